@@ -1,0 +1,1 @@
+"""Random fields: correlation, Karhunen-Loeve basis, marginals, conditioning. Knows no slopes."""

@@ -1,0 +1,1 @@
+"""Estimators of Pf = P(g(u) < 0) for standard normal u. Knows only g."""

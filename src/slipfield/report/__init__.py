@@ -1,0 +1,1 @@
+"""Tables, figures and the HTML page. Reads datasets and computes no result."""

@@ -1,0 +1,1 @@
+"""Limit equilibrium: geometry, slices, nails, methods and search. Knows no probability."""

@@ -1,0 +1,186 @@
+"""The FOS of given surfaces, one realisation at a time and in double precision, with its derivatives."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.arrays import BLOCK, Flags, Floats, Ints, Records
+from slipfield.jit import compiled, inlined, kernel
+from slipfield.slope import rigorous, simplified
+from slipfield.slope.nails import cross, nail_force
+from slipfield.slope.section import JANBU, ORDINARY, SPENCER, Section, Strengths
+from slipfield.slope.slices import Workspace, admissible, cut, workspace
+from slipfield.slope.surfaces import Surfaces
+
+
+class Solution(NamedTuple):
+    k: float  # 1 / FOS: 0 if nothing drives the mass, NaN if the method has no solution
+    lam: float  # NaN unless interslice forces were solved for
+    slices: int
+    crossings: int
+
+
+@inlined
+def take_scalars(strengths: Strengths, lane: int, work: Workspace) -> None:
+    for j in range(len(work.scalars)):
+        work.scalars[j] = strengths.scalars[j, lane]
+
+
+@compiled
+def solve_slices(
+    section: Section, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace, n: int, crossings: int
+) -> Solution:
+    """Solve the slices and crossings that are in the workspace."""
+    slices, method = work.slices, section.method
+    if n == 0:
+        return Solution(np.nan, np.nan, 0, 0)
+    for i in range(n):
+        s = slices[i]
+        s.cohesion, s.tan_phi = s.bond * strengths.cohesion[s.row, lane], strengths.tan_phi[s.row, lane]
+        s.nail_along = s.nail_across = s.nail_moment = 0.0
+    both_equations = method >= SPENCER and not rigorous.is_plane(slices, n)
+    if both_equations:
+        rigorous.set_terms(method, slices, n)
+    elif method >= SPENCER:
+        _set_block_terms(slices, n)
+    else:
+        simplified.set_terms(method, slices, n, centre_x, centre_y)
+    for j in range(crossings):
+        c = work.crossings[j]
+        s = slices[c.slice]
+        c.force = nail_force(section, work.scalars[-2], work.scalars[-1], c.inside, c.beyond)
+        s.nail_along += c.force * c.cos
+        s.nail_across += c.force * c.sin
+        if both_equations:
+            s.nail_moment += c.force * c.sin * c.offset
+        else:
+            s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c, centre_x, centre_y)
+    if both_equations:
+        k, lam = rigorous.solve(section.action, slices, n)
+        return Solution(k, lam, n, crossings)
+    return Solution(simplified.solve(section.action, slices, n), np.nan, n, crossings)
+
+
+@inlined
+def _set_block_terms(slices: Records, n: int) -> None:
+    """On a plane the mass is one rigid block: forces alone give its FOS, and moments give no lam."""
+    simplified.set_terms(ORDINARY, slices, n, 0.0, 0.0)
+    for i in range(n):
+        s = slices[i]
+        s.lever, s.driving = 1.0, s.down * s.sin + s.push * s.cos
+
+
+@inlined
+def prepare(section: Section, points: Floats, work: Workspace) -> tuple[int, int]:
+    """Slice the surface under the loads in `work.scalars`, and count its slices and nail crossings."""
+    n = cut(section, points, work.scalars, work.slices)
+    return n, cross(section, points[0], work.slices, n, work.crossings) if n else 0
+
+
+@inlined
+def solve_surface(
+    section: Section, points: Floats, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace
+) -> Solution:
+    n, crossings = prepare(section, points, work)
+    return solve_slices(section, centre_x, centre_y, strengths, lane, work, n, crossings)
+
+
+@kernel
+def _solve_all(section: Section, surfaces: Surfaces, strengths: Strengths, work: Workspace, k: Floats) -> None:
+    take_scalars(strengths, 0, work)
+    for i in range(len(k)):
+        n, crossings = prepare(section, surfaces.points[i], work)
+        x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
+        for lane in range(k.shape[1]):
+            take_scalars(strengths, lane, work)
+            k[i, lane] = solve_slices(section, x, y, strengths, lane, work, n, crossings).k
+
+
+def to_fos(k: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 1 / k
+
+
+def fos_table(section: Section, surfaces: Surfaces, strengths: Strengths, lanes: int = 1) -> Floats:
+    """(surfaces, lanes): each surface's FOS in the first realisations, which must share their loads."""
+    k = np.empty((surfaces.size, lanes))
+    _solve_all(section, surfaces, strengths, workspace(section, surfaces.points.shape[1]), k)
+    return to_fos(k)
+
+
+@kernel
+def _mark_admissible(section: Section, points: Floats, flags: Flags) -> None:
+    for i in range(len(points)):
+        flags[i] = points[i, -1, 0] > points[i, 0, 0] and admissible(section, points[i])
+
+
+def admissible_ones(section: Section, surfaces: Surfaces) -> Ints:
+    """The indices of the surfaces that stay in the soil and are deep enough."""
+    flags = np.empty(surfaces.size, bool)
+    _mark_admissible(section, surfaces.points, flags)
+    return np.flatnonzero(flags)
+
+
+@kernel
+def _differentiate(
+    section: Section, surfaces: Surfaces, strengths: Strengths, varying: Ints, work: Workspace, fos: Floats, by: Strengths
+) -> None:
+    for lane in range(len(surfaces.points)):
+        points, x, y = surfaces.points[lane], surfaces.centres[lane, 0], surfaces.centres[lane, 1]
+        take_scalars(strengths, lane, work)
+        k, lam, n, _ = solve_surface(section, points, x, y, strengths, lane, work)
+        fos[lane] = 1 / k
+        if not 0 < k < simplified.GREATEST_K:
+            continue
+        if lam == lam:
+            rigorous.differentiate(section.action, work.slices, n, k, lam)
+        else:
+            simplified.differentiate(section.action, work.slices, n, k)
+        for i in range(n):
+            s = work.slices[i]
+            by.cohesion[s.row, lane] -= s.by_cohesion * s.bond / k**2
+            by.tan_phi[s.row, lane] -= s.by_tan_phi / k**2
+        for j in varying:
+            value = work.scalars[j]
+            step = 1e-4 * max(value, 1e-3)
+            work.scalars[j] = value + step
+            by.scalars[j, lane] = (1 / solve_surface(section, points, x, y, strengths, lane, work).k - 1 / k) / step
+            work.scalars[j] = value
+
+
+def fos_and_derivatives(
+    section: Section, surfaces: Surfaces, strengths: Strengths, varying: Ints, derivatives: Strengths
+) -> Floats:
+    """The FOS of surface i in realisation i. Fills `derivatives` by the strengths and the `varying` scalars."""
+    assert surfaces.size <= BLOCK
+    for array in derivatives:
+        array.fill(0)
+    fos, work = np.empty(surfaces.size), workspace(section, surfaces.points.shape[1])
+    _differentiate(section, surfaces, strengths, varying, work, fos, derivatives)
+    return fos
+
+
+@kernel
+def _inspect(
+    section: Section, surfaces: Surfaces, strengths: Strengths, work: Workspace, flags: Flags
+) -> Solution:
+    solution = Solution(np.nan, np.nan, 0, 0)
+    for lane in range(len(surfaces.points)):
+        x, y = surfaces.centres[lane, 0], surfaces.centres[lane, 1]
+        take_scalars(strengths, lane, work)
+        solution = solve_surface(section, surfaces.points[lane], x, y, strengths, lane, work)
+        flags[lane] = section.method < SPENCER and simplified.floored(work.slices, solution.slices, solution.k)
+    return solution
+
+
+def floored_ones(section: Section, surfaces: Surfaces, strengths: Strengths) -> Flags:
+    """Whether the m_alpha floor acts on surface i in realisation i."""
+    flags = np.empty(surfaces.size, bool)
+    _inspect(section, surfaces, strengths, workspace(section, surfaces.points.shape[1]), flags)
+    return flags
+
+
+def nail_crossings(section: Section, surface: Surfaces, strengths: Strengths) -> Records:
+    """The nails that hold one surface in the first realisation."""
+    work = workspace(section, surface.points.shape[1])
+    return work.crossings[: _inspect(section, surface, strengths, work, np.empty(1, bool)).crossings]

@@ -1,0 +1,114 @@
+"""The critical surface of a case, searched anew in each realisation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.arrays import BLOCK, Flags, Floats, Ints, block_array
+from slipfield.errors import BadValue
+from slipfield.slope.circles import trial_circles
+from slipfield.slope.ends import Side, sides, station_of
+from slipfield.slope.methods import fos_table
+from slipfield.slope.noncircular import PolylineSearch
+from slipfield.slope.scan import Family
+from slipfield.slope.section import Section, Strengths, to_section
+from slipfield.slope.surfaces import Surfaces, joined
+from slipfield.study.checks import given_points
+from slipfield.study.schema import Case, GivenSurface
+
+WEAKENED = {"cohesion": 0.4, "tan_phi": 0.7, "nails": 0.6}
+
+
+class Critical(NamedTuple):
+    """An entry for each realisation."""
+
+    fos: Floats  # infinite if nothing can slide, NaN if no surface could be solved
+    pool: Surfaces
+    index: Ints  # of its surface in the pool
+    unsolved: Ints  # surfaces that might have been critical, but had no solution
+    unsolved_fos: Floats  # the least FOS that a simpler method gives those
+
+    @property
+    def surfaces(self) -> Surfaces:
+        return self.pool.take(self.index)
+
+
+class Search:
+    def __init__(self, case: Case, section: Section, surfaces: int, mean: Strengths, varying_loads: Ints) -> None:
+        self.polylines: PolylineSearch | None = None
+        self.sides: list[Side] = []
+        if case.analysis.surface:
+            self.family = Family(section, _given(case, case.analysis.surface, section), mean, varying_loads)
+            return
+        self.sides = sides(case, section)
+        scenarios, count = _scenarios(section, mean)
+
+        def rate(trials: Surfaces) -> Floats:
+            return fos_table(section, trials, scenarios, count)
+
+        circles = trial_circles(section, self.sides, surfaces, rate)
+        if not circles.size:
+            raise BadValue("analysis.search", "no surface fits the ranges and min_depth; widen them")
+        self.family = Family(section, circles, mean, varying_loads)
+        if case.analysis.noncircular:
+            self.polylines = PolylineSearch(section, self.sides, circles, surfaces, scenarios, rate, varying_loads)
+
+    @property
+    def fixed_surfaces(self) -> Surfaces:
+        """The trial surfaces that every realisation shares."""
+        families = [self.family, *(self.polylines.families if self.polylines else [])]
+        return joined([family.surfaces for family in families])
+
+    def critical(self, strengths: Strengths, count: int = BLOCK) -> Critical:
+        fos, index, unsolved, unsolved_fos = self.family.scan(strengths, count)
+        if self.polylines is None:
+            return Critical(fos, self.family.surfaces, index, unsolved, unsolved_fos)
+        circles = self.family.surfaces.take(index)
+        lower, polylines = self.polylines.critical(strengths, circles)
+        wins = (lower < fos) | (np.isnan(fos) & np.isfinite(lower))
+        pool = joined([circles, polylines]).take(np.arange(count) + count * wins)
+        return Critical(np.where(wins, lower, fos), pool, np.arange(count), unsolved, unsolved_fos)
+
+    def at_range_end(self, surfaces: Surfaces) -> Flags:
+        """Whether each surface ends where the ground line or a search range does, and so may be cut short."""
+        touching = np.zeros(surfaces.size, bool)
+        for side in self.sides:
+            own = surfaces.points[:, 0, 0] * side.ground[0, 0] > 0
+            slack = 0.005 * np.ptp(side.ground[:, 1])
+            for end, (low, high) in ((0, side.exit), (-1, side.entry)):
+                station = station_of(side.ground, surfaces.points[own, end])
+                touching[own] |= (high - low > 2 * slack) & (np.minimum(station - low, high - station) < slack)
+        return touching
+
+
+def _given(case: Case, given: GivenSurface, section: Section) -> Surfaces:
+    """The given surface, sliding towards its lower end; both ways if its ends are level."""
+    points = given_points(np.array(case.slope.ground), given, section.slices)
+    assert points is not None, "the case's checks refuse a surface that misses the ground"
+    rise, found = points[-1, 1] - points[0, 1], []
+    for direction in (1, -1):
+        if direction * rise > -1e-6:
+            centre = to_section(case, np.array([given.centre or (np.nan, np.nan)]), direction)
+            found.append(Surfaces(to_section(case, points[None, ::direction], direction), centre))
+    return joined(found)
+
+
+def _scenarios(section: Section, mean: Strengths) -> tuple[Strengths, int]:
+    """The mean in lane 0, then each soil's cohesion and friction, and the nails, weakened in turn.
+
+    They show which surfaces can become critical when something is weaker than its mean.
+    """
+    scenarios = Strengths(*(block_array(len(array)) for array in mean))
+    for target, source in zip(scenarios, mean, strict=True):
+        target[:] = source[:, :1]
+    lane = 1
+    for rows in section.rows:
+        own = slice(rows.min(), rows.max() + 1)
+        for name in ("cohesion", "tan_phi"):
+            if getattr(mean, name)[own, 0].any():
+                getattr(scenarios, name)[own, lane] *= WEAKENED[name]
+                lane += 1
+    if len(section.nails):
+        scenarios.scalars[-2:, lane] *= WEAKENED["nails"]
+        lane += 1
+    return scenarios, lane

@@ -1,0 +1,1 @@
+"""Read, check and expand a study file into frozen cases."""

@@ -1,0 +1,151 @@
+"""Checks that look at several keys of a case at once: is this slope possible?"""
+
+import numpy as np
+
+from slipfield import geometry
+from slipfield.arrays import Floats
+from slipfield.errors import BadValue
+from slipfield.geometry import TOLERANCE
+from slipfield.study import limits
+from slipfield.study.resolution import resolve
+from slipfield.study.schema import Case, GivenSurface, Search
+
+END_TOLERANCE = 0.002  # of the slope's height: how far a given surface may end from the ground
+
+
+def check_case(case: Case) -> None:
+    ground = np.array(case.slope.ground)
+    _check_line("slope.ground", ground, ground)
+    if np.ptp(ground[:, 1]) < 1e-3:
+        raise BadValue("slope.ground", "the ground is flat; a slope needs points at different heights")
+    if case.slope.base > ground[:, 1].min():
+        problem = f"the base lies above the lowest ground; give {ground[:, 1].min():g} or less"
+        raise BadValue("slope.base", problem)
+    _check_soils(case, ground)
+    _check_loads(case, ground)
+    if case.nails:
+        _, heads = geometry.face_points(ground, case.nails.elevations)
+        for i in np.flatnonzero(np.isnan(heads)):
+            span = f"{ground[:, 1].min():g} to {ground[:, 1].max():g}"
+            problem = f"a head at {case.nails.elevations[i]:g} is off the face; give an elevation from {span}"
+            raise BadValue(f"nails.elevations.{i}", problem)
+    if case.analysis.surface:
+        _check_surface(case, case.analysis.surface, ground)
+    elif case.analysis.search:
+        _check_search(case, case.analysis.search, ground)
+    _check_size(case)
+    if case.design and case.design.range[0] >= case.design.range[1]:
+        raise BadValue("design.range", "give [least, greatest]")
+    if case.design and not case.uncertain:
+        raise BadValue("design", "a target beta needs something uncertain; give a value a cov")
+
+
+def _check_line(key: str, line: Floats, ground: Floats | None) -> None:
+    run, rise = np.diff(line, axis=0).T
+    folded = (run[1:] == 0) & (run[:-1] == 0) & (rise[1:] * rise[:-1] < 0)
+    for i in np.flatnonzero((run < 0) | np.append(False, folded)):
+        raise BadValue(key, f"the line turns back at x = {line[i + 1, 0]:g}; list the points in order of x")
+    if run.sum() < 1e-3:
+        raise BadValue(key, "the line has no width; give points at different x")
+    if ground is not None and max(line[0, 0] - ground[0, 0], ground[-1, 0] - line[-1, 0]) > TOLERANCE:
+        span = f"x = {ground[0, 0]:.10g} to {ground[-1, 0]:.10g}"
+        raise BadValue(key, f"the line does not span the slope; extend it over {span}")
+
+
+def _check_soils(case: Case, ground: Floats) -> None:
+    for i, soil in enumerate(case.soils):
+        if (soil.top is None) != (i == 0):
+            problem = "missing; every soil but the first needs a top" if i else "remove it: the ground is the top"
+            raise BadValue(f"soils.{i}.top", problem)
+        if soil.top:
+            _check_line(f"soils.{i}.top", np.array(soil.top), ground)
+        if soil.theta and not case.field:
+            raise BadValue(f"soils.{i}.theta", "there is no `field` block for it to override; add one")
+        if case.field and soil.random_strengths and not case.theta_of(soil):
+            raise BadValue("field.theta", "missing; give the scale of fluctuation, as [horizontal, vertical]")
+        if soil.cohesion.gradient < 0 and soil.cohesion.mean + soil.cohesion.gradient <= 0:
+            raise BadValue(f"soils.{i}.cohesion.gradient", "this leaves no cohesion a metre below the top")
+
+
+def _check_loads(case: Case, ground: Floats) -> None:
+    left, right = ground[[0, -1], 0]
+    outside = f"it lies off the ground line, which runs from x = {left:.10g} to {right:.10g}"
+    if case.water:
+        _check_line("water.table", np.array(case.water.table), ground)
+    for i, surcharge in enumerate(case.surcharges):
+        if surcharge.start >= surcharge.end:
+            raise BadValue(f"surcharges.{i}", "`from` must be less than `to`")
+        if surcharge.end <= left or surcharge.start >= right:
+            raise BadValue(f"surcharges.{i}", outside)
+    for i, load in enumerate(case.line_loads):
+        if not left <= load.x <= right:
+            raise BadValue(f"line_loads.{i}.x", outside)
+    if crack := case.tension_crack:
+        if crack.water_depth > crack.depth:
+            raise BadValue("tension_crack.water_depth", "the water cannot be deeper than the crack")
+        if crack.depth >= ground[:, 1].max() - case.slope.base:
+            raise BadValue("tension_crack.depth", "the crack reaches the base; give a smaller depth")
+
+
+def given_points(ground: Floats, surface: GivenSurface, chords: int) -> Floats | None:
+    """The part of a given surface that lies in the soil."""
+    if surface.centre and surface.radius:
+        return geometry.buried_arc(ground, np.array(surface.centre), surface.radius, chords)
+    return geometry.buried_polyline(ground, np.array(surface.points))
+
+
+def _check_surface(case: Case, surface: GivenSurface, ground: Floats) -> None:
+    key = "analysis.surface"
+    if surface.points:
+        _check_line(f"{key}.points", np.array(surface.points), None)
+    points = given_points(ground, surface, 200)
+    if points is None:
+        raise BadValue(key, "the surface misses the ground; it must enter and leave through the ground line")
+    slack = END_TOLERANCE * np.ptp(ground[:, 1])
+    drawn = np.vstack([points[[0, -1]], *([surface.points[0], surface.points[-1]] if surface.points else [])])
+    for end in points[[0, -1]]:
+        # A polyline that ends in a vertical leg has a crack drawn in.
+        top = drawn[np.abs(drawn[:, 0] - end[0]) <= TOLERANCE, 1].max()
+        upper = end[1] == points[[0, -1], 1].max()
+        reach = case.tension_crack.depth if case.tension_crack and upper else 0.0
+        gap = geometry.distance_to(ground, end[None])[0]
+        if gap > slack and not (upper and top + reach + slack >= geometry.level(ground, end[0])):
+            place = f"({end[0]:.10g}, {end[1]:.4g})"
+            raise BadValue(key, f"the surface ends in the soil at {place}; it must reach the ground line")
+    if (np.diff(points[:, 0]) <= 0).any():
+        raise BadValue(f"{key}.points", "only the upper end of a surface may be vertical")
+    if points[:, 1].min() < case.slope.base - slack:
+        raise BadValue(key, f"the surface passes below slope.base, down to {points[:, 1].min():.4g}")
+
+
+def _check_search(case: Case, search: Search, ground: Floats) -> None:
+    heights = {}
+    for name in ("entry", "exit"):
+        left, right = getattr(search, name) or ground[[0, -1], 0]
+        if left > right or right < ground[0, 0] or left > ground[-1, 0]:
+            span = f"{ground[0, 0]:.10g} to {ground[-1, 0]:.10g}"
+            raise BadValue(f"analysis.search.{name}", f"the range is empty; give [x0, x1] within {span}")
+        inside = (ground[:, 0] >= left) & (ground[:, 0] <= right)
+        heights[name] = np.append(ground[inside, 1], geometry.level(ground, np.array([left, right])))
+    if heights["entry"].max() <= heights["exit"].min():
+        problem = "no entry lies above an exit; entry is the upper end of a surface and exit the lower"
+        raise BadValue("analysis.search.entry", problem)
+    if search.min_depth and search.min_depth >= ground[:, 1].max() - case.slope.base:
+        raise BadValue("analysis.search.min_depth", "no surface above the base is that deep; give less")
+
+
+def _check_size(case: Case) -> None:
+    resolution = resolve(case)
+    fields = sum(len(soil.random_strengths) for soil in case.soils if case.theta_of(soil))
+    values = fields * resolution.mesh[0] * resolution.mesh[1]
+    if values > limits.FIELD_VALUES:
+        problem = f"{values:,} cells in all fields is over the limit of {limits.FIELD_VALUES:,}; use fewer"
+        raise BadValue("field.mesh", problem)
+    if resolution.slices * resolution.surfaces > limits.SLICES_IN_SEARCH:
+        problem = f"slices times surfaces is over the limit of {limits.SLICES_IN_SEARCH:,}; use fewer"
+        raise BadValue("analysis.search.surfaces", problem)
+    if case.field and case.field.observations:
+        cells = {(o.quantity, *resolution.cell(o.x, o.y)) for o in case.field.observations}
+        if len(cells) * values > limits.OBSERVED_VALUES:
+            size = f"{len(cells):,} observed cells times {values:,} cells"
+            raise BadValue("field.observations", f"{size} is over the limit of {limits.OBSERVED_VALUES:,}")

@@ -1,0 +1,93 @@
+"""How fine the mesh and the slices are, and what to say when they are too coarse."""
+
+import math
+from dataclasses import dataclass
+
+from slipfield.fields.basis import FieldSpec
+from slipfield.study import limits
+from slipfield.study.schema import DEFAULT_SURFACES, Case, Soil
+
+STEPS_PER_THETA = 4
+LEAST_CELLS = 40
+LEAST_SLICES = 30
+MOST_AUTO_SLICES = 600
+TOLERATED_EXCESS = 0.05  # in the variance of a surface's average strength
+
+
+@dataclass(frozen=True)
+class Resolution:
+    origin: tuple[float, float]  # lower left corner of the box of ground and base
+    size: tuple[float, float]
+    mesh: tuple[int, int]
+    slices: int
+    surfaces: int
+    warnings: tuple[str, ...]
+
+    def cell(self, x: float, y: float) -> tuple[int, int]:
+        """Column and row of the cell that holds the point."""
+        column, row = (
+            min(max(int((value - low) / size * count), 0), count - 1)
+            for value, low, size, count in zip((x, y), self.origin, self.size, self.mesh, strict=True)
+        )
+        return column, row
+
+
+def variance_excess(step: float) -> float:
+    """How much sampling at `step` thetas overstates the variance of a long average of an exponential field."""
+    return step / math.tanh(step) - 1 if step > 1e-6 else 0.0
+
+
+def resolve(case: Case) -> Resolution:
+    x, y = zip(*case.slope.ground, strict=True)
+    size = round(x[-1] - x[0], 6), round(max(y) - case.slope.base, 6)
+    thetas = [theta for soil in case.soils if (theta := case.theta_of(soil))]
+    mesh, slices, warnings = (1, 1), case.analysis.slices or LEAST_SLICES, []
+    if thetas and case.field:
+        theta = min(t[0] for t in thetas), min(t[1] for t in thetas)
+        fields = sum(len(soil.random_strengths) for soil in case.soils if case.theta_of(soil))
+        mesh = case.field.mesh or _auto_mesh(size, theta, limits.FIELD_VALUES // fields)
+        path = _path_in_thetas(case, theta)
+        wanted = math.ceil(STEPS_PER_THETA * path - 1e-6)
+        slices = case.analysis.slices or min(max(wanted, LEAST_SLICES), MOST_AUTO_SLICES)
+        cell = max(size[0] / mesh[0] / theta[0], size[1] / mesh[1] / theta[1])
+        for what, step in ((f"a {mesh[0]} x {mesh[1]} mesh", cell), (f"{slices} slices", path / slices)):
+            if (excess := variance_excess(step)) > TOLERATED_EXCESS:
+                warnings.append(
+                    f"with {what} a step is {step:.2g} theta, which overstates the variance along a surface "
+                    f"by up to {excess:.0%}, and so Pf; steps of {1 / STEPS_PER_THETA} theta resolve it"
+                )
+    if slices < 15:
+        warnings.append(f"{slices} slices can put the FOS out by about {1.5 / slices**2:.1%}; use 30")
+    search = case.analysis.search
+    surfaces = 1 if case.analysis.surface else search.surfaces if search else DEFAULT_SURFACES
+    if not case.analysis.surface and surfaces < 1000:
+        warnings.append(f"{surfaces} trial surfaces can miss the critical one; the default is {DEFAULT_SURFACES}")
+    return Resolution((x[0], case.slope.base), size, mesh, slices, surfaces, tuple(warnings))
+
+
+def field_spec(case: Case, resolution: Resolution, soil: Soil) -> FieldSpec | None:
+    """What defines the basis of the soil's fields, if it has any."""
+    if not (theta := case.theta_of(soil)) or not (field := case.field):
+        return None
+    return FieldSpec(field.model, theta, resolution.size, resolution.mesh, field.kl_terms, field.kl_variance)
+
+
+def _auto_mesh(size: tuple[float, float], theta: tuple[float, float], most: int) -> tuple[int, int]:
+    wanted = [
+        min(max(math.ceil(STEPS_PER_THETA * length / scale - 1e-6), LEAST_CELLS), limits.CELLS_PER_SIDE)
+        for length, scale in zip(size, theta, strict=True)
+    ]
+    shrink = min(1.0, math.sqrt(most / (wanted[0] * wanted[1])))
+    return int(wanted[0] * shrink), int(wanted[1] * shrink)
+
+
+def _path_in_thetas(case: Case, theta: tuple[float, float]) -> float:
+    """Length of a typical deep surface, each direction counted in its own theta."""
+    ground = case.slope.ground
+    low, high = min(y for _, y in ground), max(y for _, y in ground)
+    height = high - low
+    dip = min(low - case.slope.base, height / 2)
+    toes, crests = ([x for x, y in ground if abs(y - end) < 0.05 * height] for end in (low, high))
+    run = min(abs(toe - crest) for toe in toes for crest in (crests[0], crests[-1]))
+    across = min(run + height / 2 + 2 * dip, ground[-1][0] - ground[0][0])
+    return across / theta[0] + (height + 2 * dip) / theta[1]

@@ -1,0 +1,138 @@
+"""Sweep axes, and the edits that turn a study into each of its cases."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from slipfield.errors import BadValue, InputError, Key, join_key, split_key
+from slipfield.study import limits
+from slipfield.study.schema import STRENGTHS, Case
+from slipfield.study.source import Source, parse_source
+from slipfield.study.tables import read_table
+from slipfield.study.text import is_number, to_number
+from slipfield.study.values import nearest
+
+SHORT_NAMES = {"theta": "field.theta", "mesh": "field.mesh", "opt": "nails.enabled"}
+_AXIS_STARTS = [*SHORT_NAMES, "cov", *Case.model_fields]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    axes: tuple[str, ...]
+    rows: list[tuple[Any, ...]]  # a value for each axis; None keeps the study's own
+    places: list[str] | None = None  # for a table: where each row stands
+
+
+def read_sweep(source: Source, sweep: Any) -> Sweep:
+    if isinstance(sweep, str):
+        return _from_table(source.path.parent / sweep)
+    if not isinstance(sweep, dict):
+        raise source.error(("sweep",), "give axes with their values, or the name of a CSV or xlsx file")
+    axes = {}
+    for axis, values in sweep.items():
+        if axis.split(".")[0] not in _AXIS_STARTS:
+            hint = nearest(axis.split(".")[0], _AXIS_STARTS)
+            raise source.error(("sweep", axis), f"unknown axis; {hint}")
+        if values is None or values == []:
+            raise source.error(("sweep", axis), "the axis is empty; list its values, or remove it")
+        axes[axis] = values if isinstance(values, list) else [values]
+        if None in axes[axis]:
+            raise source.error(("sweep", axis), "a value is empty; give it, or remove it")
+    count = math.prod(map(len, axes.values()))
+    if count > limits.CASES:
+        raise source.error(("sweep",), f"{count:,} cases is over the limit of {limits.CASES:,}; split the study")
+    return Sweep(tuple(axes), list(product(*axes.values())))
+
+
+def _from_table(path: Path) -> Sweep:
+    def is_header(names: list[str]) -> bool:
+        return any(name.split(".")[0] in _AXIS_STARTS for name in names)
+
+    table = read_table(path, is_header)
+    if not table.names or not table.rows:
+        raise InputError(f"{path}: needs a header of sweep axes, such as theta or cov, and a row for each case")
+    if len(table.rows) > limits.CASES:
+        raise InputError(f"{path}: {len(table.rows):,} cases is over the limit of {limits.CASES:,}")
+    for name, unit in zip(table.names, table.units, strict=True):
+        if name != "case" and not is_header([name]):
+            raise InputError(f"{path}: unknown column '{name}'; {nearest(name.split('.')[0], _AXIS_STARTS)}")
+        if unit in ("%", "mm", "cm", "ft", "pa", "mpa", "psf", "pcf", "rad"):
+            raise InputError(f"{path}: the column {name} is in {unit}; use fractions, m, kN, kPa and degrees")
+    columns = [i for i, name in enumerate(table.names) if name != "case"]
+
+    def value(number: int, cell: str) -> Any:
+        try:
+            return parse_source(cell.replace(";", ","), path).data if cell[:1] in ("[", "{") else cell or None
+        except InputError:
+            raise table.error(number, f"'{cell}' is not a list such as [20, 2]") from None
+
+    return Sweep(
+        tuple(table.names[i] for i in columns),
+        [tuple(value(number, cells[i]) for i in columns) for number, cells in table.rows],
+        [f"{path}, row {number}" for number, _ in table.rows],
+    )
+
+
+def keys_of(axis: str, data: dict[str, Any]) -> list[Key]:
+    """The keys of the study that an axis sets."""
+    soils = [soil for soil in data["soils"] if isinstance(soil, dict)] if isinstance(data.get("soils"), list) else []
+    if axis == "cov":
+        keys: list[Key] = [
+            ("soils", i, name, "cov")
+            for i, soil in enumerate(soils)
+            for name in STRENGTHS
+            if isinstance(soil.get(name), dict) and set(soil[name]) & {"cov", "distribution"}
+        ]
+        if not keys:
+            raise BadValue((), "no strength is uncertain; write one as {mean: ..., cov: ...}")
+        return keys
+    if axis == "opt" and not data.get("nails"):
+        raise BadValue((), "the study has no nails to switch; add a `nails` block")
+    if axis == "theta" and soils and all(soil.get("theta") for soil in soils):
+        raise BadValue((), "every soil has its own theta; sweep soils.0.theta instead")
+    return [split_key(SHORT_NAMES.get(axis, axis))]
+
+
+def value_at(data: Any, key: Key) -> Any:
+    for part in key:
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            return None
+    return data
+
+
+def with_value(data: Any, key: Key, value: Any) -> Any:
+    """A copy of the data with the value at the key. Only what lies on the way is copied."""
+    if not key:
+        if isinstance(data, dict) and "cov" in data and not isinstance(value, dict):
+            raise BadValue((), "this would drop the value's cov; add `.mean` to the key")
+        return value
+    part, rest = key[0], key[1:]
+    if isinstance(part, int):
+        if not isinstance(data, list) or part >= len(data):
+            raise BadValue((), f"there is no item {part} to set; items are counted from 0")
+        return [*data[:part], with_value(data[part], rest, value), *data[part + 1 :]]
+    if isinstance(data, list):
+        raise BadValue((), f"say which item's {join_key(key)} is meant, as in soils.0.cohesion.mean")
+    block = data if isinstance(data, dict) else {} if data is None else {"mean": data}
+    return block | {part: with_value(block.get(part), rest, value)}
+
+
+def label_of(typed: Any, checked: Any) -> Any:
+    """A sweep value as the results show it: in the form it was typed, with the value that was read."""
+    if isinstance(checked, bool):
+        return int(checked)
+    if isinstance(typed, str) and is_number(typed):
+        return _plain(to_number(typed))
+    if isinstance(checked, dict) and not isinstance(typed, dict) and "mean" in checked:
+        return _plain(checked["mean"])
+    return "auto" if checked is None else _plain(checked)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

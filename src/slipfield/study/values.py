@@ -1,0 +1,114 @@
+"""The kinds of value in a study file: how each is read, and what is said when it is wrong."""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from slipfield.study import limits
+from slipfield.study.text import to_number
+
+
+def nearest(word: str, choices: list[str]) -> str:
+    close = get_close_matches(word, choices, 1, 0.6) or [c for c in choices if word and word in c]
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+
+
+def within(low: float, high: float, unit: str = "", hint: str = "") -> Callable[[Any], float]:
+    def read(value: Any) -> float:
+        number = to_number(value)
+        if not low <= number <= high:
+            span = f"from {low:,.10g} to {high:,.10g} {unit}".rstrip()
+            raise ValueError(f"{number:,.10g} is out of range; give a value {span}{hint and '; '}{hint}")
+        return number
+
+    return read
+
+
+def number(low: float, high: float, unit: str = "", hint: str = "") -> BeforeValidator:
+    return BeforeValidator(within(low, high, unit, hint))
+
+
+def _whole(value: Any, low: int, high: int) -> int:
+    result = within(low, high)(value)
+    if not result.is_integer():
+        raise ValueError(f"{result:g} is not a whole number")
+    return int(result)
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    return BeforeValidator(lambda value: _whole(value, low, high))
+
+
+def fraction(high: float) -> BeforeValidator:
+    def read(value: Any) -> float:
+        if isinstance(value, str) and value.rstrip().endswith("%"):
+            value = to_number(value.rstrip()[:-1]) / 100
+        return within(0, high, hint="it is a fraction, so 10% is 0.1")(value)
+
+    return BeforeValidator(read)
+
+
+def choice(*names: str) -> BeforeValidator:
+    """One of the names, in any letter case and with any hyphens or spaces."""
+
+    def squeezed(text: Any) -> str:
+        return "".join(filter(str.isalnum, str(text).lower()))
+
+    def read(value: Any) -> str:
+        for name in names:
+            if squeezed(name) == squeezed(value):
+                return name
+        raise ValueError(f"'{str(value)[:40]}' is not known; {nearest(squeezed(value), list(names))}")
+
+    return BeforeValidator(read)
+
+
+def to_flag(value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "on", "1", "1.0", "false", "no", "off", "0", "0.0"):
+        raise ValueError(f"'{word[:40]}' is neither true nor false")
+    return word in ("true", "yes", "on", "1", "1.0")
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _pair(value: Any, form: str) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"give two numbers, {form}, with decimal points")
+    return value
+
+
+def _one_or_two(value: Any) -> Any:
+    return _pair(value, "[horizontal, vertical]") if isinstance(value, list | tuple) else [value, value]
+
+
+def _is_auto(value: Any) -> bool:
+    return value is None or str(value).strip().lower() == "auto"
+
+
+def _left_to_right(points: Any) -> Any:
+    if not isinstance(points, list | tuple) or not 2 <= len(points) <= limits.POINTS:
+        raise ValueError(f"give from 2 to {limits.POINTS:,} points, as [[x, y], [x, y], ...]")
+    try:
+        backwards = to_number(points[0][0]) > to_number(points[-1][0])
+    except (ValueError, TypeError, LookupError):
+        return points  # the point's own check names the fault
+    return points[::-1] if backwards else points
+
+
+AUTO = BeforeValidator(lambda value: None if _is_auto(value) else value)
+ONE_OR_MORE = BeforeValidator(_as_list)
+Flag = Annotated[bool, BeforeValidator(to_flag)]
+Coordinate = Annotated[float, number(-1e8, 1e8, "m")]
+Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: _pair(value, "[x, y]"))]
+Span = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: _pair(value, "[from, to]"))]
+Line = Annotated[tuple[Point, ...], BeforeValidator(_left_to_right)]
+_Scale = Annotated[float, number(1e-3, 1e12, "m", "a scale of fluctuation is a positive length")]
+Theta = Annotated[tuple[_Scale, _Scale], BeforeValidator(_one_or_two)]
+_Cells = Annotated[int, whole(1, limits.CELLS_PER_SIDE)]
+Mesh = Annotated[tuple[_Cells, _Cells], BeforeValidator(_one_or_two)]
+Text = Annotated[str, Field(max_length=500, coerce_numbers_to_str=True)]
