@@ -1,7 +1,6 @@
 """The random variables of a case: from standard normal u to strengths and loads, and derivatives back to u.
 
 u holds the single variables first, then for each soil the coefficients of cohesion and of friction angle.
-Arrays here have the realisation as their last axis.
 """
 
 import math
@@ -10,15 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slipfield.arrays import Floats, Ints, block_array
+from slipfield.arrays import BLOCK, Flags, Floats, Ints, block_array
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
 from slipfield.fields.conditioning import Conditioner, condition
 from slipfield.fields.marginals import Marginal
 from slipfield.slope import nails
+from slipfield.slope.derivatives import Derivatives
 from slipfield.slope.section import Strengths, strength_rows
 from slipfield.study.observations import soil_at
 from slipfield.study.resolution import Resolution, field_spec
-from slipfield.study.schema import Case, Uncertain
+from slipfield.study.schema import STRENGTHS, Case, Uncertain
 
 RADIAN = math.pi / 180
 GREATEST_PHI = 80.0
@@ -43,27 +43,25 @@ class SoilVariables:
     cells: Ints  # behind those rows
     conditioner: Conditioner | None = None
 
-    def normals(self, u: Floats) -> list[Floats]:
-        """Each strength's underlying normal in every cell, from this soil's part of u."""
-        own = list((self.conditioner.apply(u) if self.conditioner else u).reshape(-1, self.basis.terms, u.shape[1]))
+    def coefficients(self, u: Floats) -> list[Floats]:
+        """(samples, terms) for each strength, from this soil's part of u."""
+        own = np.hsplit(self.conditioner.apply(u) if self.conditioner else u, len(self.marginals))
         if len(own) == 2 and self.correlation:
-            mixed = own[1] * math.sqrt(1 - self.correlation**2)
-            mixed += self.correlation * own[0]
-            own[1] = mixed
-        return [self.basis.field(coefficients) for coefficients in own]
+            own[1] = own[1] * math.sqrt(1 - self.correlation**2)
+            own[1] += self.correlation * own[0]
+        return own
 
-    def pull_back(self, by_normal: list[Floats]) -> Floats:
-        """The transpose of `normals`."""
-        own = [self.basis.pull_back(values) for values in by_normal]
-        if len(own) == 2 and self.correlation:
-            own = [own[0] + self.correlation * own[1], math.sqrt(1 - self.correlation**2) * own[1]]
-        return self.conditioner.pull_back(np.concatenate(own)) if self.conditioner else np.concatenate(own)
+    def pull_back(self, by_normal: list[Floats], cells: Ints) -> Floats:
+        """Derivatives by each strength's normal in the cells, (samples, k), to those by this soil's part of u."""
+        if len(by_normal) == 2 and self.correlation:
+            by_normal = [by_normal[0] + self.correlation * by_normal[1], math.sqrt(1 - self.correlation**2) * by_normal[1]]
+        gradient = np.hstack([self.basis.pull_back(values, cells) for values in by_normal])
+        return self.conditioner.pull_back(gradient) if self.conditioner else gradient
 
-    def design_rows(self, quantity: Ints, cell: Ints) -> Floats:
-        """(n, part of u): how the normals of the given strengths in the given cells depend on u."""
-        unit = np.zeros((len(self.marginals), len(self.basis.up) * len(self.basis.across), len(cell)), np.float32)
-        unit[quantity, cell, np.arange(len(cell))] = 1
-        return self.pull_back(list(unit)).T
+    def locate(self, rows: Ints) -> tuple[Flags, Ints]:
+        """Which rows of `Strengths` are this soil's, and their cells."""
+        own = (rows >= self.rows.start) & (rows < self.rows.stop)
+        return own, self.cells[(rows - self.rows.start) * own]
 
 
 class Variables:
@@ -105,7 +103,7 @@ class Variables:
         return strengths
 
     def _scalar_values(self, u: Floats) -> dict[str, Floats]:
-        return {key: marginal.value(u[i].astype(float)) for i, (key, marginal) in enumerate(self.scalars.items())}
+        return {key: marginal.value(u[:, i].astype(float)) for i, (key, marginal) in enumerate(self.scalars.items())}
 
     def _scalar_rows(self, drawn: dict[str, Floats]) -> Floats:
         """`Strengths.scalars`, with means for the quantities that are not drawn."""
@@ -120,38 +118,57 @@ class Variables:
         return np.array(np.broadcast_arrays(*loads, tensile, pullout))
 
     def realise(self, u: Floats, strengths: Strengths) -> None:
-        """Overwrite what is random in `strengths`. u is (dimension, BLOCK), float32."""
+        """Overwrite what is random in `strengths`, for up to BLOCK samples."""
+        u = _as_block(u)
         if self.scalars:
             strengths.scalars[:] = self._scalar_rows(self._scalar_values(u))
         for soil in self.soils:
-            for (name, marginal), z in zip(soil.marginals.items(), soil.normals(u[soil.part]), strict=True):
-                out = (strengths.cohesion if name == "cohesion" else strengths.tan_phi)[soil.rows]
-                marginal.value(z.take(soil.cells, axis=0, out=out, mode="clip"), out)
-                if name == "friction_angle":
-                    out *= RADIAN
-                    np.tan(out, out=out)
+            for name, coefficients in zip(soil.marginals, soil.coefficients(u[:, soil.part]), strict=True):
+                out = strengths[STRENGTHS.index(name)][soil.rows]
+                soil.basis.field(coefficients.T).take(soil.cells, axis=0, out=out, mode="clip")
+                _to_strength(name, soil.marginals[name], out)
 
-    def pull_back(self, u: Floats, strengths: Strengths, derivatives: Strengths) -> Floats:
-        """Derivatives by u, (dimension, BLOCK), from those by the strengths that u gave."""
-        gradient = np.empty_like(u)
-        values = self._scalar_values(u)
-        for i, (key, marginal) in enumerate(self.scalars.items()):
-            nudged = self._scalar_rows(values | {key: values[key] + 1e-6 * marginal.slope(values[key])})
-            gradient[i] = ((nudged - self._scalar_rows(values)) / 1e-6 * derivatives.scalars).sum(axis=0)
+    def realise_rows(self, u: Floats, rows: Ints, strengths: Strengths) -> None:
+        """`realise`, but for sample i only in rows[i]: what one surface reads."""
+        strengths.scalars[:, : len(u)] = self._scalar_rows(self._scalar_values(u))
         for soil in self.soils:
-            by_normal = []
+            own, cells = soil.locate(rows)
+            for name, coefficients in zip(soil.marginals, soil.coefficients(u[:, soil.part]), strict=True):
+                values = _to_strength(name, soil.marginals[name], soil.basis.at_cells(coefficients, cells))
+                strengths[STRENGTHS.index(name)][rows[own], np.nonzero(own)[0]] = values[own]
+
+    def pull_back(self, u: Floats, strengths: Strengths, by: Derivatives) -> Floats:
+        """Derivatives by u, from those by the strengths that u gave."""
+        values, parts = self._scalar_values(u), []
+        for key, marginal in self.scalars.items():
+            nudged = self._scalar_rows(values | {key: values[key] + 1e-6 * marginal.slope(values[key])})
+            change = (nudged - self._scalar_rows(values)) / 1e-6
+            parts.append((change.T * by.scalars).sum(axis=1, keepdims=True).astype(np.float32))
+        for soil in self.soils:
+            (own, cells), by_normal = soil.locate(by.rows), []
             for name, marginal in soil.marginals.items():
-                by_cell = np.zeros((len(soil.basis.up) * len(soil.basis.across), u.shape[1]), np.float32)
-                which = 0 if name == "cohesion" else 1
-                touched = np.flatnonzero(derivatives[which][soil.rows] != 0)
-                by_value, value = (block[which][soil.rows].ravel()[touched] for block in (derivatives, strengths))
-                if name == "friction_angle":
-                    by_value, value = by_value * (1 + value**2) * RADIAN, np.arctan(value) / RADIAN
-                row, lane = np.divmod(touched, u.shape[1])
-                by_cell[soil.cells[row], lane] = by_value * marginal.slope(value)
-                by_normal.append(by_cell)
-            gradient[soil.part] = soil.pull_back(by_normal)
-        return gradient
+                value = strengths[STRENGTHS.index(name)][by.rows, np.arange(len(u))[:, None]]
+                if name == "cohesion":
+                    slope = by.cohesion * marginal.slope(value)
+                else:
+                    slope = by.tan_phi * (1 + value**2) * RADIAN * marginal.slope(np.arctan(value) / RADIAN)
+                by_normal.append(np.where(own, slope, 0).astype(np.float32))
+            parts.append(soil.pull_back(by_normal, cells))
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+
+def _to_strength(name: str, marginal: Marginal, z: Floats) -> Floats:
+    """Standard normal values to cohesion or tan(phi), in place."""
+    marginal.value(z, out=z)
+    if name == "friction_angle":
+        z *= RADIAN
+        np.tan(z, out=z)
+    return z
+
+
+def _as_block(u: Floats) -> Floats:
+    """A short block repeats its last sample, so that the spare lanes cost nothing extra."""
+    return np.asfortranarray(u if len(u) == BLOCK else np.pad(u, [(0, BLOCK - len(u)), (0, 0)], "edge"), np.float32)
 
 
 def _conditioner(case: Case, resolution: Resolution, soil: SoilVariables) -> Conditioner | None:
@@ -174,5 +191,6 @@ def _conditioner(case: Case, resolution: Resolution, soil: SoilVariables) -> Con
     for (quantity, _), found in scores.items():
         marginal = soil.marginals[names[quantity]]
         noise.append(replace(marginal, cov=case.field.measurement_cov).spread / marginal.spread / len(found) ** 0.5)
-    design = soil.design_rows(*np.array(list(scores)).T).astype(float)
+    quantities, cells = np.array(list(scores)).T[..., None]
+    design = soil.pull_back([(quantities == i).astype(np.float32) for i in range(len(names))], cells).astype(float)
     return condition(design, np.array([np.mean(found) for found in scores.values()]), np.array(noise))

@@ -49,20 +49,34 @@ class Basis:
     def field(self, coefficients: Floats) -> Floats:
         """(terms, n) standard normal coefficients to (ny * nx, n) cell values."""
         across, up = self._single
-        count, full = coefficients.shape[1], up.shape[1] * across.shape[1]
-        if self.terms < full:
-            given, coefficients = coefficients, np.zeros((full, count), np.float32)
-            coefficients[self.kept] = given
-        rows = (up @ coefficients.reshape(up.shape[1], -1)).reshape(len(up), -1, count)
-        return (across @ rows).reshape(-1, count)
+        full = self._with_zeros(coefficients.T).T
+        rows = (up @ full.reshape(up.shape[1], -1)).reshape(len(up), across.shape[1], -1)
+        return (across @ rows).reshape(len(up) * len(across), -1)
 
-    def pull_back(self, by_cell: Floats) -> Floats:
-        """The transpose of `field`: derivatives by cell value to derivatives by coefficient."""
-        across, up = self._single
-        count = by_cell.shape[1]
-        rows = across.T @ by_cell.reshape(len(up), len(across), count)
-        full = (up.T @ rows.reshape(len(up), -1)).reshape(-1, count)
-        return full if self.terms == len(full) else full[self.kept]
+    def at_cells(self, coefficients: Floats, cells: Ints) -> Floats:
+        """(n, terms) coefficients to the values in each one's own few cells, (n, k)."""
+        across, up = self._rows(cells)
+        full = self._with_zeros(coefficients).reshape(len(cells), up.shape[2], across.shape[2])
+        return np.einsum("nkm,nkm->nk", up @ full, across)
+
+    def pull_back(self, by_cell: Floats, cells: Ints) -> Floats:
+        """The transpose of `at_cells`: derivatives by cell value to derivatives by coefficient."""
+        across, up = self._rows(cells)
+        up *= by_cell[..., None]
+        full = (up.transpose(0, 2, 1) @ across).reshape(len(cells), -1)
+        return full if self.terms == full.shape[1] else full[:, self.kept]
+
+    def _rows(self, cells: Ints) -> tuple[Floats, Floats]:
+        row, column = np.divmod(cells, len(self.across))
+        return self._single[0][column], self._single[1][row]
+
+    def _with_zeros(self, coefficients: Floats) -> Floats:
+        """(n, terms) to every product of the two sets of modes."""
+        if self.terms == (size := self.up.shape[1] * self.across.shape[1]):
+            return coefficients
+        full = np.zeros_like(coefficients, shape=(len(coefficients), size))
+        full[:, self.kept] = coefficients
+        return full
 
 
 def _modes(model: str, theta: float, length: float, cells: int) -> Floats:

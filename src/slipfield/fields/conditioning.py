@@ -15,17 +15,18 @@ LEAST_NOISE = 1e-4  # keeps exact readings of a smooth field from making the sys
 
 @dataclass(frozen=True)
 class Conditioner:
-    shift: Floats  # (terms, 1)
+    shift: Floats  # (terms,)
     directions: Floats  # (terms, readings), orthonormal
-    shrinkage: Floats  # (readings, 1): 1 where the readings leave no freedom
+    shrinkage: Floats  # (readings,): 1 where the readings leave no freedom
     misfit: float  # root mean square of the readings' standardised departures from the prior; about 1
 
     def apply(self, u: Floats) -> Floats:
+        """u is (samples, terms)."""
         return self.pull_back(u) + self.shift
 
     def pull_back(self, values: Floats) -> Floats:
         """The linear part of `apply`, which is its own transpose."""
-        return values - self.directions @ (self.shrinkage * (self.directions.T @ values))
+        return values - (values @ self.directions * self.shrinkage) @ self.directions.T
 
 
 def condition(design: Floats, readings: Floats, noise: Floats) -> Conditioner:
@@ -36,8 +37,8 @@ def condition(design: Floats, readings: Floats, noise: Floats) -> Conditioner:
     seen = left.T @ scaled
     unexplained = max(scaled @ scaled - seen @ seen, 0.0) if len(seen) < len(scaled) else 0.0
     return Conditioner(
-        shift=(right.T @ (seen * gain / (1 + gain**2)))[:, None].astype(np.float32),
+        shift=(right.T @ (seen * gain / (1 + gain**2))).astype(np.float32),
         directions=np.ascontiguousarray(right.T, np.float32),
-        shrinkage=(1 - 1 / np.sqrt(1 + gain**2))[:, None].astype(np.float32),
+        shrinkage=(1 - 1 / np.sqrt(1 + gain**2)).astype(np.float32),
         misfit=float(np.sqrt(((seen**2 / (1 + gain**2)).sum() + unexplained) / len(readings))),
     )

@@ -1,10 +1,10 @@
-"""The FOS of given surfaces, one realisation at a time and in double precision, with its derivatives."""
+"""The FOS of given surfaces, one realisation at a time and in double precision."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from slipfield.arrays import BLOCK, Flags, Floats, Ints, Records
+from slipfield.arrays import Flags, Floats, Ints, Records
 from slipfield.jit import compiled, inlined, kernel
 from slipfield.slope import rigorous, simplified
 from slipfield.slope.nails import cross, nail_force
@@ -122,50 +122,13 @@ def admissible_ones(section: Section, surfaces: Surfaces) -> Ints:
 
 
 @kernel
-def _differentiate(
-    section: Section, surfaces: Surfaces, strengths: Strengths, varying: Ints, work: Workspace, fos: Floats, by: Strengths
-) -> None:
-    for lane in range(len(surfaces.points)):
-        points, x, y = surfaces.points[lane], surfaces.centres[lane, 0], surfaces.centres[lane, 1]
-        take_scalars(strengths, lane, work)
-        k, lam, n, _ = solve_surface(section, points, x, y, strengths, lane, work)
-        fos[lane] = 1 / k
-        if not 0 < k < simplified.GREATEST_K:
-            continue
-        if lam == lam:
-            rigorous.differentiate(section.action, work.slices, n, k, lam)
-        else:
-            simplified.differentiate(section.action, work.slices, n, k)
-        for i in range(n):
-            s = work.slices[i]
-            by.cohesion[s.row, lane] -= s.by_cohesion * s.bond / k**2
-            by.tan_phi[s.row, lane] -= s.by_tan_phi / k**2
-        for j in varying:
-            value = work.scalars[j]
-            step = 1e-4 * max(value, 1e-3)
-            work.scalars[j] = value + step
-            by.scalars[j, lane] = (1 / solve_surface(section, points, x, y, strengths, lane, work).k - 1 / k) / step
-            work.scalars[j] = value
-
-
-def fos_and_derivatives(
-    section: Section, surfaces: Surfaces, strengths: Strengths, varying: Ints, derivatives: Strengths
-) -> Floats:
-    """The FOS of surface i in realisation i. Fills `derivatives` by the strengths and the `varying` scalars."""
-    assert surfaces.size <= BLOCK
-    for array in derivatives:
-        array.fill(0)
-    fos, work = np.empty(surfaces.size), workspace(section, surfaces.points.shape[1])
-    _differentiate(section, surfaces, strengths, varying, work, fos, derivatives)
-    return fos
-
-
-@kernel
 def _inspect(
     section: Section, surfaces: Surfaces, strengths: Strengths, work: Workspace, flags: Flags
 ) -> Solution:
     solution = Solution(np.nan, np.nan, 0, 0)
     for lane in range(len(surfaces.points)):
+        if not flags[lane]:
+            continue
         x, y = surfaces.centres[lane, 0], surfaces.centres[lane, 1]
         take_scalars(strengths, lane, work)
         solution = solve_surface(section, surfaces.points[lane], x, y, strengths, lane, work)
@@ -173,9 +136,9 @@ def _inspect(
     return solution
 
 
-def floored_ones(section: Section, surfaces: Surfaces, strengths: Strengths) -> Flags:
+def floored_ones(section: Section, surfaces: Surfaces, strengths: Strengths, among: Flags) -> Flags:
     """Whether the m_alpha floor acts on surface i in realisation i."""
-    flags = np.empty(surfaces.size, bool)
+    flags = among.copy()
     _inspect(section, surfaces, strengths, workspace(section, surfaces.points.shape[1]), flags)
     return flags
 
@@ -183,4 +146,4 @@ def floored_ones(section: Section, surfaces: Surfaces, strengths: Strengths) -> 
 def nail_crossings(section: Section, surface: Surfaces, strengths: Strengths) -> Records:
     """The nails that hold one surface in the first realisation."""
     work = workspace(section, surface.points.shape[1])
-    return work.crossings[: _inspect(section, surface, strengths, work, np.empty(1, bool)).crossings]
+    return work.crossings[: _inspect(section, surface, strengths, work, np.ones(1, bool)).crossings]

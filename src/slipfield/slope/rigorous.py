@@ -19,7 +19,7 @@ from slipfield.slope.nails import mobilised
 from slipfield.slope.section import ACTIVE, PASSIVE, SPENCER
 from slipfield.slope.simplified import FLOOR, GREATEST_K
 
-GREATEST_LAM = 6.0  # interslice forces 80 degrees steep
+LEAST_LAM, GREATEST_LAM = -0.6, 6.0  # interslice forces 30 degrees against the slope, or 80 with it
 MOST_STEPS = 25
 STARTS = (0.7, 0.0, 1.1)  # interslice angles to start from, as shares of the surface's mean angle
 
@@ -53,7 +53,8 @@ def _balance(action: int, slices: Records, n: int, k: float, lam: float) -> tupl
         right, t = s.shape, s.tan_phi
         first, second = _factors(s, k)
         m_left, m_right = first + lam * left * second, first + lam * right * second
-        margin = min(margin, m_right - max(FLOOR * (s.cos + lam * right * s.sin), 0.01))
+        facing = s.cos + lam * right * s.sin  # turns negative where the thrust leans past the base's normal
+        margin = min(margin, m_right - max(FLOOR * facing, 0.01), facing if lam < 0 else 1.0)
         strength = s.cohesion + (s.normal + k_across * s.nail_across) * t
         r = k * strength + k_along * s.nail_along - s.driving
         r_k = strength + k * across_k * s.nail_across * t + along_k * s.nail_along
@@ -94,7 +95,7 @@ def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: fl
         k, lam = k + step_k, lam + step_lam
         if abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4:
             return k, lam, turning
-        if abs(lam) > GREATEST_LAM or k > GREATEST_K:
+        if not 2 * LEAST_LAM < lam < GREATEST_LAM or k > GREATEST_K:
             break
     return np.nan, np.nan, np.nan
 
@@ -123,11 +124,11 @@ def solve(action: int, slices: Records, n: int) -> tuple[float, float]:
     angle, found_k, found_lam = math.atan2(rise, run), np.nan, np.nan
     for share in STARTS:
         root, lam, turning = _newton(action, slices, n, k, math.tan(min(share * angle, 1.3)), weight * run)
-        # The equations have two roots. At the true one the slices press on each other, which makes `turning`
-        # negative. A steep cohesive face hangs in tension and has only the other: false if its shear is reversed.
-        if turning <= 0:
+        # The equations have several roots. At the true one the slices press on each other, which makes
+        # `turning` negative. A steep, nearly plane wedge hangs in tension; its thrust follows its base.
+        if turning <= 0 and lam >= LEAST_LAM:
             return root, lam
-        if lam >= 0 and found_k != found_k:
+        if lam >= math.tan(angle / 2) and found_k != found_k:
             found_k, found_lam = root, lam
     return (0.0, 0.0) if driving <= 0 and found_k != found_k else (found_k, found_lam)
 

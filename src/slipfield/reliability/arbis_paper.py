@@ -1,0 +1,56 @@
+"""ARBIS as Anhiem (2026) gives it in section 3.3: one normal at one design point, with a spread of beta / 3.
+
+It is here to be compared with, and says when its own answer cannot be trusted.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from slipfield.arrays import BLOCK, Floats
+from slipfield.reliability.design_points import GREATEST_BETA, dot
+from slipfield.reliability.estimate import Estimate, unknown
+from slipfield.reliability.form import DIFFERS_MUCH, ITERATIONS, series_pf
+from slipfield.reliability.problem import LimitState
+from slipfield.reliability.weights import WeightedFailures
+
+PILOT_BLOCKS = 7  # the paper's 200 to 500 samples
+FIRST_SAMPLES = 800
+LEAST_SPREAD = math.sqrt(0.5)  # below it the weights have infinite variance
+
+
+def arbis_of_the_paper(
+    limit_state: LimitState, blocks: Iterator[Floats], target_cov: float, max_evaluations: int, annulus: bool
+) -> Estimate:
+    pilot = np.concatenate([next(blocks) for _ in range(PILOT_BLOCKS)])[: max_evaluations // 4]
+    failures = pilot[limit_state(pilot) < 0]
+    every = point = limit_state._design_points(ITERATIONS, max_evaluations // 4)
+    spent = len(pilot) + math.ceil(every.evaluations)
+    if len(failures):
+        point = limit_state._design_points_near(failures.mean(axis=0)[None], ITERATIONS, max_evaluations // 4)
+        spent += math.ceil(point.evaluations)
+    if not len(point) or not 1e-3 < abs(point.beta[0]) < GREATEST_BETA:
+        return unknown("arbis", spent, "the paper's algorithm needs a design point away from the origin; none was found")
+    centre, beta = point.u[0].astype(float), abs(float(point.beta[0]))
+    spread, width = beta / 3, math.inf
+    if annulus:
+        width = float(np.abs(np.sqrt(dot(failures, failures)) - beta).max()) if len(failures) else spread
+    tally = WeightedFailures(spent)
+    while tally.samples < FIRST_SAMPLES or not tally.cov <= target_cov:
+        z = next(blocks)[: max(max_evaluations - tally.evaluations, 1)].astype(float)
+        u = centre + spread * z
+        log_weights = (dot(z, z) - dot(u, u)) / 2 + limit_state.dimension * math.log(spread)
+        inside = np.abs(np.sqrt(dot(u, u)) - beta) <= width
+        tally.add(limit_state(u[inside]) if inside.any() else np.empty(0), log_weights[inside], int((~inside).sum()))
+        if tally.evaluations >= max_evaluations or tally.samples >= max_evaluations + BLOCK:
+            break
+    doubts = []
+    if spread < LEAST_SPREAD:
+        doubts.append(f"with a spread of {spread:.2f}, below 0.707, the weights have infinite variance")
+    if len(every) and (ratio := series_pf(every) / ndtr(-point.beta[0])) > DIFFERS_MUCH:
+        doubts.append(f"one design point stands for failure modes that together are {ratio:.3g} times as likely")
+    if annulus:
+        doubts.append(f"failures outside the annulus of half-width {width:.3g} are left out, so Pf is too low")
+    return tally.estimate(target_cov, centre).doubted(*doubts)

@@ -1,0 +1,72 @@
+"""The first-order reliability method: Pf = Phi(-beta) at the likeliest design point.
+
+A slope is a series system, and one design point leaves out all its other surfaces. So the union of all the
+linearised modes is given beside it, and a warning when the two differ much.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
+
+from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
+from slipfield.reliability.estimate import Estimate, unknown
+from slipfield.reliability.problem import LimitState
+
+ITERATIONS = 100
+DIFFERS_MUCH = 1.5
+_UNION_SAMPLES = 2000
+
+
+def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evaluations: int = 100_000) -> Estimate:
+    points = limit_state._design_points(max_iterations, max_evaluations)
+    evaluations = math.ceil(points.evaluations)
+    if not len(points):
+        return unknown("form", evaluations, "FORM found no design point: g is undefined, or no variable changes it")
+    beta = float(points.beta[0])
+    pf, series = float(ndtr(-beta)), series_pf(points)
+    warnings, doubts = [], []
+    if abs(beta) >= GREATEST_BETA:
+        pf = series = float(beta < 0)
+        doubts.append(f"FORM found no boundary of failure within |beta| = {GREATEST_BETA:g}, so beta is a bound")
+    elif not points.converged[0]:
+        doubts.append(f"FORM did not converge in {max_iterations} iterations; beta is from its last one")
+    if series > DIFFERS_MUCH * pf:
+        warnings.append(
+            f"FORM's Pf is that of one failure mode; all {len(points)} together give about {series:.2g}, "
+            f"{series / pf:.3g} times as much, so use a sampling engine"
+        )
+    return Estimate(
+        engine="form",
+        pf=pf,
+        beta=beta,
+        evaluations=evaluations,
+        converged=True,
+        warnings=tuple(warnings),
+        pf_series=series,
+        design_point=np.array(points.u[0], dtype=float),
+    ).doubted(*doubts)
+
+
+def series_pf(points: DesignPoints) -> float:
+    """The probability of the union of the modes' half-spaces.
+
+    Each sample is drawn inside one half-space and weighted by one over the number that hold it (Owen,
+    Maximov and Chertkov 2019). No g is evaluated.
+    """
+    lengths = np.linalg.norm(points.u, axis=1)
+    usable = (lengths > 0) & (np.abs(points.beta) < GREATEST_BETA)
+    least = float(ndtr(-points.beta.min()))
+    if usable.sum() < 2:
+        return least
+    beta = points.beta[usable]
+    scale = np.sign(beta) / lengths[usable]
+    correlation = (points.u @ points.u.T)[np.ix_(usable, usable)] * np.outer(scale, scale)
+    values, vectors = np.linalg.eigh(correlation)
+    log_p, random = log_ndtr(-beta), np.random.default_rng(0)
+    mode = random.choice(len(beta), _UNION_SAMPLES, p=np.exp(log_p - logsumexp(log_p)))
+    margins = random.standard_normal((_UNION_SAMPLES, len(beta))) @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    inside = -ndtri_exp(log_p[mode] + np.log1p(-random.random(_UNION_SAMPLES)))
+    margins += correlation[mode] * (inside - margins[np.arange(_UNION_SAMPLES), mode])[:, None]
+    union = np.exp(logsumexp(log_p)) * np.mean(1 / np.maximum((margins >= beta).sum(axis=1), 1))
+    return float(np.clip(union, least, 1))

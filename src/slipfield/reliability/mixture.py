@@ -1,0 +1,65 @@
+"""ARBIS's proposal: a mixture of unit normals, one at each design point and one at the origin."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp, softmax
+
+from slipfield.arrays import Floats
+from slipfield.reliability.design_points import DesignPoints, dot
+
+AT_ORIGIN = 0.04  # bounds every weight by 25, whatever was missed
+EVEN = 0.06  # spread evenly over the modes, in case one is likelier than its beta says
+FROM_PILOT = 0.3
+SCALES = np.linspace(0.5, 1.0, 11)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    centres: Floats  # (modes, dimension), float32
+    shares: Floats  # of the modes, before the defensive ones are mixed in
+    scale: float = 1.0  # on the centres
+
+    @classmethod
+    def at(cls, points: DesignPoints) -> "Mixture":
+        return cls(points.u.astype(np.float32, copy=False), softmax(log_ndtr(-points.beta)))
+
+    @property
+    def probabilities(self) -> Floats:
+        """Of each mode, and last of the origin."""
+        return np.append((1 - AT_ORIGIN - EVEN) * self.shares + EVEN / len(self.shares), AT_ORIGIN)
+
+    def shift(self, normals: Floats, random: np.random.Generator) -> Floats:
+        """Move standard normal samples to the components, which are picked systematically."""
+        ticks = (np.arange(len(normals)) + random.random()) / len(normals)
+        picked = np.searchsorted(np.cumsum(self.probabilities[:-1]), ticks)
+        at_mode = picked < len(self.centres)
+        normals += self.centres[picked * at_mode] * (self.scale * at_mode).astype(np.float32)[:, None]
+        return normals
+
+    def log_weights(self, u: Floats) -> Floats:
+        return -logsumexp(self._log_densities(self._projections(u)), axis=1)
+
+    def _projections(self, u: Floats) -> tuple[Floats, Floats]:
+        return (u @ self.centres.T).astype(float), dot(self.centres, self.centres).astype(float)
+
+    def _log_densities(self, projections: tuple[Floats, Floats]) -> Floats:
+        """(samples, components): each one's part of the proposal's density, over the standard normal's."""
+        along, squares = projections
+        ratio = self.scale * along - self.scale**2 * squares / 2
+        return np.column_stack([ratio, np.zeros(len(along))]) + np.log(self.probabilities)
+
+    def adapted(self, failures: Floats, log_weights: Floats) -> "Mixture":
+        """Lean towards the modes that a pilot's failures came from, and draw in the centres if that helps.
+
+        Failure sets in before any one design point where many surfaces compete, or a search bends them.
+        """
+        projections = self._projections(failures)
+        seen = softmax(log_weights) @ softmax(self._log_densities(projections)[:, :-1], axis=1)
+        leaning = replace(self, shares=(1 - FROM_PILOT) * self.shares + FROM_PILOT * seen)
+
+        def second_moment(scale: float) -> float:
+            densities = replace(leaning, scale=scale)._log_densities(projections)
+            return float(logsumexp(log_weights - logsumexp(densities, axis=1)))
+
+        return replace(leaning, scale=float(min(SCALES, key=second_moment)))

@@ -1,0 +1,75 @@
+"""A limit state: all that an engine knows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from slipfield.arrays import Floats, Ints
+from slipfield.reliability.design_points import DesignPoints, dot, iterate, merged, spaced, squared_distances
+from slipfield.reliability.normals import Stream, normal_block
+
+DIFFERENCE_STEP = 1e-4
+EXPLORING_SPREADS = (1.5, 2.5, 4.0)
+MOST_STARTS = 8
+
+
+class LimitState:
+    """A function g of independent standard normal variables, which fails where g < 0.
+
+    `g` takes an array of shape (samples, dimension) and returns one value for each sample. `gradient`, if
+    given, returns (samples, dimension); otherwise a gradient costs `dimension` evaluations.
+    """
+
+    def __init__(
+        self, g: Callable[[Floats], Floats], dimension: int, gradient: Callable[[Floats], Floats] | None = None
+    ) -> None:
+        self.dimension, self._g, self._gradient = dimension, g, gradient
+
+    def __call__(self, u: Floats) -> Floats:
+        values = np.asarray(self._g(np.array(u, dtype=float, order="C")), dtype=float)
+        if values.shape != (len(u),):
+            raise ValueError(f"g must return one value for each row of u: shape ({len(u)},), not {values.shape}")
+        return values
+
+    def _design_points(self, iterations: int, budget: int) -> DesignPoints:
+        """Start at the origin, and at failures among widely spread samples, since a start finds one mode."""
+        found = self._design_points_near(np.zeros((1, self.dimension)), iterations, budget)
+        u = np.concatenate([s * normal_block(0, Stream.EXPLORE, i, self.dimension) for i, s in enumerate(EXPLORING_SPREADS)])
+        if budget < found.evaluations + len(u):
+            return found
+        failing = u[self(u) < 0]
+        found = replace(found, evaluations=found.evaluations + len(u))
+        if not len(failing) or (found.beta < 0).any():
+            return found
+        failing = failing[np.argsort(dot(failing, failing))]
+        directions = failing / np.sqrt(dot(failing, failing))[:, None]
+        starts = failing[spaced(squared_distances(directions, directions), 0.4)[:MOST_STARTS]]
+        return merged([found, self._design_points_near(starts, iterations, budget - int(found.evaluations))])
+
+    def _design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        """The design point that each start leads to, from as many starts as the budget allows."""
+        cost, spent = 1 if self._gradient else self.dimension + 1, 1
+        starts = np.array(starts[: max(budget // (10 * cost), 1)], dtype=float)
+        if budget <= cost or not len(starts):
+            return DesignPoints(starts[:0], np.empty(0), np.empty(0, bool))
+
+        def linearise(u: Floats, _: Ints) -> tuple[Floats, Floats]:
+            nonlocal spent
+            if spent + cost * len(u) > budget:
+                return np.full(len(u), np.nan), np.zeros_like(u)
+            spent += cost * len(u)
+            g = self(u)
+            return g, np.array(self._gradient(u.copy()), float) if self._gradient else self._differences(u, g)
+
+        found = iterate(linearise, starts, self(np.zeros((1, self.dimension))), iterations)
+        return replace(found, evaluations=spent)
+
+    def _differences(self, u: Floats, g: Floats) -> Floats:
+        gradient = np.empty_like(u)
+        for first in range(0, self.dimension, 256):
+            steps = DIFFERENCE_STEP * np.eye(min(256, self.dimension - first), self.dimension, first)
+            for i, point in enumerate(u):
+                with np.errstate(invalid="ignore"):
+                    gradient[i, first : first + 256] = (self(point + steps) - g[i]) / DIFFERENCE_STEP
+        return gradient

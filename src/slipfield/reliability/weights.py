@@ -1,0 +1,78 @@
+"""The importance-sampling estimate, from the weights of the samples that failed."""
+
+import math
+
+import numpy as np
+
+from slipfield.arrays import Floats
+from slipfield.reliability.estimate import Estimate, beta_of, log_interval, missed_target, undefined_values, unknown
+
+LEAST_EFFECTIVE = 30
+GREATEST_SHARE = 0.2
+
+
+class WeightedFailures:
+    """Running sums of the failures' weights, relative to the largest so that a Pf of 1e-300 keeps its digits."""
+
+    def __init__(self, evaluations: int) -> None:
+        self.evaluations = evaluations
+        self.samples = self.undefined = 0
+        self.history: list[tuple[float, float, float]] = []
+        self._log_largest, self._sum, self._squares = -math.inf, 0.0, 0.0
+
+    def add(self, g: Floats, log_weights: Floats, unevaluated: int = 0) -> None:
+        self.samples += len(g) + unevaluated
+        self.evaluations += len(g)
+        self.undefined += int(np.isnan(g).sum())
+        if len(failed := log_weights[~(g >= 0)]):
+            largest = max(self._log_largest, float(failed.max()))
+            old, new = math.exp(self._log_largest - largest), np.exp(failed - largest)
+            self._sum, self._squares = self._sum * old + new.sum(), self._squares * old**2 + new @ new
+            self._log_largest = largest
+        if not self.history or self.evaluations > 1.05 * self.history[-1][0]:
+            self.history.append((self.evaluations, self.pf, self.cov))
+
+    @property
+    def pf(self) -> float:
+        return min(math.exp(min(self._log_largest, 700)) * self._sum / self.samples, 1.0)
+
+    @property
+    def effective(self) -> float:
+        return self._sum**2 / self._squares if self._sum else 0.0
+
+    @property
+    def cov(self) -> float:
+        return math.sqrt(max(1 / self.effective - 1 / self.samples, 0)) if self._sum else math.nan
+
+    @property
+    def degenerate(self) -> bool:
+        return self.effective < LEAST_EFFECTIVE or 1 / self._sum > GREATEST_SHARE
+
+    def meets(self, target_cov: float) -> bool:
+        return self.cov <= target_cov and not self.degenerate
+
+    def estimate(self, target_cov: float, design_point: Floats) -> Estimate:
+        if not self.pf:
+            found = "the weights of the failures all vanish" if self._sum else "no sample failed"
+            return unknown("arbis", self.evaluations, f"{found} near the design point, so Pf is not known")
+        doubts = missed_target(self.cov, target_cov, "max_evaluations")
+        if self.degenerate:
+            doubts.append(
+                f"the weights are degenerate: they amount to {self.effective:.3g} samples, and the largest "
+                f"is {1 / self._sum:.0%} of their sum, so neither Pf nor its interval can be trusted"
+            )
+        low, high = log_interval(self.pf, self.cov)
+        return Estimate(
+            engine="arbis",
+            pf=self.pf,
+            pf_low=low,
+            pf_high=high,
+            cov=self.cov,
+            beta=beta_of(self.pf if self.pf < 1 else min(low, 1 - 1 / self.samples)),
+            evaluations=self.evaluations,
+            converged=True,
+            effective_samples=float(self.effective),
+            largest_weight_share=float(1 / self._sum),
+            design_point=np.array(design_point, dtype=float),
+            history=np.array([*self.history, (self.evaluations, self.pf, self.cov)]),
+        ).doubted(*doubts, *undefined_values(self.undefined, self.samples))
