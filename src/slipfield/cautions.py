@@ -7,7 +7,6 @@ import numpy as np
 from slipfield.slope.methods import floored_ones
 from slipfield.slope.search import Critical, Search
 from slipfield.slope.section import SPENCER, Section, Strengths
-from slipfield.variables import Variables
 
 MOST_INSPECTED = 1000  # failures; enough to tell a share
 MATTERS = 0.05  # of the failures
@@ -71,22 +70,3 @@ def of_critical_surface(critical: Critical, search: Search, section: Section, st
     return found
 
 
-def of_variables(variables: Variables) -> list[str]:
-    """Warnings about how the random quantities are represented."""
-    marginals, found = dict(variables.scalars), []
-    for soil in variables.soils:
-        marginals |= {f"soils.{soil.index}.{name}": marginal for name, marginal in soil.marginals.items()}
-        if (kept := soil.basis.variances.sum()) < 0.999:
-            found.append(
-                f"{soil.basis.terms:,} KL terms keep {kept:.1%} of the variance in soils.{soil.index}; "
-                "the rest is left out, which can make Pf too low"
-            )
-        if soil.conditioner and soil.conditioner.misfit > 3:
-            found.append(
-                f"the readings in soils.{soil.index} depart {soil.conditioner.misfit:.3g} times as much as its "
-                "mean, cov and theta allow; fit those again, or give field.measurement_cov"
-            )
-    for key, marginal in marginals.items():
-        if marginal.clipped_share > 0.01:
-            found.append(f"{marginal.clipped_share:.1%} of the values of {key} are clipped to what is possible")
-    return found

@@ -1,5 +1,7 @@
 """The errors that a user can mend."""
 
+from pathlib import Path
+
 Key = tuple[str | int, ...]
 
 
@@ -22,3 +24,9 @@ def split_key(dotted: str) -> Key:
 
 def join_key(key: Key) -> str:
     return ".".join(map(str, key))
+
+
+class DamagedFile(InputError):
+    def __init__(self, path: Path, message: str) -> None:
+        super().__init__(message)
+        self.path = path

@@ -115,7 +115,7 @@ class FailureModes:
                 parts.append(self._iterate(self.surfaces.take(batch), self.origin[: len(batch)], min(iterations, BULK_ITERATIONS)))
                 done += len(batch)
                 least = min(part.beta.min(initial=np.inf) for part in parts)
-                reach = math.sqrt(least**2 + WINDOW) if 0 < least < GREATEST_BETA else -math.inf
+                reach = math.sqrt(least**2 + WINDOW) if least > 0 else -math.inf
             if last or reach < 0:
                 break
         return merged(parts)

@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so reference counting is off. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
 _FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield")) / fingerprint.of_code(
-    "jit.py", "lanes.py", "slope", "fields"
+    "jit.py", "lanes.py", "arrays.py", "slope", "fields", "reliability/normals.py"
 )
 
 

@@ -6,6 +6,7 @@ u holds the single variables first, then for each soil the coefficients of cohes
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,21 +14,17 @@ from slipfield.arrays import BLOCK, Flags, Floats, Ints, block_array
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
 from slipfield.fields.conditioning import Conditioner, condition
 from slipfield.fields.marginals import Marginal
+from slipfield.fields.synthesis import Synthesiser
 from slipfield.slope import nails
 from slipfield.slope.derivatives import Derivatives
 from slipfield.slope.section import Strengths, strength_rows
+from slipfield.study.marginals import marginal_of
 from slipfield.study.observations import soil_at
 from slipfield.study.resolution import Resolution, field_spec
-from slipfield.study.schema import STRENGTHS, Case, Uncertain
+from slipfield.study.schema import STRENGTHS, Case
 
 RADIAN = math.pi / 180
-GREATEST_PHI = 80.0
 _SINGLE_VARIABLE = Basis(np.ones((1, 1)), np.ones((1, 1)), np.zeros(1, int))
-
-
-def marginal_of(value: Uncertain, high: float = 1e30) -> Marginal:
-    """Cohesion with a gradient is taken 1 m below the soil's top; the slices scale it to their own depth."""
-    return Marginal(value.mean + value.gradient, value.cov, value.distribution == "lognormal", high=high)
 
 
 @dataclass(frozen=True)
@@ -42,6 +39,10 @@ class SoilVariables:
     rows: slice  # of `Strengths`
     cells: Ints  # behind those rows
     conditioner: Conditioner | None = None
+
+    @cached_property
+    def synthesise(self) -> Synthesiser:
+        return Synthesiser(self.basis, self.cells)
 
     def coefficients(self, u: Floats) -> list[Floats]:
         """(samples, terms) for each strength, from this soil's part of u."""
@@ -67,7 +68,7 @@ class SoilVariables:
 class Variables:
     def __init__(self, case: Case, resolution: Resolution, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
         self.case = case
-        self.scalars = {key: marginal_of(value) for key, value in case.scalars.items() if value.random}
+        self.scalars = {key: marginal_of(key, value) for key, value in case.scalars.items() if value.random}
         self.parts = {key: slice(i, i + 1) for i, key in enumerate(self.scalars)}  # of u, by the study's keys
         self.dimension = len(self.scalars)
         self.soils: list[SoilVariables] = []
@@ -77,7 +78,7 @@ class Variables:
         first = 0
         for i, soil in enumerate(case.soils):
             rows = slice(first, first := first + len(cells[i]))
-            marginals = {"cohesion": marginal_of(soil.cohesion), "friction_angle": marginal_of(soil.friction_angle, GREATEST_PHI)}
+            marginals = {name: marginal_of(name, getattr(soil, name)) for name in STRENGTHS}
             self.mean.cohesion[rows] = marginals["cohesion"].mean
             self.mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN)
             if soil.random_strengths:
@@ -125,8 +126,7 @@ class Variables:
         for soil in self.soils:
             for name, coefficients in zip(soil.marginals, soil.coefficients(u[:, soil.part]), strict=True):
                 out = strengths[STRENGTHS.index(name)][soil.rows]
-                soil.basis.field(coefficients.T).take(soil.cells, axis=0, out=out, mode="clip")
-                _to_strength(name, soil.marginals[name], out)
+                _to_strength(name, soil.marginals[name], soil.synthesise(coefficients, out))
 
     def realise_rows(self, u: Floats, rows: Ints, strengths: Strengths) -> None:
         """`realise`, but for sample i only in rows[i]: what one surface reads."""

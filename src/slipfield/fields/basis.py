@@ -43,20 +43,13 @@ class Basis:
         return _term_variances(self.across, self.up)[self.kept]
 
     @cached_property
-    def _single(self) -> tuple[Floats, Floats]:
+    def single(self) -> tuple[Floats, Floats]:
         return np.ascontiguousarray(self.across, np.float32), np.ascontiguousarray(self.up, np.float32)
-
-    def field(self, coefficients: Floats) -> Floats:
-        """(terms, n) standard normal coefficients to (ny * nx, n) cell values."""
-        across, up = self._single
-        full = self._with_zeros(coefficients.T).T
-        rows = (up @ full.reshape(up.shape[1], -1)).reshape(len(up), across.shape[1], -1)
-        return (across @ rows).reshape(len(up) * len(across), -1)
 
     def at_cells(self, coefficients: Floats, cells: Ints) -> Floats:
         """(n, terms) coefficients to the values in each one's own few cells, (n, k)."""
         across, up = self._rows(cells)
-        full = self._with_zeros(coefficients).reshape(len(cells), up.shape[2], across.shape[2])
+        full = self.with_zeros(coefficients).reshape(len(cells), up.shape[2], across.shape[2])
         return np.einsum("nkm,nkm->nk", up @ full, across)
 
     def pull_back(self, by_cell: Floats, cells: Ints) -> Floats:
@@ -68,9 +61,9 @@ class Basis:
 
     def _rows(self, cells: Ints) -> tuple[Floats, Floats]:
         row, column = np.divmod(cells, len(self.across))
-        return self._single[0][column], self._single[1][row]
+        return self.single[0][column], self.single[1][row]
 
-    def _with_zeros(self, coefficients: Floats) -> Floats:
+    def with_zeros(self, coefficients: Floats) -> Floats:
         """(n, terms) to every product of the two sets of modes."""
         if self.terms == (size := self.up.shape[1] * self.across.shape[1]):
             return coefficients
@@ -80,13 +73,21 @@ class Basis:
 
 
 def _modes(model: str, theta: float, length: float, cells: int) -> Floats:
+    """Symmetric and antisymmetric modes in turn, which is also the order of their eigenvalues.
+
+    Each kind is solved on its own, so the modes keep their symmetry even where eigenvalues all but coincide.
+    """
     centres = (np.arange(cells) + 0.5) * length / cells
-    values, vectors = np.linalg.eigh(MODELS[model]((centres[:, None] - centres) / theta))
-    order = np.argsort(-values, kind="stable")
-    order = order[values[order] > NEGLIGIBLE * values.max()]
-    values, vectors = values[order], vectors[:, order]
+    correlation = MODELS[model]((centres[:, None] - centres) / theta)
+    values, vectors = np.empty(cells), np.empty((cells, cells))
+    for first, sign in enumerate((1, -1)):
+        half = (np.eye(cells) + sign * np.eye(cells)[::-1])[:, : (cells + 1 - first) // 2]
+        half /= np.linalg.norm(half, axis=0)
+        own_values, own_vectors = np.linalg.eigh(half.T @ correlation @ half)
+        values[first::2], vectors[:, first::2] = own_values[::-1], half @ own_vectors[:, ::-1]
+    count = np.flatnonzero(values > NEGLIGIBLE * values.max()).max() + 1
     first_clear = (np.abs(vectors) > 0.01 * np.abs(vectors).max(axis=0)).argmax(axis=0)
-    return vectors * np.sign(vectors[first_clear, np.arange(len(order))]) * np.sqrt(values)
+    return (vectors * np.sign(vectors[first_clear, np.arange(cells)]) * np.sqrt(values.clip(0)))[:, :count]
 
 
 def _term_variances(across: Floats, up: Floats) -> Floats:

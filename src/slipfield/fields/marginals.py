@@ -31,7 +31,7 @@ class Marginal:
         out = np.multiply(z, self.spread, out=out)
         out += self.centre
         if self.lognormal:
-            return np.exp(np.minimum(out, math.log(self.high), out=out), out=out)
+            return np.exp(np.clip(out, -80, math.log(self.high), out=out), out=out)
         return np.clip(out, self.low, self.high, out=out)
 
     def slope(self, value: Floats) -> Floats:

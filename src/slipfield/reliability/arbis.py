@@ -6,6 +6,7 @@ search for one more design point. The pilot is then set aside, and the estimate 
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, softmax
@@ -60,16 +61,17 @@ def arbis(
         doubts += undefined_values(int(np.isnan(g).sum()), len(u))
         failures = u[g < 0]
         if not len(failures):
-            if points.converged.any():
-                break
-            return _plain(limit_state, blocks, target_cov, max_evaluations, spent).doubted(*doubts[:1])
+            if not points.converged.any():
+                return _plain(limit_state, blocks, target_cov, max_evaluations, spent).doubted(*doubts[:1])
+            mixture = replace(mixture, scale=mixture.scale + min(2.5 / points.beta[0], 0.5))
+            continue
         log_weights = mixture.log_weights(failures)
         new = _missed_modes(limit_state, failures, log_weights, (max_evaluations - spent) // 4)
         spent += math.ceil(new.evaluations)
         known, scale = logsumexp(log_ndtr(-points.beta)), mixture.scale
         points = merged([points, new])
-        mixture = Mixture.at(points).adapted(failures, log_weights)
-        if logsumexp(log_ndtr(-points.beta)) < known + math.log(1.5) and mixture.scale > scale - 0.12:
+        mixture = replace(Mixture.at(points), scale=scale).adapted(failures, log_weights)
+        if logsumexp(log_ndtr(-points.beta)) < known + math.log(1.5) and abs(mixture.scale - scale) * points.beta[0] < 0.8:
             break
     tally = WeightedFailures(spent)
     while tally.samples < LEAST_SAMPLES or not tally.meets(target_cov):

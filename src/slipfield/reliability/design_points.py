@@ -91,7 +91,15 @@ def iterate(linearise: Linearise, starts: Floats, at_origin: Floats, iterations:
             tried = trial, trial_gradient, trial_g, trial_square, trial_steepness, dot(trial_gradient, trial)
             for kept, new in zip((u, gradient, g, square, steepness, product), tried, strict=True):
                 kept[i[better]] = new[better]
-        # Short of convergence, a point on or past the boundary bounds beta; one before it has the gap still to go.
-        distance = np.sqrt(square) + np.where(converged, side * gap, np.maximum(side * gap, 0))
+        distance = np.sqrt(square) + np.where(converged, side * gap, 0)
+        # Only a point on or past the boundary bounds beta. Carry the others on until they get there.
+        short = np.flatnonzero(usable & ~converged & ~out_of_reach & (side * gap > 10 * ON_BOUNDARY))
+        for stretch in (1.1, 1.5, 2.5, 5, 12, 30):
+            if len(short):
+                trial = u[short] - (stretch * gap / steepness)[short].astype(u.dtype)[:, None] * gradient[short]
+                still_short = side[short] * linearise(trial, short)[0] > 0
+                distance[short] = np.sqrt(dot(trial, trial))
+                u[short[~still_short]], short = trial[~still_short], short[still_short]
+        out_of_reach[short] = True
     beta = side * np.where(out_of_reach, GREATEST_BETA, np.minimum(distance, GREATEST_BETA)).astype(float)
     return DesignPoints(u, beta, converged).take(usable)

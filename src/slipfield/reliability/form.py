@@ -1,7 +1,8 @@
 """The first-order reliability method: Pf = Phi(-beta) at the likeliest design point.
 
 A slope is a series system, and one design point leaves out all its other surfaces. So the union of all the
-linearised modes is given beside it, and a warning when the two differ much.
+linearised modes is given beside it, and a warning when the two differ much. A few samples round the design
+point test whether the boundary is flat enough for the method.
 """
 
 import math
@@ -9,13 +10,16 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
+from slipfield.arrays import BLOCK, Floats
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
-from slipfield.reliability.estimate import Estimate, unknown
+from slipfield.reliability.estimate import Estimate, beta_of, unknown
+from slipfield.reliability.normals import Stream, normal_block
 from slipfield.reliability.problem import LimitState
 
 ITERATIONS = 100
 DIFFERS_MUCH = 1.5
 _UNION_SAMPLES = 2000
+_PROBES = 4 * BLOCK
 
 
 def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evaluations: int = 100_000) -> Estimate:
@@ -36,6 +40,9 @@ def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evalu
             f"FORM's Pf is that of one failure mode; all {len(points)} together give about {series:.2g}, "
             f"{series / pf:.3g} times as much, so use a sampling engine"
         )
+    if not doubts and beta > 0 and evaluations + _PROBES <= max_evaluations:
+        evaluations += _PROBES
+        warnings += _curvature(limit_state, points.u[0], beta, competing=bool(warnings))
     return Estimate(
         engine="form",
         pf=pf,
@@ -46,6 +53,20 @@ def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evalu
         pf_series=series,
         design_point=np.array(points.u[0], dtype=float),
     ).doubted(*doubts)
+
+
+def _curvature(limit_state: LimitState, point: Floats, beta: float, competing: bool) -> list[str]:
+    """Round a design point, half of the samples fail if the boundary is flat."""
+    blocks = (normal_block(1, Stream.EXPLORE, i, limit_state.dimension) for i in range(_PROBES // BLOCK))
+    failing = sum(int((limit_state(u + point) < 0).sum()) for u in blocks)
+    shift = beta_of((failing + 0.5) / (_PROBES + 1))
+    noise = 1.25 / math.sqrt(_PROBES)
+    if abs(shift) < 2.5 * noise or abs(shift) * (beta + 0.5) < math.log(DIFFERS_MUCH) or (competing and shift < 0):
+        return []
+    return [
+        f"the limit state is curved: {failing / _PROBES:.0%} of samples round the design point fail, not half, so "
+        f"FORM's Pf is too {'high' if shift > 0 else 'low'} and beta nearer {beta + shift:.2g}; use a sampling engine"
+    ]
 
 
 def series_pf(points: DesignPoints) -> float:

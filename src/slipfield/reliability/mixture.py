@@ -11,7 +11,7 @@ from slipfield.reliability.design_points import DesignPoints, dot
 AT_ORIGIN = 0.04  # bounds every weight by 25, whatever was missed
 EVEN = 0.06  # spread evenly over the modes, in case one is likelier than its beta says
 FROM_PILOT = 0.3
-SCALES = np.linspace(0.5, 1.0, 11)
+SCALES = np.linspace(0.6, 1.4, 33)  # tried on the scale that the pilot used
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,10 @@ class Mixture:
         return np.column_stack([ratio, np.zeros(len(along))]) + np.log(self.probabilities)
 
     def adapted(self, failures: Floats, log_weights: Floats) -> "Mixture":
-        """Lean towards the modes that a pilot's failures came from, and draw in the centres if that helps.
+        """Lean towards the modes that a pilot's failures came from, and move the centres in or out if that helps.
 
-        Failure sets in before any one design point where many surfaces compete, or a search bends them.
+        Failure sets in before the design points where a search bends the surfaces, and beyond them where
+        many skewed variables average out.
         """
         projections = self._projections(failures)
         seen = softmax(log_weights) @ softmax(self._log_densities(projections)[:, :-1], axis=1)
@@ -62,4 +63,4 @@ class Mixture:
             densities = replace(leaning, scale=scale)._log_densities(projections)
             return float(logsumexp(log_weights - logsumexp(densities, axis=1)))
 
-        return replace(leaning, scale=float(min(SCALES, key=second_moment)))
+        return replace(leaning, scale=float(min(self.scale * SCALES, key=second_moment)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from slipfield.arrays import Floats
 from slipfield.jit import compiled, inlined, kernel
-from slipfield.slope.methods import solve_surface, take_scalars
+from slipfield.slope.methods import prepare, solve_slices, take_scalars
 from slipfield.slope.section import Section, Strengths
 from slipfield.slope.slices import Workspace, admissible
 
@@ -93,11 +93,12 @@ def _repaired(points: Floats) -> bool:
 
 
 @inlined
-def _k_of(section: Section, shape: Floats, strengths: Strengths, lane: int, work: Workspace) -> float:
+def _k_of(section: Section, shape: Floats, strengths: Strengths, lane: int, work: Workspace, to_beat: float) -> float:
     points = shape[:VERTICES]
     if not (_repaired(points) and admissible(section, points)):
         return 0.0
-    k = solve_surface(section, points, np.nan, np.nan, strengths, lane, work).k
+    n, crossings = prepare(section, points, work)
+    k = solve_slices(section, np.nan, np.nan, strengths, lane, work, n, crossings, to_beat).k
     return k if k == k else 0.0
 
 
@@ -114,7 +115,7 @@ def descend(
         shape = shapes[lane]
         side = int(shape[0, 0] > 0)
         take_scalars(strengths, lane, work)
-        k[lane] = _k_of(section, shape, strengths, lane, work)
+        k[lane] = _k_of(section, shape, strengths, lane, work, 0.0)
         for step in range(len(steps)):
             move = moves[step % len(moves)]
             chord = math.hypot(shape[VERTICES - 1, 0] - shape[0, 0], shape[VERTICES - 1, 1] - shape[0, 1])
@@ -122,7 +123,7 @@ def descend(
             for _ in range(6):  # go on, faster, while it helps; else try the other way once
                 _copy(shape, trial)
                 _move(section.ground[side], spans[side], trial, move, size)
-                trial_k = _k_of(section, trial, strengths, lane, work)
+                trial_k = _k_of(section, trial, strengths, lane, work, k[lane])
                 if trial_k > k[lane] * (1 + 1e-7):
                     _copy(trial, shape)
                     k[lane], size, may_turn = trial_k, 1.6 * size, False

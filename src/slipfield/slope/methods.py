@@ -28,9 +28,9 @@ def take_scalars(strengths: Strengths, lane: int, work: Workspace) -> None:
 
 @compiled
 def solve_slices(
-    section: Section, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace, n: int, crossings: int
+    section: Section, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace, n: int, crossings: int, to_beat: float
 ) -> Solution:
-    """Solve the slices and crossings that are in the workspace."""
+    """Solve the slices and crossings that are in the workspace. A k below `to_beat` may be rough."""
     slices, method = work.slices, section.method
     if n == 0:
         return Solution(np.nan, np.nan, 0, 0)
@@ -49,6 +49,9 @@ def solve_slices(
         c = work.crossings[j]
         s = slices[c.slice]
         c.force = nail_force(section, work.scalars[-2], work.scalars[-1], c.inside, c.beyond)
+        c.stretched = c.cos + c.sin * s.tan_phi >= 0
+        if both_equations and not c.stretched:
+            c.force = 0.0  # as `simplified.nail_support` has it
         s.nail_along += c.force * c.cos
         s.nail_across += c.force * c.sin
         if both_equations:
@@ -56,7 +59,7 @@ def solve_slices(
         else:
             s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c, centre_x, centre_y)
     if both_equations:
-        k, lam = rigorous.solve(section.action, slices, n)
+        k, lam = rigorous.solve(section.action, slices, n, to_beat)
         return Solution(k, lam, n, crossings)
     return Solution(simplified.solve(section.action, slices, n), np.nan, n, crossings)
 
@@ -82,7 +85,7 @@ def solve_surface(
     section: Section, points: Floats, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace
 ) -> Solution:
     n, crossings = prepare(section, points, work)
-    return solve_slices(section, centre_x, centre_y, strengths, lane, work, n, crossings)
+    return solve_slices(section, centre_x, centre_y, strengths, lane, work, n, crossings, 0.0)
 
 
 @kernel
@@ -93,7 +96,7 @@ def _solve_all(section: Section, surfaces: Surfaces, strengths: Strengths, work:
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
         for lane in range(k.shape[1]):
             take_scalars(strengths, lane, work)
-            k[i, lane] = solve_slices(section, x, y, strengths, lane, work, n, crossings).k
+            k[i, lane] = solve_slices(section, x, y, strengths, lane, work, n, crossings, 0.0).k
 
 
 def to_fos(k: Floats) -> Floats:

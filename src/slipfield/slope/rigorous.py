@@ -73,7 +73,7 @@ def _balance(action: int, slices: Records, n: int, k: float, lam: float) -> tupl
 
 
 @compiled
-def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: float) -> tuple[float, float, float]:
+def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: float, to_beat: float) -> tuple[float, float, float]:
     """k, lam, and how the moment changes with lam while forces stay in balance. `size` is a typical moment."""
     step_k = step_lam = 0.0
     retreats = 0
@@ -93,7 +93,9 @@ def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: fl
         step_lam = min(max(step_lam, -reach), reach)
         step_k = min(max(-(force + force_lam * step_lam) / force_k, -k / 2), k)
         k, lam = k + step_k, lam + step_lam
-        if abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4:
+        # What is left after a short Newton step is of second order, so a clear loser need not be finished.
+        lost = turning < 0 and abs(step_lam) < 0.1 and k * (1 + 0.2 * step_lam**2) + 0.1 * abs(step_k) < to_beat
+        if lost or (abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4):
             return k, lam, turning
         if not 2 * LEAST_LAM < lam < GREATEST_LAM or k > GREATEST_K:
             break
@@ -109,8 +111,11 @@ def is_plane(slices: Records, n: int) -> bool:
 
 
 @compiled
-def solve(action: int, slices: Records, n: int) -> tuple[float, float]:
-    """k = 1 / FOS and lam. k is 0 if nothing drives the mass, and NaN if there is no true root."""
+def solve(action: int, slices: Records, n: int, to_beat: float) -> tuple[float, float]:
+    """k = 1 / FOS and lam. k is 0 if nothing drives the mass, and NaN if there is no true root.
+
+    A k below `to_beat` may be rough.
+    """
     resisting = driving = weight = 0.0
     for i in range(n):
         s = slices[i]
@@ -123,7 +128,7 @@ def solve(action: int, slices: Records, n: int) -> tuple[float, float]:
         return k, 0.0
     angle, found_k, found_lam = math.atan2(rise, run), np.nan, np.nan
     for share in STARTS:
-        root, lam, turning = _newton(action, slices, n, k, math.tan(min(share * angle, 1.3)), weight * run)
+        root, lam, turning = _newton(action, slices, n, k, math.tan(min(share * angle, 1.3)), weight * run, to_beat)
         # The equations have several roots. At the true one the slices press on each other, which makes
         # `turning` negative. A steep, nearly plane wedge hangs in tension; its thrust follows its base.
         if turning <= 0 and lam >= LEAST_LAM:

@@ -1,6 +1,6 @@
 """The least FOS over a fixed family of surfaces, for a block of realisations at once.
 
-Slice geometry is tabulated once, with the surfaces in order of their FOS at mean values. A surface is then
+Slice geometry is tabulated once, led by the surfaces with the least FOS at mean values. A surface is then
 tested once, at the best FOS so far, and solved only where it wins. That is exact for the methods with one
 equation. For the other two the same test, by Bishop (circles) or Janbu (polylines) and scaled to agree at mean
 values, screens out the surfaces that are more than `SCREEN_MARGIN` above the best; the rest are solved in full.
@@ -17,11 +17,12 @@ from slipfield.slope import simplified
 from slipfield.slope.methods import fos_table, prepare, solve_slices, take_scalars, to_fos
 from slipfield.slope.nails import mobilised, nail_force
 from slipfield.slope.section import BISHOP, JANBU, SPENCER, Section, Strengths
-from slipfield.slope.simplified import denominator, nail_normal, next_k
+from slipfield.slope.simplified import denominator, nail_support, next_k
 from slipfield.slope.slices import Workspace, workspace
 from slipfield.slope.surfaces import Surfaces
 
-SCREEN_MARGIN = 0.03
+SCREEN_MARGIN = 0.02
+LEADERS = 100
 
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
 NAIL_TERM = np.dtype([("row", "u4")] + [(name, "f4") for name in ("tilt", "along", "across", "reach", "inside", "beyond")])
@@ -102,16 +103,14 @@ def _surplus(section: Section, table: Table, strengths: Strengths, i: int, k: La
             term = terms[j]
             t = load(tan_phi, term.row)
             resisting += (term.bond * load(cohesion, term.row) + term.normal * t) / denominator(term.tilt, t, k)
-    held = spread(0.0)
+    at_k, at_0 = k * resisting - driving, 0.0 - driving
     for j in range(table.starts[i, 1], table.starts[i + 1, 1]):
         nail = table.nail_terms[j]
         tensile, pullout = load(scalars, len(scalars) - 2), load(scalars, len(scalars) - 1)
         force, t = nail_force(section, tensile, pullout, nail.inside, nail.beyond), load(tan_phi, nail.row)
-        normal = nail_normal(section.action, nail.along, nail.across, nail.tilt, k)
-        resisting += force * normal * t / denominator(nail.tilt, t, k)
-        held += force * nail.reach
-    at_k = k * resisting + mobilised(section.action, k)[0] * held - driving
-    return at_k, mobilised(section.action, 0.0)[0] * held - driving
+        at_k += force * nail_support(section.action, nail.along, nail.across, nail.reach, nail.tilt, t, k)
+        at_0 += force * (mobilised(section.action, 0.0)[0] * max(nail.reach, 0.0))
+    return at_k, at_0
 
 
 @compiled
@@ -154,7 +153,7 @@ def _settle(
         i = winners.index[lane] = int(rows[1, lane])
         take_scalars(strengths, lane, work)
         n, crossings = prepare(section, surfaces.points[i], work)
-        k = solve_slices(section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings).k
+        k = solve_slices(section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, 0.0).k
         best[lane] = k
         rows[threshold, lane] = k / (1 + SCREEN_MARGIN) if k == k else 0.0
     for i in range(len(table.scale)):
@@ -170,7 +169,7 @@ def _settle(
             take_scalars(strengths, lane, work)
             if n < 0 or len(table.loads):
                 n, crossings = prepare(section, surfaces.points[i], work)
-            k = solve_slices(section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings).k
+            k = solve_slices(section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, best[lane]).k
             if k != k:
                 if not screened:
                     store(rows, 0, _root(section, table, strengths, i, screen_k, at_k, at_0))
@@ -194,6 +193,9 @@ class Family:
         with np.errstate(invalid="ignore"):
             scale = np.clip(np.nan_to_num(fos / screen_fos, nan=1.0, posinf=1.0), 0.5, 2)
         order = np.argsort(fos, kind="stable")
+        # Past the likeliest few, neighbours go together: they read the same cells, which then stay in cache.
+        rest = surfaces.points[order[LEADERS:]]
+        order[LEADERS:] = order[LEADERS:][np.lexsort((rest[:, -1, 0], rest[:, 0, 1], rest[:, 0, 0]))]
         self.surfaces, self.mean_fos = surfaces.take(order), fos[order]
         self.work, self.rows = workspace(section, surfaces.points.shape[1]), block_array(4)
         starts, terms, nail_terms = np.zeros((surfaces.size + 1, 2), np.int64), 0, 0

@@ -16,7 +16,7 @@ from slipfield.slope.surfaces import Surfaces, joined
 from slipfield.study.checks import given_points
 from slipfield.study.schema import Case, GivenSurface
 
-WEAKENED = {"cohesion": 0.4, "tan_phi": 0.7, "nails": 0.6}
+WEAKENED_TO = 0.6
 
 
 class Critical(NamedTuple):
@@ -43,10 +43,16 @@ class Search:
         self.sides = sides(case, section)
         scenarios, count = _scenarios(section, mean)
 
+        thetas = [theta for soil in case.soils if (theta := case.theta_of(soil))]
+
         def rate(trials: Surfaces) -> Floats:
             return fos_table(section, trials, scenarios, count)
 
-        circles = trial_circles(section, self.sides, surfaces, rate)
+        def rate_for_fields(trials: Surfaces) -> Floats:
+            fos = rate(trials)
+            return np.column_stack([fos, _exposure(trials, fos, np.min(thetas, axis=0))])
+
+        circles = trial_circles(section, self.sides, surfaces, rate_for_fields if thetas else rate)
         if not circles.size:
             raise BadValue("analysis.search", "no surface fits the ranges and min_depth; widen them")
         self.family = Family(section, circles, mean, varying_loads)
@@ -58,6 +64,10 @@ class Search:
         """The trial surfaces that every realisation shares."""
         families = [self.family, *(self.polylines.families if self.polylines else [])]
         return joined([family.surfaces for family in families])
+
+    @property
+    def unsolved_at_mean(self) -> int:
+        return int(np.isnan(self.family.mean_fos).sum())
 
     def critical(self, strengths: Strengths, count: int = BLOCK) -> Critical:
         fos, index, unsolved, unsolved_fos = self.family.scan(strengths, count)
@@ -106,9 +116,20 @@ def _scenarios(section: Section, mean: Strengths) -> tuple[Strengths, int]:
         own = slice(rows.min(), rows.max() + 1)
         for name in ("cohesion", "tan_phi"):
             if getattr(mean, name)[own, 0].any():
-                getattr(scenarios, name)[own, lane] *= WEAKENED[name]
+                getattr(scenarios, name)[own, lane] *= WEAKENED_TO
                 lane += 1
     if len(section.nails):
-        scenarios.scalars[-2:, lane] *= WEAKENED["nails"]
+        scenarios.scalars[-2:, lane] *= WEAKENED_TO
         lane += 1
     return scenarios, lane
+
+
+def _exposure(surfaces: Surfaces, fos: Floats, theta: Floats) -> Floats:
+    """Each surface's margin against a weak patch the size of theta; least for the most exposed.
+
+    A small surface can have a high FOS and still fail first, because it averages over so little soil.
+    """
+    patches = 1 + (np.abs(np.diff(surfaces.points, axis=1)) / theta).sum(axis=(1, 2))
+    with np.errstate(all="ignore"):
+        loss = np.linalg.norm(fos[:, :1] - fos[:, 1:], axis=1)
+        return (fos[:, 0] - 1) / loss * np.sqrt(patches)

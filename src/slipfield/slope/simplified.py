@@ -59,6 +59,23 @@ def nail_normal(action: int, along: Lanes, across: Lanes, tilt: float, k: Lanes)
 
 
 @inlined
+def nail_support(action: int, along: Lanes, across: Lanes, reach: Lanes, tilt: float, tan_phi: Lanes, k: Lanes) -> Lanes:
+    """What nails add to the resisting side.
+
+    Never less than nothing: where a surface is so steep that sliding would shorten a nail, it takes no tension.
+    """
+    friction = k * tan_phi * nail_normal(action, along, across, tilt, k) / denominator(tilt, tan_phi, k)
+    return max(friction + mobilised(action, k)[0] * reach, 0.0)
+
+
+@inlined
+def _support(action: int, s: Records, k: float) -> float:
+    if not s.nail_across:
+        return 0.0
+    return nail_support(action, s.lever * s.nail_along, s.lever * s.nail_across, s.nail_moment, s.tilt, s.tan_phi, k)
+
+
+@inlined
 def next_k(k0: Lanes, surplus0: Lanes, k1: Lanes, surplus1: Lanes) -> Lanes:
     """A secant step, held within a factor of four."""
     slope = (surplus1 - surplus0) / (k1 - k0)
@@ -69,12 +86,11 @@ def next_k(k0: Lanes, surplus0: Lanes, k1: Lanes, surplus1: Lanes) -> Lanes:
 @compiled
 def surplus(action: int, slices: Records, n: int, k: float) -> float:
     """Resistance mobilised at k, less the driving side."""
-    total, k_along = 0.0, mobilised(action, k)[0]
+    total = 0.0
     for i in range(n):
         s = slices[i]
-        normal = max(s.normal, 0.0) + nail_normal(action, s.nail_along, s.nail_across, s.tilt, k)
-        total += k * s.lever * (s.cohesion + normal * s.tan_phi) / denominator(s.tilt, s.tan_phi, k)
-        total += k_along * s.nail_moment - s.driving
+        total += k * s.lever * (s.cohesion + max(s.normal, 0.0) * s.tan_phi) / denominator(s.tilt, s.tan_phi, k)
+        total += _support(action, s, k) - s.driving
     return total
 
 
@@ -98,7 +114,9 @@ def differentiate(action: int, slices: Records, n: int, k: float) -> None:
     slope = (surplus(action, slices, n, k * 1.0001) - surplus(action, slices, n, k * 0.9999)) / (0.0002 * k)
     for i in range(n):
         s = slices[i]
-        normal = max(s.normal, 0.0) + nail_normal(action, s.nail_along, s.nail_across, s.tilt, k)
+        normal = max(s.normal, 0.0)
+        if _support(action, s, k) > 0:
+            normal += nail_normal(action, s.nail_along, s.nail_across, s.tilt, k)
         below = denominator(s.tilt, s.tan_phi, k)
         if below > FLOOR:
             normal -= (s.cohesion + normal * s.tan_phi) * s.tilt * k / below

@@ -32,7 +32,7 @@ SLICE = np.dtype(
     + [("row", "i8")]
 )
 CROSSING = np.dtype(
-    [("slice", "i8"), ("nail", "i8")]
+    [("slice", "i8"), ("nail", "i8"), ("stretched", "i8")]
     + [(name, "f8") for name in ("inside", "beyond", "cos", "sin", "offset", "force")]
 )
 

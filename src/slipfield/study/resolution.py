@@ -8,6 +8,9 @@ from slipfield.study import limits
 from slipfield.study.schema import DEFAULT_SURFACES, Case, Soil
 
 STEPS_PER_THETA = 4
+# Each slice reads the field at one point, and a search exploits that noise. This many slices, times the root
+# of the surface's length in thetas, keep its effect on beta near 0.02.
+SLICES_PER_ROOT = 45
 LEAST_CELLS = 40
 LEAST_SLICES = 30
 MOST_AUTO_SLICES = 600
@@ -47,7 +50,7 @@ def resolve(case: Case) -> Resolution:
         fields = sum(len(soil.random_strengths) for soil in case.soils if case.theta_of(soil))
         mesh = case.field.mesh or _auto_mesh(size, theta, limits.FIELD_VALUES // fields)
         path = _path_in_thetas(case, theta)
-        wanted = math.ceil(STEPS_PER_THETA * path - 1e-6)
+        wanted = math.ceil(max(STEPS_PER_THETA * path, SLICES_PER_ROOT * math.sqrt(path)) - 1e-6)
         slices = case.analysis.slices or min(max(wanted, LEAST_SLICES), MOST_AUTO_SLICES)
         cell = max(size[0] / mesh[0] / theta[0], size[1] / mesh[1] / theta[1])
         for what, step in ((f"a {mesh[0]} x {mesh[1]} mesh", cell), (f"{slices} slices", path / slices)):
@@ -56,6 +59,11 @@ def resolve(case: Case) -> Resolution:
                     f"with {what} a step is {step:.2g} theta, which overstates the variance along a surface "
                     f"by up to {excess:.0%}, and so Pf; steps of {1 / STEPS_PER_THETA} theta resolve it"
                 )
+        if slices < wanted / 2 and not case.analysis.surface and variance_excess(path / slices) <= TOLERATED_EXCESS:
+            warnings.append(
+                f"with {slices} slices the search finds chance weak spots, which lowers beta by about "
+                f"{0.4 * math.sqrt(path * (1 + path)) / slices:.2f}; {wanted} slices resolve theta"
+            )
     if slices < 15:
         warnings.append(f"{slices} slices can put the FOS out by about {1.5 / slices**2:.1%}; use 30")
     search = case.analysis.search

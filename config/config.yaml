@@ -1,0 +1,3 @@
+# Override either with `snakemake --config study=FILE results=DIR`.
+study: config/studies/nailed_slope.yaml
+results: results

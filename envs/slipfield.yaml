@@ -1,0 +1,24 @@
+# Snakemake and every job run in this one environment:
+#   conda env create -f envs/slipfield.yaml && conda activate slipfield && pip install --no-deps .
+name: slipfield
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python >=3.11
+  - filelock >=3.13
+  - jinja2 >=3.1
+  - matplotlib-base >=3.9
+  - netcdf4 >=1.7
+  - numba >=0.61
+  - numpy >=2.0
+  - openpyxl >=3.1
+  - pandas >=2.2
+  - pip
+  - platformdirs >=4
+  - pydantic >=2.8
+  - rich >=13
+  - ruamel.yaml >=0.18
+  - scipy >=1.14
+  - snakemake >=9.27
+  - snakemake-executor-plugin-slurm >=2.8
+  - typer >=0.12
+  - xarray >=2024.7

@@ -1,0 +1,3 @@
+from slipfield.cli import main
+
+main()

@@ -1,0 +1,90 @@
+"""The `slipfield` command. Each subcommand imports what it needs, so that the others start quickly."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from slipfield import __version__
+from slipfield.errors import InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, YAML or JSON.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"slipfield {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False) -> None:
+    """Reliability of soil-nailed slopes in spatially variable soil."""
+
+
+@app.command()
+def init(file: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("study.yaml")) -> None:
+    """Write a commented study to start from."""
+    if file.exists():
+        raise InputError(f"{file} exists already; give another name")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes((Path(__file__).parent / "study" / "template.yaml").read_bytes())
+    print(f"Wrote {file}. Edit it, then give it to `slipfield run`.")
+
+
+@app.command()
+def check(study: StudyFile) -> None:
+    """Validate a study, and list its cases and the resolution chosen."""
+    from slipfield.commands.check import check_study
+
+    check_study(study)
+
+
+@app.command()
+def fos(
+    study: StudyFile,
+    as_json: AsJson = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the section: PNG, PDF or SVG.")] = None,
+) -> None:
+    """Find the critical factor of safety at mean values, without the workflow."""
+    from slipfield.commands.fos import print_fos
+
+    print_fos(study, as_json, plot)
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    snakemake_args: Annotated[list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE ARGS]", show_default=False)] = None,
+    cores: Annotated[int | None, typer.Option(min=1, help="Jobs at a time; all cores by default.")] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")] = Path("results"),
+    slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to a SLURM cluster.")] = False,
+) -> None:
+    """Run a study through the workflow."""
+    from slipfield.commands.run import run_study
+
+    raise typer.Exit(run_study(study, out, cores, slurm, snakemake_args or []))
+
+
+@app.command()
+def fit(
+    data: Annotated[Path, typer.Argument(help="CSV or xlsx: x, elevation or depth, and one or more properties.")],
+    as_json: AsJson = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the correlograms: PNG, PDF or SVG.")] = None,
+    model: Annotated[str, typer.Option(help="The correlation model: exponential or gaussian.")] = "exponential",
+) -> None:
+    """Estimate the mean, trend, CoV, distribution and theta from site data."""
+    from slipfield.commands.fit import print_fit
+
+    print_fit(data, as_json, plot, model.lower())
+
+
+def main() -> None:
+    try:
+        app()
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

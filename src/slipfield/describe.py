@@ -1,0 +1,82 @@
+"""Surfaces, nail forces and fields of a slope model, in survey coordinates and an engineer's units."""
+
+from typing import Any
+
+import numpy as np
+
+from slipfield import cautions
+from slipfield.arrays import Floats
+from slipfield.limit_state import SlopeModel
+from slipfield.slope import nails
+from slipfield.slope.methods import nail_crossings
+from slipfield.slope.section import Strengths, to_survey
+from slipfield.slope.shape import measures
+from slipfield.slope.surfaces import Surfaces
+from slipfield.study.cautions import of_inputs
+from slipfield.study.observations import soil_at
+
+
+def surface_table(model: SlopeModel, surfaces: Surfaces) -> dict[str, Floats]:
+    points, table = measures(model.section, surfaces)
+    # A centre may lie outside its own copy of the section, so it goes by the side that the surface is on.
+    shift = (surfaces.centres - points[:, 0]) * np.column_stack([np.sign(points[:, 0, 0]), np.ones(surfaces.size)])
+    points = to_survey(model.case, points)
+    return {"points": points, "centre": points[:, 0] + shift, "radius": np.hypot(*shift.T)} | table
+
+
+def nail_table(model: SlopeModel, surface: Surfaces, strengths: Strengths) -> list[dict[str, Any]]:
+    """Each row of nails on one surface, in the first realisation. Forces in kN per nail."""
+    section = model.section
+    crossings = {int(c["nail"]): c for c in nail_crossings(section, surface, strengths)}
+    rows = []
+    for i, (x, y, length) in enumerate(section.nails):
+        head = to_survey(model.case, np.array([x, y]))
+        tip = head + length * np.array([np.sign(x) * section.nail_cos, -section.nail_sin])
+        force, limit = 0.0, "not crossed"
+        if (c := crossings.get(i)) is not None:
+            tensile, pullout = strengths.scalars[-2:, 0]
+            held = nails.capacities(tensile, pullout, section.facing_capacity, c["inside"], c["beyond"])
+            force = float(c["force"]) * section.nail_spacing
+            limit = nails.LIMITS[int(np.argmin(held))] if c["stretched"] else "not stretched"
+        rows.append({"head": head.tolist(), "tip": tip.tolist(), "force": force * (limit in nails.LIMITS), "limit": limit})
+    return rows
+
+
+def case_warnings(model: SlopeModel) -> list[str]:
+    at_mean = cautions.of_critical_surface(model.at_mean, model.search, model.section, model.variables.mean)
+    misfits = [
+        f"the readings in soils.{soil.index} depart {soil.conditioner.misfit:.3g} times as much as its mean, cov and "
+        "theta allow; fit those again, or give field.measurement_cov"
+        for soil in model.variables.soils
+        if soil.conditioner and soil.conditioner.misfit > 3
+    ]
+    return [*of_inputs(model.case, model.resolution), *misfits, *at_mean]
+
+
+def cell_centres(model: SlopeModel) -> tuple[Floats, Floats]:
+    resolution = model.resolution
+    x, y = (
+        low + (np.arange(cells) + 0.5) * size / cells
+        for low, size, cells in zip(resolution.origin, resolution.size, resolution.mesh, strict=True)
+    )
+    return x, y
+
+
+def strength_maps(model: SlopeModel, strengths: Strengths, lanes: int = 1) -> Floats:
+    """(2, ny, nx, lanes): cohesion and friction angle of whichever soil holds each cell's centre."""
+    x, y = np.meshgrid(*cell_centres(model))
+    soil, depth = soil_at(model.case, x, y)
+    rows = np.take_along_axis(model.section.rows, soil[None], axis=0)[0]
+    growth = np.maximum(model.section.soils["share_at_top"][soil] + model.section.soils["growth"][soil] * depth, 0)
+    cohesion = strengths.cohesion[rows, :lanes] * growth[..., None]
+    return np.array([cohesion, np.degrees(np.arctan(strengths.tan_phi[rows, :lanes]))], np.float32)
+
+
+def global_fos(model: SlopeModel) -> float:
+    """The critical FOS if each soil had, throughout, its spatial mean in the latest block's first realisation."""
+    uniform = model.variables.new_strengths()
+    uniform.scalars[:] = model.strengths.scalars[:, :1]
+    for soil in model.variables.soils:
+        uniform.cohesion[soil.rows] = model.strengths.cohesion[soil.rows, 0].mean()
+        uniform.tan_phi[soil.rows] = np.tan(np.arctan(model.strengths.tan_phi[soil.rows, 0]).mean())
+    return float(model.search.critical(uniform, 1).fos[0])

@@ -1,0 +1,38 @@
+"""Writing files so that a kill or a full disk never leaves half of one, and telling when something else has."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path beside `path` to write to; it takes that name only once it is complete."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid4().hex}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_if_changed(path: Path, text: str) -> None:
+    content = text.encode()
+    if not path.exists() or path.read_bytes() != content:
+        with replacing(path) as partial:
+            partial.write_bytes(content)
+
+
+def is_whole_netcdf(path: Path) -> bool:
+    """Whether the file is as long as its own header says."""
+    with path.open("rb") as file:
+        header, size = file.read(48), os.fstat(file.fileno()).st_size
+    if len(header) < 48 or not header.startswith(_HDF5):
+        return False
+    end = 28 if header[8] >= 2 else 40  # by the version of the superblock
+    return size >= int.from_bytes(header[end : end + 8], "little")

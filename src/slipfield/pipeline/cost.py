@@ -1,0 +1,51 @@
+"""Rough time and memory of a case's jobs, to size chunks and to ask a cluster for enough.
+
+Times are for one modern core. They choose how work is split, which never changes a result.
+"""
+
+import math
+from dataclasses import dataclass
+
+from slipfield.arrays import BLOCK
+from slipfield.study.resolution import Resolution
+from slipfield.study.schema import DEFAULT_SURFACES, Case
+
+CHUNK_SECONDS = 8
+LARGEST_CHUNK = 4096 * BLOCK
+START_SECONDS = 3
+BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
+
+
+@dataclass(frozen=True)
+class Cost:
+    realisation_seconds: float
+    search_mb: float
+    modes_mb: float
+    estimates_seconds: float
+
+    @classmethod
+    def of(cls, case: Case, resolution: Resolution) -> "Cost":
+        nx, ny = resolution.mesh
+        values = nx * ny * sum(len(soil.random_strengths) for soil in case.soils)
+        terms = resolution.slices * resolution.surfaces
+        loads = sum(value.random for value in case.scalars.values())
+        readings = min(len(case.field.observations), values) if case.field else 0
+        search = 1e-10 * terms * (1 + loads / 3) * (12 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
+        if case.analysis.noncircular:
+            search += 1.5e-4 * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
+        seconds = 3e-6 + search + values * (5e-9 + 3e-11 * (nx + ny) + 5e-11 * readings)
+        reliability = case.reliability
+        counts = {"arbis": 30 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
+        samples = sum(min(counts.get(engine, 0), reliability.max_evaluations) for engine in reliability.engines)
+        return cls(
+            realisation_seconds=seconds,
+            search_mb=(terms * (100 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6,
+            modes_mb=(min(values * 700, 4e7) * 20 + values * 6000) / 1e6,
+            estimates_seconds=START_SECONDS + 1e-4 * values + 2e-6 * terms + seconds * samples + 2e-8 * reliability.samples,
+        )
+
+    def chunks(self, samples: int) -> list[tuple[int, int]]:
+        """First realisation and count of each. The size ignores `samples`, so that more of them reuse the cache."""
+        blocks = 2 ** max(round(math.log2(CHUNK_SECONDS / self.realisation_seconds / BLOCK)), 0)
+        size = min(blocks * BLOCK, LARGEST_CHUNK)
+        return [(first, min(size, samples - first)) for first in range(0, samples, size)]

@@ -1,0 +1,28 @@
+"""What every job's script does: read its frozen inputs, do the work, and end a failure with its cause."""
+
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from slipfield.errors import DamagedFile, InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    frozen: dict[str, Any]  # all that the job depends on; paths in it are relative to the cache
+    cache: Path
+    outputs: list[Path]
+
+
+def run_job(work: Callable[[Job], None]) -> None:
+    frozen, *outputs = map(Path, sys.argv[1:])
+    try:
+        work(Job(json.loads(frozen.read_bytes()), frozen.parent.parent, outputs))
+    except DamagedFile as error:
+        error.path.unlink()
+        sys.exit(f"{error}. It was removed; run the same command again")
+    except (InputError, OSError) as error:
+        sys.exit(str(error))

@@ -1,0 +1,146 @@
+"""Figures of the cross-section, always at equal scale."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+from matplotlib.patheffects import withStroke
+
+from slipfield import geometry
+from slipfield.report.style import BLUE, LABELS, ORANGE, RED, SKY, new_figure, wrapped
+from slipfield.study.observations import soil_lines
+from slipfield.study.schema import STRENGTHS, Case
+
+SOIL_FILLS = ("#eadfc8", "#cdbf9f", "#dde3cf", "#b9c4b0", "#e3d0cb", "#c4c4cf")
+HALO = [withStroke(linewidth=3.2, foreground="white")]
+SURFACES = {
+    "mean": ("critical at mean values", "black", "--"),
+    "sample": ("critical in this realisation", RED, "-"),
+    "design_point": ("critical in these fields", RED, "-"),
+}
+
+
+def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure, list[Axes]]:
+    """Side by side, unless the section is so flat that they read better stacked."""
+    ground = np.array(case.slope.ground)
+    shape = (ground[:, 1].max() - case.slope.base) * 1.15 / np.ptp(ground[:, 0])
+    columns = min(columns, count) if shape > 0.3 else 1
+    rows, width = -(-count // columns), 10 if columns > 1 else 7.5
+    figure = new_figure(width, rows * (min(max((width / columns - 1.3) * shape, 1.0), 4.5) + 0.6) + 0.9, title)
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True) -> None:
+    """Soils, water, loads and nails."""
+    lines, base = soil_lines(case), case.slope.base
+    ground, height = lines[0], lines[0][:, 1].max() - base
+    edges = geometry.breaks(lines, *ground[[0, -1], 0])
+    x = np.column_stack([edges[:-1], edges[1:]]).ravel()
+    tops = np.stack([geometry.soil_tops(lines, edges[:-1]), geometry.soil_tops(lines, edges[1:], "left")], axis=-1)
+    for i, (soil, top) in enumerate(zip(case.soils, np.maximum(tops.reshape(len(lines), -1), base), strict=True)):
+        if fill:
+            label = "\u200b" + wrapped(soil.name or f"soil {i}", 30)  # a label that starts with _ would be hidden
+            axes.fill_between(x, base, top, color=SOIL_FILLS[i % len(SOIL_FILLS)], linewidth=0, label=label)
+        axes.plot(x, top, color="black" if i == 0 else "0.35", linewidth=1.2 if i == 0 else 0.6)
+    highest = ground[:, 1].max()
+    if case.water:
+        table = np.array(case.water.table)
+        at = geometry.breaks([ground, table], *ground[[0, -1], 0])
+        at = np.column_stack([at[:-1] + 1e-7, at[1:] - 1e-7]).ravel()
+        level, surface = geometry.level(table, at), geometry.level(ground, at)
+        axes.plot(at, level, color=BLUE, linewidth=1.2, linestyle="-.", label="water table")
+        axes.fill_between(at, surface, np.maximum(level, surface), color=SKY, alpha=0.35, linewidth=0)
+        highest = max(highest, level.max())
+    for i, load in enumerate(case.surcharges):
+        at = np.linspace(max(load.start, ground[0, 0]) + 1e-6, min(load.end, ground[-1, 0]) - 1e-6, 50)
+        level = geometry.level(ground, at)
+        axes.fill_between(at, level, level + 0.04 * height, color=ORANGE, linewidth=0, label=None if i else "surcharge")
+    for i, force in enumerate(case.line_loads):
+        above = geometry.level(ground, force.x) + 0.035 * height
+        axes.plot(force.x, above, "v", color=ORANGE, markeredgecolor="black", label=None if i else "line load")
+    if "nail_head" in dataset:
+        nails = np.stack([dataset["nail_head"].values, dataset["nail_tip"].values], axis=1)
+        axes.add_collection(LineCollection(list(nails), colors="0.15", linewidths=1.3, label="nails", path_effects=None if fill else HALO))
+    axes.set(xlim=ground[[0, -1], 0], ylim=(base, highest + 0.1 * height), xlabel="x (m)", ylabel="elevation (m)", aspect="equal")
+    axes.locator_params(axis="x", nbins=4 if abs(ground[0, 0]) > 1e4 else 7)
+
+
+def draw_surface(axes: Axes, case: Case, points: Any, **style: Any) -> None:
+    """With the crack, if it ends below the ground."""
+    ground = np.array(case.slope.ground)
+    top = min(geometry.level(ground, points[-1, 0], side) for side in ("left", "right"))
+    axes.plot(*np.vstack([points, [points[-1, 0], max(top, points[-1, 1])]]).T, path_effects=HALO, linewidth=1.7, **style)
+
+
+def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str) -> None:
+    (label, colour, dashes), chosen = SURFACES[name], dataset[["points", "surface_fos"]].sel(surface=name)
+    if np.isfinite(fos := chosen["surface_fos"].item()):
+        draw_surface(axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=f"{label}, FOS {fos:.3f}")
+
+
+def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) -> None:
+    """`values` is (ny, nx) over the box of ground and base."""
+    ground, base = np.array(case.slope.ground), case.slope.base
+    box = (ground[0, 0], ground[-1, 0], base, ground[:, 1].max())
+    x, y = (np.linspace(low, high, 2 * n + 1)[1::2] for low, high, n in zip(box[::2], box[1::2], values.shape[::-1], strict=True))
+    buried = values[y[:, None] <= geometry.level(ground, x)]
+    scale = {"vmin": buried.min(), "vmax": buried.max(), "cmap": "viridis"} if buried.size else {}
+    image = axes.imshow(values, origin="lower", extent=box, interpolation="nearest", **(scale | style))
+    image.set_clip_path(Polygon([*ground, (box[1], base), (box[0], base)], transform=axes.transData))
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=label)
+
+
+def legend_below(figure: Figure, axes: Axes) -> None:
+    if (entries := axes.get_legend_handles_labels())[0]:
+        figure.legend(*entries, loc="outside lower center", ncols=3 if figure.get_figwidth() < 8 else 4)
+
+
+def _random_strengths(case: Case) -> list[str]:
+    return [name for name in STRENGTHS if any(name in soil.random_strengths for soil in case.soils)]
+
+
+def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") -> Figure:
+    """The fields and the surface named `shown`, with the surface at mean values; soils alone if there are no fields."""
+    names = _random_strengths(case) if "map" in dataset else []
+    figure, all_axes = panels(case, len(names) or 1, title)
+    for i, axes in enumerate(all_axes):
+        if names:
+            draw_field(axes, case, dataset[names[i]].sel(map=shown).values, LABELS[names[i]])
+        draw_section(axes, case, dataset, fill=not names)
+        for surface in ("mean", shown) if names else ("mean",):
+            draw_named_surface(axes, case, dataset, surface)
+    legend_below(figure, all_axes[0])
+    return figure
+
+
+def cloud(case: Case, dataset: xr.Dataset, title: str) -> Figure:
+    figure, (axes,) = panels(case, 1, title)
+    draw_section(axes, case, dataset)
+    points, fos = dataset["cloud_points"].values, dataset["cloud_fos"].values
+    for chosen, colour, label in ((np.isfinite(fos) & (fos >= 1), BLUE, "stands"), (fos < 1, RED, "fails")):
+        if count := int(chosen.sum()):
+            alpha = min(max(4 / count, 0.15), 0.9)
+            axes.add_collection(LineCollection(list(points[chosen]), colors=colour, linewidths=0.8, alpha=alpha))
+            axes.plot([], [], color=colour, label=f"{label} ({count} of {len(fos)})")
+    draw_named_surface(axes, case, dataset, "mean")
+    legend_below(figure, axes)
+    return figure
+
+
+def conditioned(case: Case, dataset: xr.Dataset, title: str) -> Figure:
+    assert case.field
+    maps = [(name, moment) for name in _random_strengths(case) for moment in ("mean", "spread")]
+    figure, all_axes = panels(case, len(maps), title)
+    for axes, (name, moment) in zip(all_axes, maps, strict=True):
+        style = {} if moment == "mean" else {"cmap": "cividis", "vmin": 0}
+        draw_field(axes, case, dataset[name].sel(map=moment).values, LABELS[name], **style)
+        draw_section(axes, case, dataset, fill=False)
+        readings = np.array([(o.x, o.y) for o in case.field.observations if o.quantity == name]).reshape(-1, 2)
+        axes.plot(*readings.T, "o", color="white", markeredgecolor="black", markersize=2.5, markeredgewidth=0.4, label="readings")
+        axes.set_title("mean" if moment == "mean" else "standard deviation")
+    legend_below(figure, all_axes[0])
+    return figure

@@ -1,0 +1,73 @@
+"""What all figures share."""
+
+import textwrap
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Okabe and Ito's palette, which the colour-blind can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#f0e442"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, "#000000")
+ENGINES = {
+    "form": ("FORM", GREEN, "^"),
+    "mcs": ("Monte Carlo", RED, "s"),
+    "arbis": ("ARBIS", BLUE, "o"),
+    "subset": ("subset", PURPLE, "D"),
+    "deterministic": ("deterministic", "#000000", "o"),
+}
+LABELS = {"cohesion": "cohesion (kPa)", "friction_angle": "friction angle (\u00b0)"}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
+
+matplotlib.rcParams.update(
+    {
+        "text.parse_math": False,  # a title with dollar signs stays text
+        "font.size": 9,
+        "axes.titlesize": 9.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "legend.frameon": False,
+        "savefig.dpi": 120,
+        "pdf.fonttype": 42,
+    }
+)
+
+
+def new_figure(width: float, height: float, title: str = "") -> Figure:
+    figure = Figure((width, height), layout="constrained")
+    if title:
+        figure.suptitle(wrapped(title, int(width * 12)), fontsize=10)
+    return figure
+
+
+def wrapped(text: str, width: int) -> str:
+    return textwrap.fill(text, width, max_lines=3, placeholder="...")
+
+
+def _power(value: float, _: int) -> str:
+    mantissa, exponent = f"{value:.0e}".split("e")
+    if 0.01 <= value < 1e4:
+        return f"{value:g}"
+    return ("" if mantissa == "1" else f"{mantissa}\u00d7") + "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+
+
+def logarithmic(axes: Axes, which: str) -> None:
+    """Call after plotting. Matplotlib's own labels for a log axis need the mathematics that is switched off."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    low, high = sorted(axis.get_view_interval())
+    if high / low < 40:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 6 else range(1, 10)))
+    axis.set_major_formatter(FuncFormatter(_power))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def save(figure: Figure, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)

@@ -1,0 +1,7 @@
+# slipfield holds its own lock, which ends with the process; Snakemake's would outlive a kill.
+nolock: true
+rerun-incomplete: true
+# A cached file is named after all that it depends on, so nothing else needs to trigger a rerun.
+rerun-triggers: [mtime]
+scheduler: greedy
+quiet: [rules, host, reason]

@@ -1,0 +1,39 @@
+rule estimates:
+    """Every engine's Pf for one case, and what its figures need."""
+    input:
+        run.inputs("estimates"),
+        frozen=ancient(f"{CACHE}/frozen/estimates-{{key}}.json"),
+    output:
+        f"{CACHE}/estimates/{{key}}.nc",
+    log:
+        f"{CACHE}/logs/estimates-{{key}}.log",
+    group:
+        run.group("estimates")
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=run.memory("estimates"),
+        runtime=run.minutes("estimates"),
+    params:
+        program=run.program("estimates"),
+    shell:
+        COMMAND
+
+
+rule design:
+    """The value of one key at which a case meets its target beta."""
+    input:
+        frozen=ancient(f"{CACHE}/frozen/design-{{key}}.json"),
+    output:
+        f"{CACHE}/designs/{{key}}.nc",
+    log:
+        f"{CACHE}/logs/design-{{key}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=run.memory("design"),
+        runtime=run.minutes("design"),
+    params:
+        program=run.program("design"),
+    shell:
+        COMMAND

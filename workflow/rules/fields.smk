@@ -1,0 +1,15 @@
+rule basis:
+    """The Karhunen-Loeve modes for one correlation model, theta and mesh."""
+    input:
+        frozen=ancient(f"{CACHE}/frozen/basis-{{key}}.json"),
+    output:
+        f"{CACHE}/bases/{{key}}.nc",
+    log:
+        f"{CACHE}/logs/basis-{{key}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        program=run.program("basis"),
+    shell:
+        COMMAND
