@@ -1,4 +1,6 @@
-from slipfield.pipeline.job import run_job
-from slipfield.pipeline.basis import write_basis
+from slipfield.pipeline.job import this_job
 
-run_job(write_basis)
+with this_job() as job:
+    from slipfield.pipeline.basis import write_basis
+
+    write_basis(job)

@@ -1,4 +1,6 @@
-from slipfield.pipeline.job import run_job
-from slipfield.pipeline.design import write_design
+from slipfield.pipeline.job import this_job
 
-run_job(write_design)
+with this_job() as job:
+    from slipfield.pipeline.design import write_design
+
+    write_design(job)

@@ -1,4 +1,6 @@
-from slipfield.pipeline.job import run_job
-from slipfield.pipeline.estimates import write_estimates
+from slipfield.pipeline.job import this_job
 
-run_job(write_estimates)
+with this_job() as job:
+    from slipfield.pipeline.estimates import write_estimates
+
+    write_estimates(job)

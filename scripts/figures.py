@@ -1,4 +1,6 @@
-from slipfield.pipeline.job import run_job
-from slipfield.report.page import write_page
+from slipfield.pipeline.job import this_job
 
-run_job(write_page)
+with this_job() as job:
+    from slipfield.report.page import write_page
+
+    write_page(job)

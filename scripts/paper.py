@@ -1,4 +1,6 @@
-from slipfield.paper.exhibits import write_exhibits
-from slipfield.pipeline.job import run_job
+from slipfield.pipeline.job import this_job
 
-run_job(write_exhibits)
+with this_job() as job:
+    from slipfield.paper.exhibits import write_exhibits
+
+    write_exhibits(job)

@@ -1,4 +1,6 @@
-from slipfield.pipeline.job import run_job
-from slipfield.pipeline.realisations import write_realisations
+from slipfield.pipeline.job import this_job
 
-run_job(write_realisations)
+with this_job() as job:
+    from slipfield.pipeline.realisations import write_realisations
+
+    write_realisations(job)

@@ -1,4 +1,6 @@
-from slipfield.pipeline.job import run_job
-from slipfield.report.summary import write_summary
+from slipfield.pipeline.job import this_job
 
-run_job(write_summary)
+with this_job() as job:
+    from slipfield.report.summary import write_summary
+
+    write_summary(job)

@@ -1,7 +1,7 @@
 # The soil-nailed slope of Anhiem (2026), with and without its nails.
 title: Nailed slope in spatially variable soil
 slope:
-  ground: [[-5, 0], [0, 0], [2.546, 9.5], [8.546, 11.5], [20, 11.5]]
+  ground: [[-10, 0], [0, 0], [2.546, 9.5], [8.546, 11.5], [25, 11.5]]
   base: -3
 soils:
   - name: silty sand

@@ -1,5 +1,7 @@
 """The `slipfield` command. Each subcommand imports what it needs, so that the others start quickly."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -83,6 +85,8 @@ def fit(
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # importing makes many objects and little garbage
+    atexit.register(gc.freeze)
     try:
         app()
     except (InputError, OSError) as error:

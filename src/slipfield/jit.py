@@ -28,7 +28,8 @@ _FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield"))
 class _ForgivingCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # The public method first loads all that compiling needs, a quarter of a job's start-up time.
+            return self._load_overload(sig, target_context)
         except Exception:
             with suppress(OSError):
                 self.flush()

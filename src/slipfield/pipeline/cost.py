@@ -30,10 +30,10 @@ class Cost:
         terms = resolution.slices * resolution.surfaces
         loads = sum(value.random for value in case.scalars.values())
         readings = min(len(case.field.observations), values) if case.field else 0
-        search = 1e-10 * terms * (1 + loads / 3) * (12 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
+        search = 7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
         if case.analysis.noncircular:
-            search += 1.5e-4 * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
-        seconds = 3e-6 + search + values * (5e-9 + 3e-11 * (nx + ny) + 5e-11 * readings)
+            search += 1e-4 * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
+        seconds = 3e-6 + search + values * (2e-9 + 8e-12 * (nx + ny) + 5e-11 * readings)
         reliability = case.reliability
         counts = {"arbis": 30 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
         samples = sum(min(counts.get(engine, 0), reliability.max_evaluations) for engine in reliability.engines)

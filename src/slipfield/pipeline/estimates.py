@@ -28,6 +28,7 @@ NUMBERS = (
     *("pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged"),
     *("effective_samples", "largest_weight_share", "pf_series"),
 )
+SHALLOW = 0.05  # of the area that slides at mean values
 CLOUD = 300
 BINS = 50
 MAP_BLOCKS = 16  # of realisations, for the conditional mean and spread
@@ -48,12 +49,18 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
             estimate = run_engine(model, engine)
         estimates.append(replace(estimate, warnings=(*estimate.warnings, *model.tally.warnings())))
     estimates = _cross_checked(estimates)
-    design_point = next((e.design_point for e in estimates if e.design_point is not None and abs(e.beta) < GREATEST_BETA), None)
+    design_point = next((e.design_point for e in estimates if e.design_point is not None and 0 < e.beta < GREATEST_BETA), None)
     pictures = _pictures(model, design_point, with_sample=bool(estimates))
     if not estimates:
         solved = not np.isnan(model.at_mean.fos[0])
         estimates = [Estimate(engine="deterministic", pf=math.nan, beta=math.nan, evaluations=1, converged=solved)]
     shared = describe.case_warnings(model)
+    area = pictures["area"][1]
+    if design_point is not None and area[-1] < SHALLOW * area[0]:
+        shared.append(
+            f"the likeliest failure is a small slip of {area[-1]:.2g} m2; if the facing rules those out, "
+            "set analysis.search.min_depth"
+        )
     history = np.full((len(estimates), max(len(e.history) for e in estimates) or 1, 3), np.nan)
     for row, estimate in zip(history, estimates, strict=True):
         row[: len(estimate.history)] = estimate.history
@@ -111,7 +118,7 @@ def _cross_checked(estimates: list[Estimate]) -> list[Estimate]:
 
     def conflicts(e: Estimate) -> tuple[str, ...]:
         return tuple(
-            f"{other.engine} gives a Pf of {other.pf:.2g}, which is at odds with this one"
+            f"{e.engine} gives a Pf of {e.pf:.2g} and {other.engine} {other.pf:.2g}, which are at odds"
             for other in estimates
             if other.converged and other.engine != "form" and (span(e)[0] > span(other)[1] or span(e)[1] < span(other)[0])
         )

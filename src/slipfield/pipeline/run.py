@@ -4,6 +4,7 @@ Only the main process reads study files. It freezes every job's inputs to a file
 cluster node, which parses the Snakefile again, reads nothing else. So editing a study harms no waiting job.
 """
 
+import gc
 import json
 import math
 import os
@@ -41,6 +42,7 @@ def _refusing() -> Iterator[None]:
 
 class Run:
     def __init__(self, config: dict[str, Any], home: str | Path, on_cluster_node: bool) -> None:
+        gc.set_threshold(200_000)  # a large sweep's plan is many objects and little garbage
         self.home, self.started = Path(home), time.time()
         self.results = Path(str(config["results"])).as_posix()
         self.cache = Path(self.results, "_cache")

@@ -46,7 +46,7 @@ def log_interval(pf: float, cov: float) -> tuple[float, float]:
 
 
 def missed_target(cov: float, target: float, key: str) -> list[str]:
-    return [] if cov <= target else [f"the estimate's CoV is {cov:.2g}, above the target of {target:g}; raise {key}"]
+    return [] if cov <= target else [f"the CoV of Pf is {cov:.2g}, above the target of {target:g}; raise {key}"]
 
 
 def undefined_values(count: int, total: int) -> list[str]:

@@ -41,11 +41,14 @@ def performance(row: dict[str, Any]) -> str:
 
 
 def detailed(cases: list[CaseResult]) -> list[CaseResult]:
-    """The least reliable case, and others spread over the ranking of those that do not always fail."""
+    """A few cases from across the ranking by beta. Of those that all but surely fail, one is enough."""
     ranked = sorted(cases, key=lambda case: (np.nan_to_num(case.answer["beta"], nan=np.inf), case.answer["fos"]))
-    rest = [case for case in ranked[1:] if len(cases) <= MOST_DETAILED or case.answer["pf"] != 1] or ranked[1:]
-    picks = np.unique(np.linspace(0, len(rest) - 1, MOST_DETAILED - 1).round().astype(int)) if rest else []
-    return [ranked[0], *(rest[i] for i in picks)]
+    failing = [case for case in ranked if case.answer["pf"] > 0.99]
+    rest = ranked[len(failing) :]
+    if len(cases) <= MOST_DETAILED or len(rest) < MOST_DETAILED - 1:
+        failing, rest = [], ranked
+    picks = np.linspace(0, len(rest) - 1, MOST_DETAILED - bool(failing)).round().astype(int)
+    return [*(rest[i] for i in np.unique(picks)), *failing[:1]]
 
 
 class _Gallery:
@@ -58,7 +61,7 @@ class _Gallery:
 
     def of_case(self, result: CaseResult, study_title: str) -> list[Picture]:
         case, data, suffix = result.case, result.estimates, f"case{result.number}"
-        title = f"Case {result.number}: {result.name}" if result.name else study_title
+        title = f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
         maps = list(data["map"].values) if "map" in data else []
         wanted = [
             ("section", True, lambda: sections.section(case, data, title), "The section" + (", in the first realisation." if maps else ".")),

@@ -30,7 +30,7 @@ def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure
     shape = (ground[:, 1].max() - case.slope.base) * 1.15 / np.ptp(ground[:, 0])
     columns = min(columns, count) if shape > 0.3 else 1
     rows, width = -(-count // columns), 10 if columns > 1 else 7.5
-    figure = new_figure(width, rows * (min(max((width / columns - 1.3) * shape, 1.0), 4.5) + 0.6) + 0.9, title)
+    figure = new_figure(width, rows * (min(max((width / columns - 1.3) * shape, 1.0), 4.5) + 0.6) + 1.0, title, equal_scale=True)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
@@ -96,7 +96,7 @@ def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) ->
 
 def legend_below(figure: Figure, axes: Axes) -> None:
     if (entries := axes.get_legend_handles_labels())[0]:
-        figure.legend(*entries, loc="outside lower center", ncols=3 if figure.get_figwidth() < 8 else 4)
+        figure.legend(*entries, loc="outside lower center", ncols=3 if figure.get_figwidth() < 8 and len(entries[0]) > 4 else 4)
 
 
 def _random_strengths(case: Case) -> list[str]:

@@ -37,8 +37,8 @@ matplotlib.rcParams.update(
 )
 
 
-def new_figure(width: float, height: float, title: str = "") -> Figure:
-    figure = Figure((width, height), layout="constrained")
+def new_figure(width: float, height: float, title: str = "", equal_scale: bool = False) -> Figure:
+    figure = Figure((width, height), layout="compressed" if equal_scale else "constrained")
     if title:
         figure.suptitle(wrapped(title, int(width * 12)), fontsize=10)
     return figure
@@ -60,8 +60,11 @@ def logarithmic(axes: Axes, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
     low, high = sorted(axis.get_view_interval())
+    if high / low < 3:
+        middle = (low * high) ** 0.5
+        axes.set(**{f"{which}lim": (middle / 1.8, middle * 1.8)})
     if high / low < 40:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 6 else range(1, 10)))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 6 else (1, 2, 3, 5)))
     axis.set_major_formatter(FuncFormatter(_power))
     axis.set_minor_formatter(NullFormatter())
 
