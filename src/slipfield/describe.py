@@ -72,11 +72,11 @@ def strength_maps(model: SlopeModel, strengths: Strengths, lanes: int = 1) -> Fl
     return np.array([cohesion, np.degrees(np.arctan(strengths.tan_phi[rows, :lanes]))], np.float32)
 
 
-def global_fos(model: SlopeModel) -> float:
-    """The critical FOS if each soil had, throughout, its spatial mean in the latest block's first realisation."""
+def global_fos(model: SlopeModel, count: int = 1) -> Floats:
+    """The critical FOS if each soil had, throughout, its spatial means in the latest block's realisations."""
     uniform = model.variables.new_strengths()
-    uniform.scalars[:] = model.strengths.scalars[:, :1]
+    uniform.scalars[:] = model.strengths.scalars
     for soil in model.variables.soils:
-        uniform.cohesion[soil.rows] = model.strengths.cohesion[soil.rows, 0].mean()
-        uniform.tan_phi[soil.rows] = np.tan(np.arctan(model.strengths.tan_phi[soil.rows, 0]).mean())
-    return float(model.search.critical(uniform, 1).fos[0])
+        uniform.cohesion[soil.rows] = model.strengths.cohesion[soil.rows].mean(axis=0)
+        uniform.tan_phi[soil.rows] = np.tan(np.arctan(model.strengths.tan_phi[soil.rows]).mean(axis=0))
+    return model.search.critical(uniform, count).fos

@@ -133,7 +133,7 @@ def _pictures(model: SlopeModel, design_point: Floats | None, with_sample: bool)
     if with_sample:
         critical["sample"] = model.critical(normal_block(seed, Stream.MCS, 0, variables.dimension)[:1])
         maps["sample"] = describe.strength_maps(model, model.strengths)[..., 0]
-        found["global_fos"] = describe.global_fos(model)
+        found["global_fos"] = describe.global_fos(model)[0]
     if design_point is not None:
         critical["design_point"] = model.critical(design_point[None])
         maps["design_point"] = describe.strength_maps(model, model.strengths)[..., 0]

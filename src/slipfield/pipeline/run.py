@@ -89,7 +89,10 @@ class Run:
         folders = [f"{PAPER_FOLDER}/{name}" for name in names]
         with _refusing():
             self._take_lock()
-            self._freeze("paper", {"studies": names, "home": str(self.home), "code": fingerprint.of_code(*CODE["paper"])})
+            studies = {name: self._frozen_study(folder).name for name, folder in zip(names, folders, strict=True)}
+            published = (self.paper_folder / "published.csv").read_text(encoding="utf-8")
+            code = fingerprint.of_code(*CODE["paper"])
+            self._freeze("paper", {"studies": studies, "published": published, "home": str(self.home), "code": code})
         return {"frozen": str(self._frozen_study("paper")), "studies": [f for name in folders for f in self.study_outputs(name)]}
 
     def _frozen_study(self, name: str) -> Path:

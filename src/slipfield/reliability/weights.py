@@ -27,7 +27,7 @@ class WeightedFailures:
         if len(failed := log_weights[~(g >= 0)]):
             largest = max(self._log_largest, float(failed.max()))
             old, new = math.exp(self._log_largest - largest), np.exp(failed - largest)
-            self._sum, self._squares = self._sum * old + new.sum(), self._squares * old**2 + new @ new
+            self._sum, self._squares = self._sum * old + float(new.sum()), self._squares * old**2 + float(new @ new)
             self._log_largest = largest
         if not self.history or self.evaluations > 1.05 * self.history[-1][0]:
             self.history.append((self.evaluations, self.pf, self.cov))

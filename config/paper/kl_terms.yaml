@@ -1,0 +1,17 @@
+# Are 10 terms enough?
+title: The number of KL terms
+slope: {ground: [[-5, 0], [0, 0], [2.546, 9.5], [8.546, 11.5], [15, 11.5]], base: -0.5}
+soils:
+  - name: soil
+    unit_weight: 18
+    cohesion: {mean: 5, cov: 0.1414, distribution: normal}
+    friction_angle: {mean: 35, cov: 0.4046, distribution: normal}
+nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spacing: 1.5, action: resisting,
+        bar_diameter: 0.025, yield_strength: 412000, hole_diameter: 0.1, facing_capacity: 10000,
+        bond_strength: 60}  # not published: the one fitted value
+field: {theta: [0.2, 1], mesh: 50}
+analysis: {method: ordinary}
+reliability: {engines: [arbis], max_evaluations: 20000}
+sweep:
+  field.kl_terms: [3, 10, 30, 100, 300, 1000, 2500]
+  theta: [[0.2, 1], [4, 4]]
