@@ -35,7 +35,10 @@ if __name__ == "__main__":
     x, y = np.array([4.0, 9.0, 14.0, 22.0]), np.arange(-2.75, 11.5, 0.25)
     top = np.interp(x, [2.546, 8.546], [9.5, 11.5])
     noise = [lognormal(random.standard_normal((4, len(y))), 1, 0.05) for _ in range(2)]
-    c, phi = (lognormal(standard_field(random, x, y, (20, 2)), *m) * n for m, n in zip(((6, 0.3), (32, 0.15)), noise, strict=True))
+    c, phi = (
+        lognormal(standard_field(random, x, y, (20, 2)), *m) * n
+        for m, n in zip(((6, 0.3), (32, 0.15)), noise, strict=True)
+    )
     print("Synthetic data for the tutorial; not from any site\nx (m),elevation (m),cohesion (kPa),friction angle (deg)")
     for i, j in np.argwhere(y < top[:, None]):
         print(f"{x[i]:g},{y[j]:g},{c[i, j]:.2f},{phi[i, j]:.1f}")

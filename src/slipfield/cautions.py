@@ -31,7 +31,7 @@ class Tally:
             self.hidden += int((~failed & (critical.unsolved_fos < 1)).sum())
         if count and self.inspected < MOST_INSPECTED:
             self.inspected += count
-            self.at_range_end += int(search.at_range_end(critical.pool.take(critical.index[failed])).sum())
+            self.at_range_end += int(search.at_range_end(critical.pool.take(critical.surface_index[failed])).sum())
             self.floored += int(floored_ones(section, critical.surfaces, strengths, failed).sum())
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -68,5 +68,3 @@ def of_critical_surface(critical: Critical, search: Search, section: Section, st
             f"a FOS of {critical.unsolved_fos[0]:.3f}"
         )
     return found
-
-

@@ -23,7 +23,9 @@ def _print_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _options(version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False) -> None:
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
     """Reliability of soil-nailed slopes in spatially variable soil."""
 
 
@@ -60,7 +62,9 @@ def fos(
 @app.command()
 def run(
     study: StudyFile,
-    snakemake_args: Annotated[list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE ARGS]", show_default=False)] = None,
+    snakemake_args: Annotated[
+        list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE ARGS]", show_default=False)
+    ] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Jobs at a time; all cores by default.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")] = Path("results"),
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to a SLURM cluster.")] = False,

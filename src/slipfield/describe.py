@@ -38,7 +38,9 @@ def nail_table(model: SlopeModel, surface: Surfaces, strengths: Strengths) -> li
             held = nails.capacities(tensile, pullout, section.facing_capacity, c["inside"], c["beyond"])
             force = float(c["force"]) * section.nail_spacing
             limit = nails.LIMITS[int(np.argmin(held))] if c["stretched"] else "not stretched"
-        rows.append({"head": head.tolist(), "tip": tip.tolist(), "force": force * (limit in nails.LIMITS), "limit": limit})
+        rows.append(
+            {"head": head.tolist(), "tip": tip.tolist(), "force": force * (limit in nails.LIMITS), "limit": limit}
+        )
     return rows
 
 

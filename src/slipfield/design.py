@@ -86,7 +86,9 @@ def design(case: Case) -> Design:
     nails = model.case.active_nails
     length = sum(nails.lengths) / nails.spacing if nails else 0.0
     area = math.pi / 4 * nails.bar_diameter.mean**2 if nails and nails.bar_diameter else math.nan if nails else 0.0
-    return Design(value, reached, confirmed, trials, length * area * STEEL_DENSITY, length, _limits(model, confirmed), warnings)
+    return Design(
+        value, reached, confirmed, trials, length * area * STEEL_DENSITY, length, _limits(model, confirmed), warnings
+    )
 
 
 def _limits(model: SlopeModel, estimate: Estimate) -> str:

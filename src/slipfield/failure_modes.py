@@ -66,7 +66,9 @@ class FailureModes:
         return merged(parts)
 
     def _none(self, evaluations: float) -> DesignPoints:
-        return DesignPoints(np.empty((0, self.variables.dimension), np.float32), np.empty(0), np.empty(0, bool), evaluations)
+        return DesignPoints(
+            np.empty((0, self.variables.dimension), np.float32), np.empty(0), np.empty(0, bool), evaluations
+        )
 
     def _linearise(self, surfaces: Surfaces, u: Floats, strengths: Strengths) -> tuple[Floats, Floats]:
         """g and its gradient for surface i at u[i], which gave the strengths."""
@@ -112,7 +114,11 @@ class FailureModes:
             last = len(chosen) >= most or first + BLOCK >= len(order) or beta[order[first + BLOCK]] > reach
             while len(chosen) - done >= (1 if last or not done else BLOCK):
                 batch = chosen[done : done + BLOCK]
-                parts.append(self._iterate(self.surfaces.take(batch), self.origin[: len(batch)], min(iterations, BULK_ITERATIONS)))
+                parts.append(
+                    self._iterate(
+                        self.surfaces.take(batch), self.origin[: len(batch)], min(iterations, BULK_ITERATIONS)
+                    )
+                )
                 done += len(batch)
                 least = min(part.beta.min(initial=np.inf) for part in parts)
                 reach = math.sqrt(least**2 + WINDOW) if least > 0 else -math.inf

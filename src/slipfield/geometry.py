@@ -130,5 +130,6 @@ def buried_arc(ground: Floats, centre: Floats, radius: float, chords: int) -> Fl
     span = _largest_buried_span(x, depth)
     if span is None:
         return None
-    angle = np.linspace(*np.arcsin(np.array(span) / radius), chords + 1)
+    first, last = np.arcsin(np.array(span) / radius)
+    angle = np.linspace(first, last, chords + 1)
     return centre + radius * np.column_stack([np.sin(angle), -np.cos(angle)])

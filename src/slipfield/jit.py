@@ -18,6 +18,7 @@ from slipfield import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_njit: Any = numba.njit  # its annotations leave out options that it takes
 # Kernels allocate nothing, so reference counting is off. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
 _FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield")) / fingerprint.of_code(
@@ -42,17 +43,17 @@ class _ForgivingCache(FunctionCache):
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """For a small function in a hot loop."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
     """For a function that Python calls."""
-    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher = _njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER)
     try:

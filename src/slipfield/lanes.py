@@ -10,11 +10,15 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, register_model
 
 from slipfield.arrays import BLOCK
+
+# numba's annotations keep the typing context, which callers do not pass.
+intrinsic: Any = extending.intrinsic
+overload: Any = extending.overload
 
 Lanes: TypeAlias = Any  # 64 float32 values, or one float
 _VECTOR = ir.VectorType(ir.FloatType(), BLOCK)

@@ -25,7 +25,9 @@ class SlopeModel:
         self.case, self.resolution = case, resolve(case)
         self.variables = Variables(case, self.resolution, basis_of)
         self.section = build_section(case, self.resolution)
-        self.search = Search(case, self.section, self.resolution.surfaces, self.variables.mean, self.variables.varying_loads)
+        self.search = Search(
+            case, self.section, self.resolution.surfaces, self.variables.mean, self.variables.varying_loads
+        )
         self.strengths = self.variables.new_strengths()  # of the latest block
         self.tally = Tally()
 

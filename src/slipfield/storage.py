@@ -56,5 +56,7 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     if found is None:
         raise InputError(f"{file}: slipfield did not write this file; it has no format_version")
     if int(found) > FORMAT_VERSION:
-        raise InputError(f"{file}: format version {found} is newer than this slipfield's ({FORMAT_VERSION}); upgrade it")
+        raise InputError(
+            f"{file}: format version {found} is newer than this slipfield's ({FORMAT_VERSION}); upgrade it"
+        )
     return dataset

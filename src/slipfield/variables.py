@@ -55,7 +55,10 @@ class SoilVariables:
     def pull_back(self, by_normal: list[Floats], cells: Ints) -> Floats:
         """Derivatives by each strength's normal in the cells, (samples, k), to those by this soil's part of u."""
         if len(by_normal) == 2 and self.correlation:
-            by_normal = [by_normal[0] + self.correlation * by_normal[1], math.sqrt(1 - self.correlation**2) * by_normal[1]]
+            by_normal = [
+                by_normal[0] + self.correlation * by_normal[1],
+                math.sqrt(1 - self.correlation**2) * by_normal[1],
+            ]
         gradient = np.hstack([self.basis.pull_back(values, cells) for values in by_normal])
         return self.conditioner.pull_back(gradient) if self.conditioner else gradient
 
@@ -66,7 +69,9 @@ class SoilVariables:
 
 
 class Variables:
-    def __init__(self, case: Case, resolution: Resolution, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
+    def __init__(
+        self, case: Case, resolution: Resolution, basis_of: Callable[[FieldSpec], Basis] = build_basis
+    ) -> None:
         self.case = case
         self.scalars = {key: marginal_of(key, value) for key, value in case.scalars.items() if value.random}
         self.parts = {key: slice(i, i + 1) for i, key in enumerate(self.scalars)}  # of u, by the study's keys

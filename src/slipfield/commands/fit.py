@@ -45,7 +45,9 @@ def print_fit(path: Path, as_json: bool, plot: Path | None, model: str) -> None:
         for i in np.flatnonzero(values <= 0)[:1]:
             notes.append(f"row {data.rows[i]}: {name} is {values[i]:g}, which rules out a lognormal distribution")
         try:
-            fits[name] = fit_field(data.x[known], y[known], depth[known], values[known], model, name != "friction_angle")
+            fits[name] = fit_field(
+                data.x[known], y[known], depth[known], values[known], model, name != "friction_angle"
+            )
         except TooMuchData as error:
             raise InputError(f"{path}: {name}: {error}") from None
         curves[name] = correlogram(data.x[known], y[known], fits[name].residuals)
@@ -83,7 +85,13 @@ def _doubts(name: str, fit: Fit) -> list[str]:
     found = []
     for direction, theta in zip(DIRECTIONS, fit.theta, strict=True):
         if not theta.determined:
-            bound = f"it is below {theta.high:.3g} m" if theta.high < math.inf else f"it is above {theta.low:.3g} m" if theta.low else "any value fits"
+            bound = (
+                f"it is below {theta.high:.3g} m"
+                if theta.high < math.inf
+                else f"it is above {theta.low:.3g} m"
+                if theta.low
+                else "any value fits"
+            )
             found.append(f"the data cannot tell the {direction} theta of {name}: {bound}")
     if not fit.has_trend and not fit.gradient.low <= 0 <= fit.gradient.high:
         found.append(f"{name} changes with depth, but only cohesion takes a gradient; consider layers")
@@ -104,7 +112,11 @@ def _print_property(name: str, fit: Fit, vertical: Floats, model: str) -> None:
         print(f"  {'theta ' + direction:18}{_shown(theta) if theta.determined else 'the data cannot tell'}")
     if fit.theta[1].determined and len(vertical):
         lag, measured = vertical[vertical[:, 0] <= max(2 * fit.theta[1].value, vertical[0, 0])][:8].T
-        for label, row in (("vertical lag (m)", lag), ("correlation", measured), ("fitted", fit.correlation(1, lag, model))):
+        for label, row in (
+            ("vertical lag (m)", lag),
+            ("correlation", measured),
+            ("fitted", fit.correlation(1, lag, model)),
+        ):
             print(f"  {label:18}" + "".join(f"{value:<7.2f}" for value in row).rstrip())
     print()
 
@@ -127,9 +139,10 @@ def _study_block(fits: dict[str, Fit], model: str, correlation: float | None) ->
         lines += ["soils:", "  - unit_weight: 18  # assumed"]
     for name, fit in strengths.items():
         gradient = f", gradient: {fit.gradient.value:.4g}" if fit.has_trend else ""
-        lines.append(f"    {name}: {{mean: {max(fit.mean.value, 0):.4g}{gradient}, cov: {fit.cov.value:.3g}, distribution: {fit.distribution}}}")
+        spread = f"cov: {fit.cov.value:.3g}, distribution: {fit.distribution}"
+        lines.append(f"    {name}: {{mean: {max(fit.mean.value, 0):.4g}{gradient}, {spread}}}")
     lines += [f"    {name}: 0  # assumed" for name in STRENGTHS if strengths and name not in strengths]
-    lines += [] if correlation is None else [f"    correlation: {correlation:.2f}"]
+    lines += [] if correlation is None else [f"    correlation: {correlation:z.2f}"]
     sources, theta, assumed = (strengths or fits).values(), [], []
     for axis, direction in enumerate(DIRECTIONS):
         intervals = [fit.theta[axis] for fit in sources]

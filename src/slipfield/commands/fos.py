@@ -57,8 +57,14 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
         print(f"{name}FOS {answer['fos']:.4f} by {answer['method']}".replace("FOS nan", "no FOS"))
         if math.isfinite(answer["fos"]):
             surface = answer["surface"]
-            low, high, centre = ("({:.2f}, {:.2f})".format(*p) for p in (surface["points"][0], surface["points"][-1], surface["centre"]))
-            shape = f"circle with centre {centre} and radius {surface['radius']:.2f} m" if math.isfinite(surface["radius"]) else "polyline"
+            low, high, centre = (
+                "({:.2f}, {:.2f})".format(*p) for p in (surface["points"][0], surface["points"][-1], surface["centre"])
+            )
+            shape = (
+                f"circle with centre {centre} and radius {surface['radius']:.2f} m"
+                if math.isfinite(surface["radius"])
+                else "polyline"
+            )
             print(f"  {shape}, from {low} to {high}; depth {surface['depth']:.2f} m, area {surface['area']:.1f} m2")
             for nail in answer["nails"]:
                 print(f"  nail at {nail['head'][1]:6.2f} m: {nail['force']:6.1f} kN, {nail['limit']}")

@@ -30,7 +30,9 @@ class Fit:
         return MODELS[model](lag / self.theta[axis].value) / (1 + (self.measurement_cov / self.cov.value) ** 2)
 
 
-def fit_field(x: Floats, y: Floats, depth: Floats, values: Floats, model: str = "exponential", trend: bool = True) -> Fit:
+def fit_field(
+    x: Floats, y: Floats, depth: Floats, values: Floats, model: str = "exponential", trend: bool = True
+) -> Fit:
     """With `trend` false the mean is constant, whatever gradient the data show."""
     order = np.argsort(y, kind="stable")
     depth, values, likelihood = depth[order], values[order], Likelihood(x[order], y[order], model)
@@ -76,7 +78,10 @@ def _line(likelihood: Likelihood, depth: Floats, values: Floats) -> tuple[Interv
         return unknown, unknown
     line = np.polyfit(depth, values, 1)[::-1]
     for _ in range(2):
-        columns = np.column_stack([np.ones(len(depth)), depth, values]) / _positive(line[0] + line[1] * depth, values)[:, None]
+        columns = (
+            np.column_stack([np.ones(len(depth)), depth, values])
+            / _positive(line[0] + line[1] * depth, values)[:, None]
+        )
         parameters = likelihood.fit(columns)[1]
         _, _, line, covariance = likelihood.solve(parameters, columns)
     readings = likelihood.independent_readings(parameters)
@@ -96,7 +101,9 @@ def _around(value: float, variance: float, readings: float) -> Interval:
     return Interval(float(value), float(value - half), float(value + half))
 
 
-def _variance_spread(likelihood: Likelihood, columns: Floats, parameters: Floats, theta: tuple[Interval, Interval]) -> float:
+def _variance_spread(
+    likelihood: Likelihood, columns: Floats, parameters: Floats, theta: tuple[Interval, Interval]
+) -> float:
     """The factor either side of the variance: its own sampling error, and how it moves with each theta."""
     variance, squares = likelihood.solve(parameters, columns)[1], CHI2_95 * 2 / (len(columns) - 1)
     for which, interval in enumerate(theta):

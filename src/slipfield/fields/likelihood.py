@@ -47,7 +47,17 @@ class Interval:
 
 
 @kernel
-def _filter(across: Floats, theta: float, nugget: float, y: Floats, sounding: Ints, columns: Floats, state: Floats, p: Floats, gain: Floats) -> float:
+def _filter(
+    across: Floats,
+    theta: float,
+    nugget: float,
+    y: Floats,
+    sounding: Ints,
+    columns: Floats,
+    state: Floats,
+    p: Floats,
+    gain: Floats,
+) -> float:
     """Replace each column by its standardised innovations, and return the log determinant. y ascends."""
     count, log_determinant = len(across), 0.0
     for i in range(len(y)):
@@ -80,7 +90,9 @@ class Likelihood:
     def __init__(self, x: Floats, y: Floats, model: str) -> None:
         self.x, self.y, self.model = x, y, model
         self.places, self.sounding = np.unique(x, return_inverse=True)
-        self.markov = model == "exponential" and len(x) * len(self.places) ** 2 < min(MOST_FILTER_WORK, len(x) ** 3 / 10)
+        self.markov = model == "exponential" and len(x) * len(self.places) ** 2 < min(
+            MOST_FILTER_WORK, len(x) ** 3 / 10
+        )
         if not self.markov and len(x) > MOST_DENSE:
             raise TooMuchData(
                 f"{len(x):,} readings at {len(self.places):,} values of x is over the limit for the {model} model; "
@@ -113,19 +125,28 @@ class Likelihood:
     def best(self, columns: Floats, start: Floats, fixed: tuple[int, float] | None = None) -> tuple[float, Floats]:
         """The least deviance and its parameters, with one of them fixed if given."""
         bounds = [(fixed[1], fixed[1]) if fixed and i == fixed[0] else b for i, b in enumerate(self.bounds)]
-        parameters, free = np.clip(start, *np.array(bounds).T), [i for i, (low, high) in enumerate(bounds) if low < high]
+        parameters, free = (
+            np.clip(start, *np.array(bounds).T),
+            [i for i, (low, high) in enumerate(bounds) if low < high],
+        )
 
         def deviance(values: Floats) -> float:
             parameters[free] = values
             return self.solve(parameters, columns)[0]
 
         options = {"eps": 1e-5, "ftol": 1e-4 / len(columns), "gtol": 1e-2}
-        found = minimize(deviance, parameters[free], method="L-BFGS-B", bounds=[bounds[i] for i in free], options=options).x if free else []
+        found = (
+            minimize(deviance, parameters[free], method="L-BFGS-B", bounds=[bounds[i] for i in free], options=options).x
+            if free
+            else []
+        )
         return deviance(np.array(found)), parameters
 
     def search(self, columns: Floats) -> tuple[float, Floats]:
-        """From the best point of a coarse grid: the likelihood is flat where readings are too far apart to correlate."""
-        grid = np.array(np.meshgrid(*(np.unique(np.linspace(*b, n)) for b, n in zip(self.bounds, (7, 9, 4), strict=True))))
+        """From the best point of a coarse grid: the likelihood is flat where readings are too far apart to tell."""
+        grid = np.array(
+            np.meshgrid(*(np.unique(np.linspace(*b, n)) for b, n in zip(self.bounds, (7, 9, 4), strict=True)))
+        )
         return self.best(columns, min(grid.reshape(3, -1).T, key=lambda p: self.solve(p, columns)[0]))
 
     def profile(self, columns: Floats, least: float, parameters: Floats, which: int) -> Interval:
@@ -135,7 +156,9 @@ class Likelihood:
         def end(bound: float, otherwise: float) -> float:
             return math.exp(brentq(excess, parameters[which], bound, xtol=0.005)) if excess(bound) > 0 else otherwise
 
-        return Interval(math.exp(parameters[which]), end(self.bounds[which][0], 0.0), end(self.bounds[which][1], math.inf))
+        return Interval(
+            math.exp(parameters[which]), end(self.bounds[which][0], 0.0), end(self.bounds[which][1], math.inf)
+        )
 
     def fit(self, columns: Floats) -> tuple[float, Floats]:
         """The least deviance, with measurement noise only if the data show it. The bounds are left to match."""

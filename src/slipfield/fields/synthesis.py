@@ -49,7 +49,7 @@ class Synthesiser:
 
     def __call__(self, coefficients: Floats, out: Floats) -> Floats:
         """(BLOCK, terms) standard normal coefficients to (cells, BLOCK) values."""
-        full = np.require(self.basis.with_zeros(coefficients).T, np.float32, "CW")
+        full = np.require(self.basis.with_zeros(coefficients).T, np.float32, ["C", "W"])
         assert full.shape[1] == BLOCK == out.shape[1]
         _synthesise(*self.basis.single, full, self.halfway, self.targets, out)
         return out

@@ -28,7 +28,9 @@ def _theta_name(value: Any) -> str:
     return f"\u03b8 = {value} m"
 
 
-def _draw(axes: Axes, series: dict[Any, list[Row]], across: str, quantity: str, name: Callable[[Any], str], xlabel: str) -> None:
+def _draw(
+    axes: Axes, series: dict[Any, list[Row]], across: str, quantity: str, name: Callable[[Any], str], xlabel: str
+) -> None:
     for (value, rows), colour in zip(series.items(), COLOURS, strict=False):
         draw_estimates(axes, [row[across] for row in rows], rows, quantity, color=colour, label=name(value))
     axes.set(xlabel=xlabel, ylabel="reliability index \u03b2")
@@ -36,7 +38,9 @@ def _draw(axes: Axes, series: dict[Any, list[Row]], across: str, quantity: str, 
         finish_pf_axis(axes)
 
 
-def _pf_and_beta(title: str, series: dict[Any, list[Row]], across: str, name: Callable[[Any], str], xlabel: str) -> Figure:
+def _pf_and_beta(
+    title: str, series: dict[Any, list[Row]], across: str, name: Callable[[Any], str], xlabel: str
+) -> Figure:
     figure = new_figure(9, 3.9, f"{title}. Bars are 95% intervals")
     for axes, quantity in zip(figure.subplots(1, 2), ("pf", "beta"), strict=True):
         _draw(axes, series, across, quantity, name, xlabel)
@@ -55,7 +59,12 @@ def theta(studies: Studies) -> Figure:
     figure = new_figure(10, 3.7, "Pf against the scale of fluctuation, with 95% intervals")
     for axes, (cov, rows) in zip(figure.subplots(1, len(series), squeeze=False)[0], series.items(), strict=True):
         _draw(axes, {cov: rows}, "theta", "pf", lambda _: "ARBIS", "\u03b8, the same both ways (m)")
-        axes.axvline(np.hypot(*np.diff(points, axis=0).T).sum(), color="0.4", linestyle=":", label="length of the critical surface")
+        axes.axvline(
+            np.hypot(*np.diff(points, axis=0).T).sum(),
+            color="0.4",
+            linestyle=":",
+            label="length of the critical surface",
+        )
         axes.set_title(f"CoV {cov}")
         logarithmic(axes, "x")
     return _with_legend(figure)
@@ -68,7 +77,9 @@ def cov(studies: Studies) -> Figure:
 
 
 def mesh(studies: Studies) -> Figure:
-    figure = _pf_and_beta("Mesh 50 against 150, at a CoV of 0.2", studies.series("mesh", "theta"), "mesh", _theta_name, "cells a side")
+    figure = _pf_and_beta(
+        "Mesh 50 against 150, at a CoV of 0.2", studies.series("mesh", "theta"), "mesh", _theta_name, "cells a side"
+    )
     for axes in figure.axes:
         axes.set_xticks(studies.by_name["mesh"].values("mesh"))
     return _with_legend(figure)
@@ -77,7 +88,11 @@ def mesh(studies: Studies) -> Figure:
 def opt(studies: Studies) -> Figure:
     names = ("OPT = 0, no nails", "OPT = 1, nailed")
     series = studies.series("opt", "opt")
-    return _with_legend(_pf_and_beta("With and without nails", series, "soils.0.cohesion.mean", names.__getitem__, "mean cohesion (kPa)"))
+    return _with_legend(
+        _pf_and_beta(
+            "With and without nails", series, "soils.0.cohesion.mean", names.__getitem__, "mean cohesion (kPa)"
+        )
+    )
 
 
 def kl_terms(studies: Studies) -> Figure:
@@ -85,7 +100,9 @@ def kl_terms(studies: Studies) -> Figure:
     (left, right), series = figure.subplots(1, 2), studies.series("kl_terms", "theta")
     for (value, rows), colour in zip(series.items(), COLOURS, strict=False):
         kept = [100 * row["variance_kept"] for row in rows]
-        left.plot([row["field.kl_terms"] for row in rows], kept, "o-", color=colour, markersize=4, label=_theta_name(value))
+        left.plot(
+            [row["field.kl_terms"] for row in rows], kept, "o-", color=colour, markersize=4, label=_theta_name(value)
+        )
     left.plot(10, 95, "*", color="black", markersize=10, label="published")
     left.set(xlabel="KL terms", ylabel="variance kept (%)", ylim=(0, 104))
     _draw(right, series, "field.kl_terms", "pf", _theta_name, "KL terms")
@@ -99,7 +116,9 @@ def shape(studies: Studies) -> Figure:
     figure = new_figure(9, 3.9, "Circular against non-circular surfaces, by Spencer's method, with 95% intervals")
     (left, right), series = figure.subplots(1, 2), studies.series("shape", "analysis.search.shape")
     _draw(left, series, "soil_cov", "pf", str, COV_LABEL)
-    (x, pf, cov), (_, other_pf, other_cov) = (np.array([[r["soil_cov"], r["pf"], r["cov"]] for r in rows]).T for rows in series.values())
+    (x, pf, cov), (_, other_pf, other_cov) = (
+        np.array([[r["soil_cov"], r["pf"], r["cov"]] for r in rows]).T for rows in series.values()
+    )
     ratio, spread = other_pf / pf, np.exp(1.96 * np.hypot(cov, other_cov))
     right.axhspan(2, 5, color="0.85", label="claimed")
     right.errorbar(x, ratio, [ratio - ratio / spread, ratio * spread - ratio], fmt="o-", color="black", markersize=4)
@@ -113,7 +132,14 @@ def arbis_gain(studies: Studies) -> Figure:
     figure = new_figure(6, 4, "Evaluations that Monte Carlo needs for the same CoV, over ARBIS's")
     axes, series = figure.add_subplot(), studies.series("cov", "theta")
     for (value, rows), colour in zip(series.items(), COLOURS, strict=False):
-        axes.plot([row["beta"] for row in rows], list(map(gain_at_equal_cov, rows)), "o-", color=colour, markersize=4, label=_theta_name(value))
+        axes.plot(
+            [row["beta"] for row in rows],
+            list(map(gain_at_equal_cov, rows)),
+            "o-",
+            color=colour,
+            markersize=4,
+            label=_theta_name(value),
+        )
     axes.fill_between([3, 4], 100, 1000, color="0.85", label="claimed, for \u03b2 of 3 to 4")
     axes.plot([1.4, 1.4], [12, 42], color="black", linewidth=3, label="claimed, for \u03b2 = 1.4")
     axes.axhline(1, color="0.5", linewidth=0.8)
@@ -136,7 +162,13 @@ def global_fos(stated: Case, coded: Case) -> Figure:
         axes.plot(span, span, color="0.4", linewidth=0.8, label="equal")
         axes.plot(uniform, least, ".", color=BLUE, markersize=3, label="realisations")
         low, high = np.quantile(least / uniform, [0.05, 0.95])
-        axes.set(title=f"{name}: 90% of ratios from {low:.2f} to {high:.2f}", xlabel="global FOS", ylabel="critical FOS", xlim=span, ylim=span)
+        axes.set(
+            title=f"{name}: 90% of ratios from {low:.2f} to {high:.2f}",
+            xlabel="global FOS",
+            ylabel="critical FOS",
+            xlim=span,
+            ylim=span,
+        )
     return _with_legend(figure)
 
 
@@ -147,11 +179,17 @@ def failure_modes(result: CaseResult) -> Figure:
     found = []
     for block in range(min(case.reliability.samples // BLOCK, 6)):
         critical = model.critical(normal_block(case.reliability.seed, Stream.MCS, block, model.variables.dimension))
-        table, maps = describe.surface_table(model, critical.surfaces), describe.strength_maps(model, model.strengths, BLOCK)
+        table, maps = (
+            describe.surface_table(model, critical.surfaces),
+            describe.strength_maps(model, model.strengths, BLOCK),
+        )
         for i in np.flatnonzero((critical.fos < 1) & (table["area"] >= least_area)):
-            found.append((table["from_plane"][i], block * BLOCK + i, critical.fos[i], table["points"][i], maps[1, ..., i]))
+            found.append(
+                (table["from_plane"][i], block * BLOCK + i, critical.fos[i], table["points"][i], maps[1, ..., i])
+            )
     found.sort(key=lambda mode: mode[:2])
-    title = f"Of {len(found)} failures in the first {(block + 1) * BLOCK} realisations, the two most nearly plane and the two least"
+    among = f"{len(found)} failures in the first {(block + 1) * BLOCK} realisations"
+    title = f"Of {among}, the two most nearly plane and the two least"
     figure, all_axes = sections.panels(case, 4, title)
     for axes, (bend, number, fos, points, friction) in zip(all_axes, [*found[:2], *found[-2:]], strict=True):
         sections.draw_field(axes, case, friction, LABELS["friction_angle"], vmin=0, vmax=70)

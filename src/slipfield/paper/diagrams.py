@@ -43,7 +43,10 @@ def loop() -> Figure:
         "If FOS < 1, add\nthe sample's weight",
     ]
     boxes: dict[str, Place] = {step: (i, 0) for i, step in enumerate(steps)}
-    boxes |= {(again := "Enough samples?\nIf not, repeat"): (2, -1.2), (done := "Pf, its interval,\nand \u03b2"): (4, -1.2)}
+    boxes |= {
+        (again := "Enough samples?\nIf not, repeat"): (2, -1.2),
+        (done := "Pf, its interval,\nand \u03b2"): (4, -1.2),
+    }
     arrows = [(a, b, 0.0) for a, b in pairwise([*steps, again, steps[0]])]
     _flow_chart(figure.add_subplot(), boxes, [*arrows, (again, done, 0.0)])
     return figure
@@ -81,7 +84,13 @@ def normal_space(case: Case) -> Figure:
     plain, shifted = random.standard_normal((2000, 2)), found.design_point + random.standard_normal((300, 2))
     fails = limit_state(plain) < 0
     axes.plot(*plain[~fails].T, ".", color=BLUE, markersize=2.5, label=f"Monte Carlo, stands ({(~fails).sum():,})")
-    axes.plot(*shifted.T, "+", color=GREEN, markersize=4, label=f"ARBIS ({(limit_state(shifted) < 0).sum()} of {len(shifted)} fail)")
+    axes.plot(
+        *shifted.T,
+        "+",
+        color=GREEN,
+        markersize=4,
+        label=f"ARBIS ({(limit_state(shifted) < 0).sum()} of {len(shifted)} fail)",
+    )
     axes.plot(*plain[fails].T, "s", color=RED, markersize=4, label=f"Monte Carlo, fails ({fails.sum()})")
     axes.plot([], [], color=RED, label="FOS = 1")
     axes.add_patch(Circle((0, 0), found.beta, fill=False, color=ORANGE, label=f"\u03b2 = {found.beta:.2f}"))

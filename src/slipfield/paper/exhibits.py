@@ -13,7 +13,9 @@ from slipfield.report.tables import write_all_formats
 
 def write_exhibits(job: Job) -> None:
     figure_folder, table_folder = job.outputs
-    frozen = {name: json.loads((job.cache / "studies" / file).read_bytes()) for name, file in job.frozen["studies"].items()}
+    frozen = {
+        name: json.loads((job.cache / "studies" / file).read_bytes()) for name, file in job.frozen["studies"].items()
+    }
     studies = Studies({name: StudyResults.read(study, job.cache) for name, study in frozen.items()})
     published = tables.read_published(job.frozen["published"])
     for name, rows in {
@@ -35,7 +37,9 @@ def write_exhibits(job: Job) -> None:
         "random_field_fig5_failure_modes": claims.failure_modes(studies.case("failure_modes", {})),
         "matlab_fig1_maps_and_profiles": fields.maps_and_profiles(modulated=True),
         "matlab_fig2_architecture": diagrams.architecture(job.frozen["home"]),
-        "matlab_plotnail_section": sections.section(nailed.case, nailed.estimates, "The nailed slope and its critical circle"),
+        "matlab_plotnail_section": sections.section(
+            nailed.case, nailed.estimates, "The nailed slope and its critical circle"
+        ),
         "arbis_fig1_normal_space": diagrams.normal_space(nailed.case),
         "arbis_fig2_fields": fields.maps_and_profiles(modulated=False),
         "claim_variance_reduction": fields.variance_reduction(),

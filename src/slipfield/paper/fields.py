@@ -46,7 +46,14 @@ def _cohesion_on_meshes(case: Case, meshes: list[tuple[int, int | None]], title:
     mean, spread, ground = soil.cohesion.mean, soil.cohesion.mean * soil.cohesion.cov, np.array(case.slope.ground)
     for axes, (cells, terms) in zip(all_axes, meshes, strict=True):
         spec = FieldSpec("exponential", theta, size, (cells, cells), terms)
-        draw_field(axes, case, mean + spread * sample(spec)[0], LABELS["cohesion"], vmin=mean - 3 * spread, vmax=mean + 3 * spread)
+        draw_field(
+            axes,
+            case,
+            mean + spread * sample(spec)[0],
+            LABELS["cohesion"],
+            vmin=mean - 3 * spread,
+            vmax=mean + 3 * spread,
+        )
         kept = f", {terms} terms: {build_basis(spec).variances.sum():.1%} of the variance" if terms else ""
         axes.plot(*ground.T, color="black", linewidth=1)
         axes.set(title=f"{cells} \u00d7 {cells} cells{kept}", xlabel="x (m)", ylabel="elevation (m)", aspect="equal")
@@ -58,7 +65,9 @@ def discretisation(case: Case) -> Figure:
 
 
 def meshes(case: Case) -> Figure:
-    return _cohesion_on_meshes(case, [(cells, terms) for terms in (None, 10) for cells in MESHES], "The fields as stated", 2)
+    return _cohesion_on_meshes(
+        case, [(cells, terms) for terms in (None, 10) for cells in MESHES], "The fields as stated", 2
+    )
 
 
 def maps_and_profiles(modulated: bool) -> Figure:
@@ -71,7 +80,15 @@ def maps_and_profiles(modulated: bool) -> Figure:
         values = sample(FieldSpec("exponential", APPENDIX_THETA, (high - low, high - low), (cells, cells)))[0]
         if modulated:
             values = values * np.sqrt(np.cos(np.pi * at) * np.sin(2 * np.pi * at[:, None]) + 1.5)
-        image = left.imshow(values, origin="lower", extent=(low, high, low, high), cmap="RdBu_r", vmin=-4, vmax=4, interpolation="nearest")
+        image = left.imshow(
+            values,
+            origin="lower",
+            extent=(low, high, low, high),
+            cmap="RdBu_r",
+            vmin=-4,
+            vmax=4,
+            interpolation="nearest",
+        )
         left.set(title=f"{cells} \u00d7 {cells} cells", xlabel="x (m)", ylabel="y (m)")
         figure.colorbar(image, ax=left, label="departure from the mean")
         right.plot(at, values[cells // 2], color=BLUE, linewidth=1, label="along x, at mid-height")
@@ -90,7 +107,15 @@ def variance_reduction() -> Figure:
     lengths, blocks = np.geomspace(0.05, 20, 9), 32
     specs = [FieldSpec("exponential", (1.0, 1.0), (length, 1.0), (200, 1)) for length in lengths]
     sampled = np.array([np.var([sample(spec, b).mean(axis=(1, 2)) for b in range(blocks)]) for spec in specs])
-    axes.errorbar(lengths, sampled, 1.96 * sampled * np.sqrt(2 / (blocks * BLOCK)), fmt="o", color="black", markersize=3.5, label="sampled fields, 95%")
+    axes.errorbar(
+        lengths,
+        sampled,
+        1.96 * sampled * np.sqrt(2 / (blocks * BLOCK)),
+        fmt="o",
+        color="black",
+        markersize=3.5,
+        label="sampled fields, 95%",
+    )
     axes.set(xlabel="L / \u03b8", ylabel="variance reduction \u0393\u00b2", ylim=(0, 1.1))
     logarithmic(axes, "x")
     axes.legend()

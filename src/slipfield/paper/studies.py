@@ -28,4 +28,6 @@ def row_of(case: CaseResult, engine: str) -> Row:
 
 def gain_at_equal_cov(row: Row) -> float:
     """How many times as many evaluations Monte Carlo needs for the CoV of this estimate."""
-    return float((1 - row["pf"]) / (row["pf"] * row["cov"] ** 2) / row["evaluations"]) if row["cov"] > 0 else float("nan")
+    return (
+        float((1 - row["pf"]) / (row["pf"] * row["cov"] ** 2) / row["evaluations"]) if row["cov"] > 0 else float("nan")
+    )

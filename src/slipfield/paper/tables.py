@@ -47,7 +47,10 @@ def _seeds(studies: Studies) -> list[int]:
 def _run(studies: Studies, reading: str, seed: int, engine: str | None = None) -> Values:
     """Global and critical FOS are those of the run's first realisation, and the least FOS is over all of them."""
     bare, nailed = (studies.case(reading, {"reliability.seed": seed, "opt": opt}) for opt in (0, 1))
-    row, first = row_of(nailed, engine) if engine else nailed.answer, nailed.estimates["surface_fos"].sel(surface="sample").item()
+    row, first = (
+        row_of(nailed, engine) if engine else nailed.answer,
+        nailed.estimates["surface_fos"].sel(surface="sample").item(),
+    )
     return {
         "global FOS": nailed.estimates["global_fos"].item(),
         "critical FOS": first,
@@ -60,7 +63,9 @@ def _run(studies: Studies, reading: str, seed: int, engine: str | None = None) -
 
 
 def _uniform(studies: Studies, reading: str, cohesion: int, opt: int = 1) -> CaseResult:
-    return studies.case("form", {"soils.0.cohesion.mean": cohesion, "soils.0.friction_angle.mean": FRICTION_ANGLE[reading], "opt": opt})
+    return studies.case(
+        "form", {"soils.0.cohesion.mean": cohesion, "soils.0.friction_angle.mean": FRICTION_ANGLE[reading], "opt": opt}
+    )
 
 
 def _form_run(studies: Studies, reading: str, cohesion: int) -> Values:
@@ -79,7 +84,9 @@ def _form_run(studies: Studies, reading: str, cohesion: int) -> Values:
 def random_field(studies: Studies, published: Published) -> list[Row]:
     rows = []
     for seed in _seeds(studies):
-        rows += _side_by_side(f"run {seed}", published["random_field", f"run {seed}"], partial(_run, studies, seed=seed))
+        rows += _side_by_side(
+            f"run {seed}", published["random_field", f"run {seed}"], partial(_run, studies, seed=seed)
+        )
     return rows
 
 
@@ -92,8 +99,13 @@ def matlab(studies: Studies, published: Published) -> list[Row]:
 
 def _efficiency(mcs: Row, arbis: Row) -> Values:
     columns = {"evaluations": "evaluations", "Pf": "pf", "CoV": "cov"}
-    values = {f"{name} {label}": row[key] for name, row in (("MCS", mcs), ("ARBIS", arbis)) for label, key in columns.items()}
-    return values | {"speed-up by counts": mcs["evaluations"] / arbis["evaluations"], "speed-up at equal CoV": gain_at_equal_cov(arbis)}
+    values = {
+        f"{name} {label}": row[key] for name, row in (("MCS", mcs), ("ARBIS", arbis)) for label, key in columns.items()
+    }
+    return values | {
+        "speed-up by counts": mcs["evaluations"] / arbis["evaluations"],
+        "speed-up at equal CoV": gain_at_equal_cov(arbis),
+    }
 
 
 def arbis(studies: Studies, published: Published) -> list[Row]:
@@ -105,7 +117,9 @@ def arbis(studies: Studies, published: Published) -> list[Row]:
     for seed in _seeds(studies):
         given = published["arbis", f"run {seed}"]
         # The paper gives no speed-up at equal CoV; this is what its own ARBIS figures imply.
-        implied = gain_at_equal_cov({"pf": given["ARBIS Pf"], "cov": given["ARBIS CoV"], "evaluations": given["ARBIS evaluations"]})
+        implied = gain_at_equal_cov(
+            {"pf": given["ARBIS Pf"], "cov": given["ARBIS CoV"], "evaluations": given["ARBIS evaluations"]}
+        )
         rows += _side_by_side(f"run {seed}", given | {"speed-up at equal CoV": implied}, partial(ours, seed=seed))
     reference = _side_by_side("FORM c = 5", published["arbis", "FORM c = 5"], partial(_form_run, studies, cohesion=5))
     return rows + [row for row in reference if row["quantity"] in ("beta", "Pf")]
@@ -131,11 +145,15 @@ def as_coded_slices(studies: Studies) -> list[Row]:
 def form_readings(studies: Studies, published: Published) -> list[Row]:
     """FORM's beta under each way of reading the paper, to see which comes near the published one."""
     cohesions = (5, 15)
-    rows = [{"variables": "published", "surface": "", "index": ""} | {f"c = {c}": published["matlab", f"FORM c = {c}"]["beta"] for c in cohesions}]
+    rows = [
+        {"variables": "published", "surface": "", "index": ""}
+        | {f"c = {c}": published["matlab", f"FORM c = {c}"]["beta"] for c in cohesions}
+    ]
     for variables in ("c and phi, normal", "all six, normal", "c and phi, lognormal"):
         betas = [_betas(_with_variables(_uniform(studies, "as_coded", c).case.as_data(), variables)) for c in cohesions]
         rows += [
-            {"variables": variables, "surface": surface, "index": index} | {f"c = {c}": b[surface, index] for c, b in zip(cohesions, betas, strict=True)}
+            {"variables": variables, "surface": surface, "index": index}
+            | {f"c = {c}": b[surface, index] for c, b in zip(cohesions, betas, strict=True)}
             for surface, index in betas[0]
         ]
     return rows
@@ -146,7 +164,10 @@ def _with_variables(data: dict[str, Any], variables: str) -> dict[str, Any]:
     for name in ("cohesion", "friction_angle"):
         soil[name]["distribution"] = variables.split(", ")[1]
     if variables.startswith("all six"):
-        for value, cov in ((soil["unit_weight"], UNIT_WEIGHT_COV), *((data["nails"][k], v) for k, v in NAIL_COVS.items())):
+        for value, cov in (
+            (soil["unit_weight"], UNIT_WEIGHT_COV),
+            *((data["nails"][k], v) for k, v in NAIL_COVS.items()),
+        ):
             value |= {"cov": cov, "distribution": "normal"}
     return data
 

@@ -28,4 +28,7 @@ def write_basis(job: Job) -> None:
 
 def read_bases(job: Job) -> dict[FieldSpec, Basis]:
     datasets = [storage.open_results(job.cache / path) for path in job.frozen["bases"]]
-    return {_spec(json.loads(d.attrs["case"])): Basis(d["across"].values, d["up"].values, d["kept"].values) for d in datasets}
+    return {
+        _spec(json.loads(d.attrs["case"])): Basis(d["across"].values, d["up"].values, d["kept"].values)
+        for d in datasets
+    }

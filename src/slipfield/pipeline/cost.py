@@ -30,7 +30,9 @@ class Cost:
         terms = resolution.slices * resolution.surfaces
         loads = sum(value.random for value in case.scalars.values())
         readings = min(len(case.field.observations), values) if case.field else 0
-        search = 7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
+        search = (
+            7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
+        )
         if case.analysis.noncircular:
             search += 1e-4 * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
         seconds = 3e-6 + search + values * (2e-9 + 8e-12 * (nx + ny) + 5e-11 * readings)
@@ -41,7 +43,11 @@ class Cost:
             realisation_seconds=seconds,
             search_mb=(terms * (100 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6,
             modes_mb=(min(values * 700, 4e7) * 20 + values * 6000) / 1e6,
-            estimates_seconds=START_SECONDS + 1e-4 * values + 2e-6 * terms + seconds * samples + 2e-8 * reliability.samples,
+            estimates_seconds=START_SECONDS
+            + 1e-4 * values
+            + 2e-6 * terms
+            + seconds * samples
+            + 2e-8 * reliability.samples,
         )
 
     def chunks(self, samples: int) -> list[tuple[int, int]]:

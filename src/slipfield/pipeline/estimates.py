@@ -35,7 +35,12 @@ MAP_BLOCKS = 16  # of realisations, for the conditional mean and spread
 
 
 def write_estimates(job: Job) -> None:
-    storage.write(estimates_of(model_of(job), [job.cache / path for path in job.frozen["chunks"]]), job.outputs[0], job.frozen["case"], job.frozen["case"]["reliability"]["seed"])
+    storage.write(
+        estimates_of(model_of(job), [job.cache / path for path in job.frozen["chunks"]]),
+        job.outputs[0],
+        job.frozen["case"],
+        job.frozen["case"]["reliability"]["seed"],
+    )
 
 
 def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...] | None = None) -> xr.Dataset:
@@ -49,7 +54,9 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
             estimate = run_engine(model, engine)
         estimates.append(replace(estimate, warnings=(*estimate.warnings, *model.tally.warnings())))
     estimates = _cross_checked(estimates)
-    design_point = next((e.design_point for e in estimates if e.design_point is not None and 0 < e.beta < GREATEST_BETA), None)
+    design_point = next(
+        (e.design_point for e in estimates if e.design_point is not None and 0 < e.beta < GREATEST_BETA), None
+    )
     pictures = _pictures(model, design_point, with_sample=bool(estimates))
     if not estimates:
         solved = not np.isnan(model.at_mean.fos[0])
@@ -70,7 +77,11 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
         "fos": model.at_mean.fos[0],
         "variance_kept": min((soil.basis.variances.sum() for soil in model.variables.soils), default=1.0),
     }
-    resolution = {"mesh": model.resolution.mesh, "slices": model.resolution.slices, "surfaces": model.search.family.surfaces.size}
+    resolution = {
+        "mesh": model.resolution.mesh,
+        "slices": model.resolution.slices,
+        "surfaces": model.search.family.surfaces.size,
+    }
     attrs = {"resolution": json.dumps(resolution | {"variables": model.variables.dimension})}
     return xr.Dataset(variables | pictures, coords={"engine": [e.engine for e in estimates]}, attrs=attrs)
 
@@ -85,7 +96,8 @@ def run_engine(model: SlopeModel, engine: str) -> Estimate:
 
 def _from_chunks(model: SlopeModel, chunks: list[Path]) -> tuple[Estimate, dict[str, Any]]:
     """One chunk at a time, so that memory does not grow with the samples."""
-    count, variables, counts, total, finite_count, least = FailureCount(), dict[str, Any](), np.zeros(BINS, int), 0.0, 0, math.inf
+    count, variables, counts = FailureCount(), dict[str, Any](), np.zeros(BINS, int)
+    total, finite_count, least = 0.0, 0, math.inf
     for path in chunks:
         chunk = storage.open_results(path)
         fos = chunk["critical_fos"].values.astype(float)
@@ -95,7 +107,10 @@ def _from_chunks(model: SlopeModel, chunks: list[Path]) -> tuple[Estimate, dict[
             edges = np.linspace(low - 0.02 * (high - low) - 1e-3, high + 1e-3, BINS + 1)
             edges += (1 - edges[0]) % (edges[1] - edges[0]) - (edges[1] - edges[0])  # so that FOS = 1 is an edge
             variables = {
-                "cloud_points": (("cloud", "cloud_vertex", "xy"), chunk["points"].values[chunk["critical_surface"].values[:CLOUD]]),
+                "cloud_points": (
+                    ("cloud", "cloud_vertex", "xy"),
+                    chunk["points"].values[chunk["critical_surface"].values[:CLOUD]],
+                ),
                 "cloud_fos": ("cloud", fos[:CLOUD]),
             }
         count.add(fos - 1)
@@ -120,7 +135,9 @@ def _cross_checked(estimates: list[Estimate]) -> list[Estimate]:
         return tuple(
             f"{e.engine} gives a Pf of {e.pf:.2g} and {other.engine} {other.pf:.2g}, which are at odds"
             for other in estimates
-            if other.converged and other.engine != "form" and (span(e)[0] > span(other)[1] or span(e)[1] < span(other)[0])
+            if other.converged
+            and other.engine != "form"
+            and (span(e)[0] > span(other)[1] or span(e)[1] < span(other)[0])
         )
 
     return [replace(e, warnings=e.warnings + conflicts(e)[:1]) for e in estimates]

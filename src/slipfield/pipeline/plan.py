@@ -44,7 +44,12 @@ class Plan:
             {"labels": labels, "case": case.as_data(), **self._add_case(case)}
             for case, labels in zip(study.cases, study.labels, strict=True)
         ]
-        return {"title": study.title, "is_grid": study.is_grid, "cases": cases, "code": fingerprint.of_code(*CODE["report"])}
+        return {
+            "title": study.title,
+            "is_grid": study.is_grid,
+            "cases": cases,
+            "code": fingerprint.of_code(*CODE["report"]),
+        }
 
     def _add(self, kind: str, identity: dict[str, Any], **needs: Any) -> str:
         key = fingerprint.of_data([identity, fingerprint.of_code(*CODE[kind])])

@@ -43,15 +43,16 @@ def write_realisations(job: Job) -> None:
         if not pools or critical.pool is not pools[-1]:
             offset += pools[-1].size if pools else 0
             pools.append(critical.pool)
-        fos[done : done + BLOCK], index[done : done + BLOCK] = critical.fos, offset + critical.index
+        fos[done : done + BLOCK], index[done : done + BLOCK] = critical.fos, offset + critical.surface_index
         if time.monotonic() > told + 10:
             print(f"{PROGRESS} {done:,} of {count:,} realisations", flush=True)
             told = time.monotonic()
-    used, index = np.unique(index, return_inverse=True)
+    used, position = np.unique(index, return_inverse=True)
     table = surface_table(model, joined(pools).take(used))
     table["points"] = _thinned(table["points"], np.isfinite(table["radius"]))
     dataset = xr.Dataset(
-        {"critical_fos": ("realisation", fos), "critical_surface": ("realisation", index.astype(np.int32))} | surface_variables(table),
+        {"critical_fos": ("realisation", fos), "critical_surface": ("realisation", position.astype(np.int32))}
+        | surface_variables(table),
         coords={"realisation": np.arange(first, first + count, dtype=np.int32)},
         attrs={"tally": json.dumps(asdict(model.tally))},
     )

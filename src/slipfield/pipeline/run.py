@@ -29,7 +29,6 @@ PAPER_FOLDER = "paper/studies"
 SLOW_NODE = 10  # how many times the estimated run time a job asks for
 
 
-
 @contextmanager
 def _refusing() -> Iterator[None]:
     """One message and exit code 2. Snakemake would wrap any exception in a traceback."""
@@ -93,7 +92,10 @@ class Run:
             published = (self.paper_folder / "published.csv").read_text(encoding="utf-8")
             code = fingerprint.of_code(*CODE["paper"])
             self._freeze("paper", {"studies": studies, "published": published, "home": str(self.home), "code": code})
-        return {"frozen": str(self._frozen_study("paper")), "studies": [f for name in folders for f in self.study_outputs(name)]}
+        return {
+            "frozen": str(self._frozen_study("paper")),
+            "studies": [f for name in folders for f in self.study_outputs(name)],
+        }
 
     def _frozen_study(self, name: str) -> Path:
         return self.cache / "studies" / f"{name.replace('/', '+')}.json"
@@ -143,7 +145,9 @@ class Run:
         return lambda wildcards, attempt: math.ceil(self._job(kind, wildcards)["mb"]) * 2 ** (attempt - 1)
 
     def minutes(self, kind: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: math.ceil(3 + SLOW_NODE * self._job(kind, wildcards)["seconds"] / 60) * 2 ** (attempt - 1)
+        return lambda wildcards, attempt: (
+            math.ceil(3 + SLOW_NODE * self._job(kind, wildcards)["seconds"] / 60) * 2 ** (attempt - 1)
+        )
 
     def announce(self) -> None:
         if os.environ.get(console.NO_SUMMARY):

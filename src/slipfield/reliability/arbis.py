@@ -71,7 +71,10 @@ def arbis(
         known, scale = logsumexp(log_ndtr(-points.beta)), mixture.scale
         points = merged([points, new])
         mixture = replace(Mixture.at(points), scale=scale).adapted(failures, log_weights)
-        if logsumexp(log_ndtr(-points.beta)) < known + math.log(1.5) and abs(mixture.scale - scale) * points.beta[0] < 0.8:
+        if (
+            logsumexp(log_ndtr(-points.beta)) < known + math.log(1.5)
+            and abs(mixture.scale - scale) * points.beta[0] < 0.8
+        ):
             break
     tally = WeightedFailures(spent)
     while tally.samples < LEAST_SAMPLES or not tally.meets(target_cov):

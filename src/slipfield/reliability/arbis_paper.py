@@ -32,7 +32,9 @@ def arbis_of_the_paper(
         point = limit_state._design_points_near(failures.mean(axis=0)[None], ITERATIONS, max_evaluations // 4)
         spent += math.ceil(point.evaluations)
     if not len(point) or not 1e-3 < abs(point.beta[0]) < GREATEST_BETA:
-        return unknown("arbis", spent, "the paper's algorithm needs a design point away from the origin; none was found")
+        return unknown(
+            "arbis", spent, "the paper's algorithm needs a design point away from the origin; none was found"
+        )
     centre, beta = point.u[0].astype(float), abs(float(point.beta[0]))
     spread, width = beta / 3, math.inf
     if annulus:

@@ -54,4 +54,6 @@ def undefined_values(count: int, total: int) -> list[str]:
 
 
 def unknown(engine: str, evaluations: int, reason: str) -> Estimate:
-    return Estimate(engine=engine, pf=math.nan, beta=math.nan, evaluations=evaluations, converged=False, warnings=(reason,))
+    return Estimate(
+        engine=engine, pf=math.nan, beta=math.nan, evaluations=evaluations, converged=False, warnings=(reason,)
+    )

@@ -35,7 +35,9 @@ class LimitState:
     def _design_points(self, iterations: int, budget: int) -> DesignPoints:
         """Start at the origin, and at failures among widely spread samples, since a start finds one mode."""
         found = self._design_points_near(np.zeros((1, self.dimension)), iterations, budget)
-        u = np.concatenate([s * normal_block(0, Stream.EXPLORE, i, self.dimension) for i, s in enumerate(EXPLORING_SPREADS)])
+        u = np.concatenate(
+            [s * normal_block(0, Stream.EXPLORE, i, self.dimension) for i, s in enumerate(EXPLORING_SPREADS)]
+        )
         if budget < found.evaluations + len(u):
             return found
         failing = u[self(u) < 0]

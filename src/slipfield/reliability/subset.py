@@ -41,7 +41,9 @@ class _Level:
 
     def add(self, u: Floats, g: Floats, ancestors: Ints) -> None:
         chains = len(self.seeds)
-        best = np.argsort(np.append(self.seed_g, g), kind="stable")[:chains] if len(self.g) else np.arange(chains) + chains
+        best = (
+            np.argsort(np.append(self.seed_g, g), kind="stable")[:chains] if len(self.g) else np.arange(chains) + chains
+        )
         new, room = best[best >= chains] - chains, np.setdiff1d(np.arange(chains), best)
         self.seeds[room], self.seed_g[room], self.seed_ancestors[room] = u[new], g[new], ancestors[new]
         self.g, self.ancestors = np.append(self.g, g), np.append(self.ancestors, ancestors)
@@ -93,7 +95,9 @@ class _Sampler:
         return _Run(probability * families.sum() / size, max(shares @ shares - 1 / size, 0), shares.max())
 
 
-def subset(limit_state: LimitState, *, target_cov: float = 0.1, max_evaluations: int = 100_000, seed: int = 1) -> Estimate:
+def subset(
+    limit_state: LimitState, *, target_cov: float = 0.1, max_evaluations: int = 100_000, seed: int = 1
+) -> Estimate:
     """Needs no design point and no gradient, which makes it the independent check on ARBIS."""
     if max_evaluations < 100:
         raise ValueError("max_evaluations must be at least 100")

@@ -33,15 +33,27 @@ def has_convergence(dataset: xr.Dataset) -> bool:
 def convergence(dataset: xr.Dataset, title: str) -> Figure:
     figure = new_figure(5, 3.4, title)
     axes = figure.add_subplot()
-    for engine, pf, history in zip(dataset["engine"].values, dataset["pf"].values, dataset["history"].values, strict=True):
+    for engine, pf, history in zip(
+        dataset["engine"].values, dataset["pf"].values, dataset["history"].values, strict=True
+    ):
         label, colour, marker = ENGINES[str(engine)]
         evaluations, running, cov = history[history[:, 1] > 0].T
         if engine == "form" and pf > 0:
             axes.axhline(pf, color=colour, linestyle=":", label=label)
         elif len(running):
             spread = np.exp(1.96 * np.sqrt(np.log1p(cov**2)))
-            axes.plot(evaluations, running, color=colour, label=label, marker=marker, markevery=[len(running) - 1], markersize=4)
-            axes.fill_between(evaluations, running / spread, np.minimum(running * spread, 1), color=colour, alpha=0.2, linewidth=0)
+            axes.plot(
+                evaluations,
+                running,
+                color=colour,
+                label=label,
+                marker=marker,
+                markevery=[len(running) - 1],
+                markersize=4,
+            )
+            axes.fill_between(
+                evaluations, running / spread, np.minimum(running * spread, 1), color=colour, alpha=0.2, linewidth=0
+            )
             axes.vlines(evaluations[-1], running[-1] / spread[-1], min(running[-1] * spread[-1], 1), color=colour)
     axes.set(xlabel="evaluations", ylabel="Pf, with 95% band")
     logarithmic(axes, "x")

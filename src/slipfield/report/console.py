@@ -48,8 +48,13 @@ def print_summary(folder: Path) -> None:
             continue
         with (folder / name).open(encoding="utf-8", newline="") as file:
             rows = list(csv.DictReader(file))
-        columns = [c for c in list(rows[0])[: list(rows[0]).index(last) + 1] if c != "cov" and any(row[c] for row in rows)]
-        cells = [[format(float(row[c]), _FORMATS[c]) if c in _FORMATS and row[c] else row[c] for c in columns] for row in rows]
+        columns = [
+            c for c in list(rows[0])[: list(rows[0]).index(last) + 1] if c != "cov" and any(row[c] for row in rows)
+        ]
+        cells = [
+            [format(float(row[c]), _FORMATS[c]) if c in _FORMATS and row[c] else row[c] for c in columns]
+            for row in rows
+        ]
         print()
         print_table([columns, *cells])
         print_warnings([(int(row["case"]), text) for row in rows for text in row["warnings"].split(" | ") if text])

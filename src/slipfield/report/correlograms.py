@@ -24,6 +24,12 @@ def figure(fits: dict[str, Fit], curves: dict[str, tuple[Floats, Floats]], model
                 axes.fill_between(lags, *ends, color=BLUE, alpha=0.2, linewidth=0, label="95% interval")
             axes.axhline(0, color="0.6", linewidth=0.6)
             title = wrapped(name, 30) + ("" if theta.determined else ": the data cannot tell theta")
-            axes.set(title=title, xlabel=f"{('horizontal', 'vertical')[axis]} lag (m)", ylabel="correlation", xlim=(0, reach), ylim=(-0.5, 1.1))
+            axes.set(
+                title=title,
+                xlabel=f"{('horizontal', 'vertical')[axis]} lag (m)",
+                ylabel="correlation",
+                xlim=(0, reach),
+                ylim=(-0.5, 1.1),
+            )
             axes.legend(loc="upper right")
     return result

@@ -64,17 +64,42 @@ class _Gallery:
         title = f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
         maps = list(data["map"].values) if "map" in data else []
         wanted = [
-            ("section", True, lambda: sections.section(case, data, title), "The section" + (", in the first realisation." if maps else ".")),
-            ("conditioned", "spread" in maps, lambda: sections.conditioned(case, data, title), "The fields given the readings, over 1,024 realisations."),
-            ("cloud", "cloud_fos" in data, lambda: sections.cloud(case, data, title), "The critical surfaces of the first realisations."),
+            (
+                "section",
+                True,
+                lambda: sections.section(case, data, title),
+                "The section" + (", in the first realisation." if maps else "."),
+            ),
+            (
+                "conditioned",
+                "spread" in maps,
+                lambda: sections.conditioned(case, data, title),
+                "The fields given the readings, over 1,024 realisations.",
+            ),
+            (
+                "cloud",
+                "cloud_fos" in data,
+                lambda: sections.cloud(case, data, title),
+                "The critical surfaces of the first realisations.",
+            ),
             (
                 "failing",
                 "design_point" in maps,
                 lambda: sections.section(case, data, title, "design_point"),
                 "The most probable fields with a FOS of 1: the design point.",
             ),
-            ("fos", "fos_count" in data, lambda: charts.fos_histogram(data, title), "The critical FOS of the Monte Carlo realisations."),
-            ("convergence", charts.has_convergence(data), lambda: charts.convergence(data, title), "Each estimate as its samples accumulate."),
+            (
+                "fos",
+                "fos_count" in data,
+                lambda: charts.fos_histogram(data, title),
+                "The critical FOS of the Monte Carlo realisations.",
+            ),
+            (
+                "convergence",
+                charts.has_convergence(data),
+                lambda: charts.convergence(data, title),
+                "Each estimate as its samples accumulate.",
+            ),
         ]
         return [self.add(f"{name}_{suffix}", draw(), caption) for name, applies, draw, caption in wanted if applies]
 
@@ -84,7 +109,9 @@ class _Gallery:
         pictures = [self.add(f"sweep_{axis}", sweeps.curves(results, axis), caption) for axis in axes]
         if len(axes) > 1 and any(np.isfinite(case.answer["beta"]) for case in results.cases):
             across, up = sorted(axes, key=lambda axis: -len(results.values(axis)))[:2]
-            pictures.append(self.add("heatmap", sweeps.heat_map(results, across, up), "From each case's most precise estimate."))
+            pictures.append(
+                self.add("heatmap", sweeps.heat_map(results, across, up), "From each case's most precise estimate.")
+            )
         return pictures
 
 
@@ -109,9 +136,17 @@ def write_page(job: Job) -> None:
         results=results,
         warnings=console.grouped(warnings),
         designs=design_rows(results),
-        design_picture=gallery.add("design", charts.design_curves(designs), "A hollow star falls short.") if designs else None,
+        design_picture=gallery.add("design", charts.design_curves(designs), "A hollow star falls short.")
+        if designs
+        else None,
         details=[
-            (case, gallery.of_case(case, results.title), nail_rows(case), share_rows(case), json.loads(case.estimates.attrs["resolution"]))
+            (
+                case,
+                gallery.of_case(case, results.title),
+                nail_rows(case),
+                share_rows(case),
+                json.loads(case.estimates.attrs["resolution"]),
+            )
             for case in detailed(results.cases)
         ],
         sweep_pictures=gallery.of_sweep(results),

@@ -52,7 +52,12 @@ class CaseResult:
 
         def rank(row: dict[str, Any]) -> tuple[Any, ...]:
             trusted = bool(row["converged"]) and row["engine"] != "form"
-            return not trusted, row["pf_high"] - row["pf_low"] if trusted else 0, pd.isna(row["pf"]), PREFERENCE.index(row["engine"])
+            return (
+                not trusted,
+                row["pf_high"] - row["pf_low"] if trusted else 0,
+                pd.isna(row["pf"]),
+                PREFERENCE.index(row["engine"]),
+            )
 
         return min(self.rows, key=rank)
 

@@ -30,7 +30,9 @@ def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure
     shape = (ground[:, 1].max() - case.slope.base) * 1.15 / np.ptp(ground[:, 0])
     columns = min(columns, count) if shape > 0.3 else 1
     rows, width = -(-count // columns), 10 if columns > 1 else 7.5
-    figure = new_figure(width, rows * (min(max((width / columns - 1.3) * shape, 1.0), 4.5) + 0.6) + 1.0, title, equal_scale=True)
+    figure = new_figure(
+        width, rows * (min(max((width / columns - 1.3) * shape, 1.0), 4.5) + 0.6) + 1.0, title, equal_scale=True
+    )
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
@@ -64,8 +66,18 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
         axes.plot(force.x, above, "v", color=ORANGE, markeredgecolor="black", label=None if i else "line load")
     if "nail_head" in dataset:
         nails = np.stack([dataset["nail_head"].values, dataset["nail_tip"].values], axis=1)
-        axes.add_collection(LineCollection(list(nails), colors="0.15", linewidths=1.3, label="nails", path_effects=None if fill else HALO))
-    axes.set(xlim=ground[[0, -1], 0], ylim=(base, highest + 0.1 * height), xlabel="x (m)", ylabel="elevation (m)", aspect="equal")
+        axes.add_collection(
+            LineCollection(
+                list(nails), colors="0.15", linewidths=1.3, label="nails", path_effects=None if fill else HALO
+            )
+        )
+    axes.set(
+        xlim=ground[[0, -1], 0],
+        ylim=(base, highest + 0.1 * height),
+        xlabel="x (m)",
+        ylabel="elevation (m)",
+        aspect="equal",
+    )
     axes.locator_params(axis="x", nbins=4 if abs(ground[0, 0]) > 1e4 else 7)
 
 
@@ -73,20 +85,27 @@ def draw_surface(axes: Axes, case: Case, points: Any, **style: Any) -> None:
     """With the crack, if it ends below the ground."""
     ground = np.array(case.slope.ground)
     top = min(geometry.level(ground, points[-1, 0], side) for side in ("left", "right"))
-    axes.plot(*np.vstack([points, [points[-1, 0], max(top, points[-1, 1])]]).T, path_effects=HALO, linewidth=1.7, **style)
+    axes.plot(
+        *np.vstack([points, [points[-1, 0], max(top, points[-1, 1])]]).T, path_effects=HALO, linewidth=1.7, **style
+    )
 
 
 def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str) -> None:
     (label, colour, dashes), chosen = SURFACES[name], dataset[["points", "surface_fos"]].sel(surface=name)
     if np.isfinite(fos := chosen["surface_fos"].item()):
-        draw_surface(axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=f"{label}, FOS {fos:.3f}")
+        draw_surface(
+            axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=f"{label}, FOS {fos:.3f}"
+        )
 
 
 def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) -> None:
     """`values` is (ny, nx) over the box of ground and base."""
     ground, base = np.array(case.slope.ground), case.slope.base
     box = (ground[0, 0], ground[-1, 0], base, ground[:, 1].max())
-    x, y = (np.linspace(low, high, 2 * n + 1)[1::2] for low, high, n in zip(box[::2], box[1::2], values.shape[::-1], strict=True))
+    x, y = (
+        np.linspace(low, high, 2 * n + 1)[1::2]
+        for low, high, n in zip(box[::2], box[1::2], values.shape[::-1], strict=True)
+    )
     buried = values[y[:, None] <= geometry.level(ground, x)]
     scale = {"vmin": buried.min(), "vmax": buried.max(), "cmap": "viridis"} if buried.size else {}
     image = axes.imshow(values, origin="lower", extent=box, interpolation="nearest", **(scale | style))
@@ -96,7 +115,9 @@ def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) ->
 
 def legend_below(figure: Figure, axes: Axes) -> None:
     if (entries := axes.get_legend_handles_labels())[0]:
-        figure.legend(*entries, loc="outside lower center", ncols=3 if figure.get_figwidth() < 8 and len(entries[0]) > 4 else 4)
+        figure.legend(
+            *entries, loc="outside lower center", ncols=3 if figure.get_figwidth() < 8 and len(entries[0]) > 4 else 4
+        )
 
 
 def _random_strengths(case: Case) -> list[str]:
@@ -140,7 +161,15 @@ def conditioned(case: Case, dataset: xr.Dataset, title: str) -> Figure:
         draw_field(axes, case, dataset[name].sel(map=moment).values, LABELS[name], **style)
         draw_section(axes, case, dataset, fill=False)
         readings = np.array([(o.x, o.y) for o in case.field.observations if o.quantity == name]).reshape(-1, 2)
-        axes.plot(*readings.T, "o", color="white", markeredgecolor="black", markersize=2.5, markeredgewidth=0.4, label="readings")
+        axes.plot(
+            *readings.T,
+            "o",
+            color="white",
+            markeredgecolor="black",
+            markersize=2.5,
+            markeredgewidth=0.4,
+            label="readings",
+        )
         axes.set_title("mean" if moment == "mean" else "standard deviation")
     legend_below(figure, all_axes[0])
     return figure

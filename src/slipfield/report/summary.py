@@ -12,7 +12,18 @@ from slipfield.report import manifest
 from slipfield.report.results import COLUMNS, DIAGNOSTICS, CaseResult, StudyResults
 from slipfield.report.tables import Row, write_csv
 
-DESIGN_COLUMNS = ("value", "beta", "reached", "steel", "nail_length", "pf", "pf_low", "pf_high", "limited_by", "warnings")
+DESIGN_COLUMNS = (
+    "value",
+    "beta",
+    "reached",
+    "steel",
+    "nail_length",
+    "pf",
+    "pf_low",
+    "pf_high",
+    "limited_by",
+    "warnings",
+)
 AXIS_UNITS = {"theta": "m", "soil_cov": "1", "mesh": "1", "opt": "1"}
 
 
@@ -23,7 +34,12 @@ def write_summary(job: Job) -> None:
     write_csv(summary_csv, [{name: row[name] for name in row if name not in DIAGNOSTICS} for row in rows])
     seeds = sorted({case.data["reliability"]["seed"] for case in results.cases})
     storage.write(_dataset(results, rows), summary_nc, [case.data for case in results.cases], seeds)
-    for name, table in (("diagnostics", _diagnostics), ("surfaces", _surfaces), ("nails", nail_rows), ("shares", share_rows)):
+    for name, table in (
+        ("diagnostics", _diagnostics),
+        ("surfaces", _surfaces),
+        ("nails", nail_rows),
+        ("shares", share_rows),
+    ):
         if found := [case.keys | row for case in results.cases for row in table(case)]:
             write_csv(tables / f"{name}.csv", found)
     design_csv.unlink(missing_ok=True)
@@ -33,7 +49,9 @@ def write_summary(job: Job) -> None:
 
 
 def design_rows(results: StudyResults) -> list[Row]:
-    return [case.keys | {name: case.design[name].item() for name in DESIGN_COLUMNS} for case in results.cases if case.design]
+    return [
+        case.keys | {name: case.design[name].item() for name in DESIGN_COLUMNS} for case in results.cases if case.design
+    ]
 
 
 def _dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
@@ -42,7 +60,9 @@ def _dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
     axes["engine"] = list(dict.fromkeys(row["engine"] for row in rows))
     positions = [{value: i for i, value in enumerate(values)} for values in axes.values()]
     place = tuple([position[row[axis]] for row in rows] for axis, position in zip(axes, positions, strict=True))
-    dataset = xr.Dataset(coords={axis: _coordinate(values) for axis, values in axes.items()}, attrs={"title": results.title})
+    dataset = xr.Dataset(
+        coords={axis: _coordinate(values) for axis, values in axes.items()}, attrs={"title": results.title}
+    )
     for name in COLUMNS + DIAGNOSTICS:
         values = np.full([*map(len, axes.values())], *(("", object) if name == "warnings" else (np.nan, float)))
         values[place] = [str(row[name]) if name == "warnings" else row[name] for row in rows]
@@ -50,7 +70,9 @@ def _dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
     if results.is_grid:
         dataset.coords["case"] = results.axes, np.arange(1, len(results.cases) + 1).reshape(values.shape[:-1])
     else:
-        dataset.coords.update({axis: ("case", _coordinate([c.keys[axis] for c in results.cases])) for axis in results.axes})
+        dataset.coords.update(
+            {axis: ("case", _coordinate([c.keys[axis] for c in results.cases])) for axis in results.axes}
+        )
     for axis in results.axes:
         dataset[axis].attrs = {"units": AXIS_UNITS.get(axis, "unit of the key"), "long_name": f"sweep axis {axis}"}
     return dataset
@@ -82,7 +104,10 @@ def nail_rows(case: CaseResult) -> list[Row]:
     if "nail_force" not in case.estimates:
         return []
     columns = (case.estimates[f"nail_{name}"].values for name in ("head", "force", "limit"))
-    return [{"elevation": head[1], "force": force, "limited_by": str(limit)} for head, force, limit in zip(*columns, strict=True)]
+    return [
+        {"elevation": head[1], "force": force, "limited_by": str(limit)}
+        for head, force, limit in zip(*columns, strict=True)
+    ]
 
 
 def share_rows(case: CaseResult) -> list[Row]:

@@ -33,7 +33,9 @@ def axis_label(key: str) -> str:
 def draw_estimates(axes: Axes, x: Sequence[float], rows: Sequence[Row], quantity: str, **style: Any) -> None:
     """`pf` or `beta`, with 95% intervals. A bound is an arrowhead, and an estimate that has not converged is hollow."""
     place = np.array(x, float)
-    pf, low, high, beta, converged = (np.array([row[k] for row in rows], float) for k in ("pf", "pf_low", "pf_high", "beta", "converged"))
+    pf, low, high, beta, converged = (
+        np.array([row[k] for row in rows], float) for k in ("pf", "pf_low", "pf_high", "beta", "converged")
+    )
     if quantity == "pf":
         value, bounds = np.where(pf > 0, pf, np.nan), {"v": np.where(pf == 0, high, np.nan)}
     else:
@@ -79,7 +81,10 @@ def curves(results: StudyResults, axis: str) -> Figure:
     positions, numeric = _positions(values := results.values(axis))
     groups = _groups(results, [axis])
     series: dict[str, list[Row]] = {name: [case.answer for case in cases] for name, cases in groups.items()}
-    styles = [{"color": COLOURS[i % 7], "linestyle": "-" if i < 7 else "--", "marker": "o" if i < 7 else "s"} for i in range(MOST_CURVES)]
+    styles = [
+        {"color": COLOURS[i % 7], "linestyle": "-" if i < 7 else "--", "marker": "o" if i < 7 else "s"}
+        for i in range(MOST_CURVES)
+    ]
     title = f"Against {axis}: each case's most precise estimate"
     if len(groups) == 1:
         rows = [row for case in results.cases for row in case.rows]
@@ -98,7 +103,12 @@ def curves(results: StudyResults, axis: str) -> Figure:
             rows = sorted(rows, key=lambda row: positions[row[axis]])
             x = [positions[row[axis]] for row in rows]
             if quantity == "fos":
-                axes.plot(x, [row["fos"] for row in rows], markersize=4, **(style | ({"color": "black"} if len(groups) == 1 else {})))
+                axes.plot(
+                    x,
+                    [row["fos"] for row in rows],
+                    markersize=4,
+                    **(style | ({"color": "black"} if len(groups) == 1 else {})),
+                )
             else:
                 draw_estimates(axes, x, rows, quantity, **style)
         if quantity == "pf":
@@ -116,7 +126,12 @@ def curves(results: StudyResults, axis: str) -> Figure:
             axes.set_xticks(values)
     handles = [Line2D([], [], markersize=4, **style) for style in styles[: len(series)]]  # type: ignore[arg-type]
     if len(quantities) > 1 or len(groups) > 1:
-        figure.legend(handles, [wrapped(name, 70) for name in series], loc="outside lower center", ncols=columns + (len(groups) == 1))
+        figure.legend(
+            handles,
+            [wrapped(name, 70) for name in series],
+            loc="outside lower center",
+            ncols=columns + (len(groups) == 1),
+        )
     return figure
 
 
@@ -135,10 +150,15 @@ def heat_map(results: StudyResults, across: str, up: str) -> Figure:
     grids = np.full((len(names), 2, len(rows), len(columns)), np.nan)
     for grid, name in zip(grids, names, strict=True):
         for case in groups[name]:
-            grid[:, rows.index(case.keys[up]), columns.index(case.keys[across])] = case.answer["beta"], case.answer["pf"]
+            grid[:, rows.index(case.keys[up]), columns.index(case.keys[across])] = (
+                case.answer["beta"],
+                case.answer["pf"],
+            )
     wide = min(len(names), 2 if len(names) == 4 else 3)
     some = f" ({len(names)} of the {len(groups)} settings of the other axes)" if len(names) < len(groups) else ""
-    figure = new_figure(max(3.6 * wide + 1, 6.5), 2.7 * -(-len(names) // wide) + 0.7, f"Reliability index over {across} and {up}{some}")
+    figure = new_figure(
+        max(3.6 * wide + 1, 6.5), 2.7 * -(-len(names) // wide) + 0.7, f"Reliability index over {across} and {up}{some}"
+    )
     low, high = np.nanmin(grids[:, 0], initial=np.inf), np.nanmax(grids[:, 0], initial=-np.inf)
     for i, (name, (beta, pf)) in enumerate(zip(names, grids, strict=True)):
         axes = figure.add_subplot(-(-len(names) // wide), wide, i + 1)
@@ -146,7 +166,9 @@ def heat_map(results: StudyResults, across: str, up: str) -> Figure:
         for row, column in np.argwhere(np.isfinite(beta)) if len(columns) <= 7 and len(rows) <= 10 else []:
             bound = {0: ">", 1: "<"}.get(pf[row, column], "")
             colour = "white" if beta[row, column] < (low + high) / 2 else "black"
-            axes.text(column, row, f"{bound}{beta[row, column]:.2f}", ha="center", va="center", color=colour, fontsize=8)
+            axes.text(
+                column, row, f"{bound}{beta[row, column]:.2f}", ha="center", va="center", color=colour, fontsize=8
+            )
         axes.set(xlabel=axis_label(across), ylabel=axis_label(up), title=wrapped(name, 40))
         _label_ticks(axes.xaxis, columns, 7)
         _label_ticks(axes.yaxis, rows, 9)

@@ -42,7 +42,9 @@ def shown(value: Any) -> str:
         return value
     if value is None or math.isnan(value):
         return ""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.4g}" if 0.1 <= abs(value) < 1000 else f"{value:.3g}"
+    return (
+        f"{value:,.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.4g}" if 0.1 <= abs(value) < 1000 else f"{value:.3g}"
+    )
 
 
 def _texts(rows: Sequence[Row]) -> list[list[str]]:
@@ -55,9 +57,13 @@ def markdown(rows: Sequence[Row]) -> str:
 
 
 def latex(rows: Sequence[Row]) -> str:
-    header, *body = (" & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in row) + r" \\" for row in _texts(rows))
+    header, *body = (
+        " & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in row) + r" \\" for row in _texts(rows)
+    )
     columns = "".join("l" if isinstance(value, str) else "r" for value in rows[0].values())
-    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+    return "\n".join(
+        [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
+    )
 
 
 def write_all_formats(stem: Path, rows: Sequence[Row]) -> None:

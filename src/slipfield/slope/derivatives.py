@@ -24,7 +24,9 @@ class Derivatives(NamedTuple):
 
 
 @kernel
-def _differentiate(section: Section, surfaces: Surfaces, strengths: Strengths, varying: Ints, work: Workspace, by: Derivatives) -> int:
+def _differentiate(
+    section: Section, surfaces: Surfaces, strengths: Strengths, varying: Ints, work: Workspace, by: Derivatives
+) -> int:
     most = 1
     for lane in range(len(surfaces.points)):
         points, x, y = surfaces.points[lane], surfaces.centres[lane, 0], surfaces.centres[lane, 1]
@@ -57,7 +59,11 @@ def differentiate(section: Section, surfaces: Surfaces, strengths: Strengths, va
     work = workspace(section, surfaces.points.shape[1])
     shape = surfaces.size, len(work.slices)
     by = Derivatives(
-        np.empty(surfaces.size), np.zeros(shape, int), np.zeros(shape), np.zeros(shape), np.zeros((surfaces.size, len(work.scalars)))
+        np.empty(surfaces.size),
+        np.zeros(shape, int),
+        np.zeros(shape),
+        np.zeros(shape),
+        np.zeros((surfaces.size, len(work.scalars))),
     )
     n = _differentiate(section, surfaces, strengths, varying, work, by)
     return by._replace(rows=by.rows[:, :n], cohesion=by.cohesion[:, :n], tan_phi=by.tan_phi[:, :n])

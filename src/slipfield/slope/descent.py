@@ -28,7 +28,8 @@ def _on_ground(ground: Floats, station: float) -> tuple[float, float]:
     while j < len(ground) - 2 and ground[j + 1, 2] < station:
         j += 1
     share = (station - ground[j, 2]) / (ground[j + 1, 2] - ground[j, 2])
-    return ground[j, 0] + share * (ground[j + 1, 0] - ground[j, 0]), ground[j, 1] + share * (ground[j + 1, 1] - ground[j, 1])
+    run, rise = ground[j + 1, 0] - ground[j, 0], ground[j + 1, 1] - ground[j, 1]
+    return ground[j, 0] + share * run, ground[j, 1] + share * rise
 
 
 @inlined
@@ -104,7 +105,14 @@ def _k_of(section: Section, shape: Floats, strengths: Strengths, lane: int, work
 
 @kernel
 def descend(
-    section: Section, spans: Floats, strengths: Strengths, work: Workspace, moves: Floats, steps: Floats, shapes: Floats, k: Floats
+    section: Section,
+    spans: Floats,
+    strengths: Strengths,
+    work: Workspace,
+    moves: Floats,
+    steps: Floats,
+    shapes: Floats,
+    k: Floats,
 ) -> None:
     """Improve shape i in realisation i, and set its k = 1 / FOS. The last shape is room for trials.
 

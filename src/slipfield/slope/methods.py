@@ -28,7 +28,15 @@ def take_scalars(strengths: Strengths, lane: int, work: Workspace) -> None:
 
 @compiled
 def solve_slices(
-    section: Section, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace, n: int, crossings: int, to_beat: float
+    section: Section,
+    centre_x: float,
+    centre_y: float,
+    strengths: Strengths,
+    lane: int,
+    work: Workspace,
+    n: int,
+    crossings: int,
+    to_beat: float,
 ) -> Solution:
     """Solve the slices and crossings that are in the workspace. A k below `to_beat` may be rough."""
     slices, method = work.slices, section.method
@@ -125,9 +133,7 @@ def admissible_ones(section: Section, surfaces: Surfaces) -> Ints:
 
 
 @kernel
-def _inspect(
-    section: Section, surfaces: Surfaces, strengths: Strengths, work: Workspace, flags: Flags
-) -> Solution:
+def _inspect(section: Section, surfaces: Surfaces, strengths: Strengths, work: Workspace, flags: Flags) -> Solution:
     solution = Solution(np.nan, np.nan, 0, 0)
     for lane in range(len(surfaces.points)):
         if not flags[lane]:

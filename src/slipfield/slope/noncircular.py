@@ -26,7 +26,14 @@ SEED_MOVES = 1500
 
 class PolylineSearch:
     def __init__(
-        self, section: Section, sides: list[Side], circles: Surfaces, effort: int, scenarios: Strengths, rate: Rate, varying_loads: Ints
+        self,
+        section: Section,
+        sides: list[Side],
+        circles: Surfaces,
+        effort: int,
+        scenarios: Strengths,
+        rate: Rate,
+        varying_loads: Ints,
     ) -> None:
         self.section, self.effort = section, effort / DEFAULT_SURFACES
         self.work = workspace(section, VERTICES)
@@ -39,7 +46,9 @@ class PolylineSearch:
         kept = best_first(wedge_fos)[: math.ceil(WEDGES * self.effort)]
         kept = kept[np.isfinite(wedge_fos[kept]).any(axis=1)]
         seeds = self._seeds([(wedges, wedge_fos), (circles, rate(circles))], scenarios)
-        self.families = [Family(section, found, scenarios, varying_loads) for found in (wedges.take(kept), seeds) if found.size]
+        self.families = [
+            Family(section, found, scenarios, varying_loads) for found in (wedges.take(kept), seeds) if found.size
+        ]
 
     def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Strengths) -> Surfaces:
         """Each scenario's best few surfaces, refined in it. Half of the work goes to the first, the mean."""
@@ -79,7 +88,7 @@ class PolylineSearch:
 
     def critical(self, strengths: Strengths, circles: Surfaces) -> tuple[Floats, Surfaces]:
         """The least FOS found in each realisation, given its critical circle, and the polyline that has it."""
-        starts = [circles, *(f.surfaces.take(f.scan(strengths, circles.size).index) for f in self.families)]
+        starts = [circles, *(f.surfaces.take(f.scan(strengths, circles.size).surface_index) for f in self.families)]
         shapes = np.array([self._shapes(start) for start in starts])
         k = np.array([self._descend(shape, strengths, FIRST_MOVES, 0.2, 0.05) for shape in shapes])
         best = shapes[np.append(k.argmax(axis=0), 0), np.arange(circles.size + 1)]

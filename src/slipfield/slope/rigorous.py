@@ -73,7 +73,9 @@ def _balance(action: int, slices: Records, n: int, k: float, lam: float) -> tupl
 
 
 @compiled
-def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: float, to_beat: float) -> tuple[float, float, float]:
+def _newton(
+    action: int, slices: Records, n: int, k: float, lam: float, size: float, to_beat: float
+) -> tuple[float, float, float]:
     """k, lam, and how the moment changes with lam while forces stay in balance. `size` is a typical moment."""
     step_k = step_lam = 0.0
     retreats = 0

@@ -25,7 +25,9 @@ SCREEN_MARGIN = 0.02
 LEADERS = 100
 
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
-NAIL_TERM = np.dtype([("row", "u4")] + [(name, "f4") for name in ("tilt", "along", "across", "reach", "inside", "beyond")])
+NAIL_TERM = np.dtype(
+    [("row", "u4")] + [(name, "f4") for name in ("tilt", "along", "across", "reach", "inside", "beyond")]
+)
 
 
 class Table(NamedTuple):
@@ -40,7 +42,7 @@ class Table(NamedTuple):
 
 class Winners(NamedTuple):
     fos: Floats  # infinite if nothing can slide, NaN if no surface could be solved
-    index: Ints
+    surface_index: Ints
     unsolved: Ints  # surfaces that might have won, but had no solution
     unsolved_fos: Floats  # the least FOS that the screen gives those
 
@@ -145,15 +147,24 @@ def _scan(section: Section, table: Table, strengths: Strengths, result: Floats) 
 
 @kernel
 def _settle(
-    section: Section, table: Table, surfaces: Surfaces, strengths: Strengths, work: Workspace, rows: Floats, best: Floats, winners: Winners
+    section: Section,
+    table: Table,
+    surfaces: Surfaces,
+    strengths: Strengths,
+    work: Workspace,
+    rows: Floats,
+    best: Floats,
+    winners: Winners,
 ) -> None:
     """Solve in full the screen's winners, and then every surface that the screen cannot rule out."""
     threshold, surplus = 2, 3  # rows of the scratch block; row 1 holds the screen's winners
     for lane in range(len(best)):
-        i = winners.index[lane] = int(rows[1, lane])
+        i = winners.surface_index[lane] = int(rows[1, lane])
         take_scalars(strengths, lane, work)
         n, crossings = prepare(section, surfaces.points[i], work)
-        k = solve_slices(section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, 0.0).k
+        k = solve_slices(
+            section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, 0.0
+        ).k
         best[lane] = k
         rows[threshold, lane] = k / (1 + SCREEN_MARGIN) if k == k else 0.0
     for i in range(len(table.scale)):
@@ -169,7 +180,9 @@ def _settle(
             take_scalars(strengths, lane, work)
             if n < 0 or len(table.loads):
                 n, crossings = prepare(section, surfaces.points[i], work)
-            k = solve_slices(section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, best[lane]).k
+            k = solve_slices(
+                section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, best[lane]
+            ).k
             if k != k:
                 if not screened:
                     store(rows, 0, _root(section, table, strengths, i, screen_k, at_k, at_0))
@@ -177,7 +190,7 @@ def _settle(
                 winners.unsolved[lane] += 1
                 winners.unsolved_fos[lane] = min(winners.unsolved_fos[lane], table.scale[i] / rows[0, lane])
             elif not k <= best[lane]:
-                best[lane], winners.index[lane], rows[threshold, lane] = k, i, k / (1 + SCREEN_MARGIN)
+                best[lane], winners.surface_index[lane], rows[threshold, lane] = k, i, k / (1 + SCREEN_MARGIN)
 
 
 class Family:

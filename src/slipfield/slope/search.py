@@ -24,13 +24,13 @@ class Critical(NamedTuple):
 
     fos: Floats  # infinite if nothing can slide, NaN if no surface could be solved
     pool: Surfaces
-    index: Ints  # of its surface in the pool
+    surface_index: Ints  # in the pool
     unsolved: Ints  # surfaces that might have been critical, but had no solution
     unsolved_fos: Floats  # the least FOS that a simpler method gives those
 
     @property
     def surfaces(self) -> Surfaces:
-        return self.pool.take(self.index)
+        return self.pool.take(self.surface_index)
 
 
 class Search:

@@ -146,7 +146,7 @@ def strength_rows(case: Case, resolution: Resolution) -> tuple[Ints, list[Ints]]
     """
     tops = [to_section(case, line) for line in soil_lines(case)]
     nx, ny = resolution.mesh
-    walls = np.linspace(*tops[0][[0, -1], 0], nx + 1)
+    walls = np.linspace(tops[0][0, 0], tops[0][-1, 0], nx + 1)
     x = np.union1d(walls, geometry.breaks(tops, walls[0], walls[-1]))
     ends = np.array([geometry.soil_tops(tops, x[:-1]), geometry.soil_tops(tops, x[1:], "left")])
     first = np.searchsorted(x, walls[:-1])

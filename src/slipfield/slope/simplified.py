@@ -59,7 +59,9 @@ def nail_normal(action: int, along: Lanes, across: Lanes, tilt: float, k: Lanes)
 
 
 @inlined
-def nail_support(action: int, along: Lanes, across: Lanes, reach: Lanes, tilt: float, tan_phi: Lanes, k: Lanes) -> Lanes:
+def nail_support(
+    action: int, along: Lanes, across: Lanes, reach: Lanes, tilt: float, tan_phi: Lanes, k: Lanes
+) -> Lanes:
     """What nails add to the resisting side.
 
     Never less than nothing: where a surface is so steep that sliding would shorten a nail, it takes no tension.

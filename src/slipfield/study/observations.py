@@ -41,8 +41,8 @@ def read_observations(path: Path, case: Case) -> list[dict[str, Any]]:
     y = data.elevation if data.elevation is not None else surface - data.depth
     outside = (data.x < ground[0, 0]) | (data.x > ground[-1, 0]) | (y < case.slope.base)
     for i in np.flatnonzero(outside | (y > surface + ABOVE_GROUND)):
-        problem = f"the point ({data.x[i]:.10g}, {y[i]:.6g}) lies outside the section"
-        raise data.table.error(data.rows[i], f"{problem}, which ends at the ground line and the base")
+        stray = f"the point ({data.x[i]:.10g}, {y[i]:.6g}) lies outside the section"
+        raise data.table.error(data.rows[i], f"{stray}, which ends at the ground line and the base")
     if not set(data.properties) & set(STRENGTHS):
         raise InputError(f"{path}: no column is named cohesion or friction_angle")
     soils, depths = soil_at(case, data.x, y)

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
+SOURCES := pyproject.toml envs/constraints.txt
+
+.PHONY: run paper test test-slurm lint bench statistics verification
+
+run: .venv/base  ## the default study
+	$(BIN)/snakemake --cores $(CORES)
+
+paper: .venv/base  ## the three papers' tables and figures
+	$(BIN)/snakemake --cores $(CORES) paper
+
+test: .venv/test
+	$(BIN)/pytest -n auto --dist worksteal
+
+# The SLURM plugin has its own environment, because importing it makes Snakemake look for a cluster.
+test-slurm: .venv-slurm/ready
+	tests/slurm/cluster.sh .venv-slurm/bin/pytest -m slurm tests/slurm
+
+lint: .venv/test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakemake --lint
+
+bench: .venv/bench  ## speed, as ratios to peers
+	$(BIN)/python -m benchmarks.speed
+
+statistics: .venv/bench  ## the long runs behind docs/accuracy.md
+	$(BIN)/python -m benchmarks.statistics
+
+verification: .venv/test  ## rewrite docs/verification.md
+	$(BIN)/python -m tests.verification.published > docs/verification.md
+
+.venv/base: $(SOURCES)
+	$(PYTHON) -m venv .venv
+	$(BIN)/python $(INSTALL) .
+	touch $@
+
+.venv/test .venv/bench: .venv/base
+	$(BIN)/python $(INSTALL) '.[$(@F)]'
+	touch $@
+
+.venv-slurm/ready: $(SOURCES)
+	$(PYTHON) -m venv .venv-slurm
+	.venv-slurm/bin/python $(INSTALL) '.[slurm]' pytest
+	touch $@
