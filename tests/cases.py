@@ -92,6 +92,7 @@ LOADED = {
         "facing_capacity": 60,
     },
     "field": {"theta": [20, 2]},
+    "analysis": {"search": {"min_depth": 2}},
 }
 
 
@@ -146,7 +147,11 @@ def transformed(data, sign=1, dx=0.0, dy=0.0):
             return [point(p) for p in value][::sign]
         if isinstance(value, dict):
             value = {name: visit(name, item) for name, item in value.items()}
-            return value | dict(zip(("from", "to"), span([value["from"], value["to"]]), strict=True)) if "from" in value else value
+            return (
+                value | dict(zip(("from", "to"), span([value["from"], value["to"]]), strict=True))
+                if "from" in value
+                else value
+            )
         rules = {"centre": point, "entry": span, "exit": span, "x": lambda x: sign * x + dx}
         rules |= dict.fromkeys(("base", "elevations"), lambda y: y + dy)
         if isinstance(value, list) and key not in ("centre", "entry", "exit"):

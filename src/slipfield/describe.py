@@ -52,7 +52,22 @@ def case_warnings(model: SlopeModel) -> list[str]:
         for soil in model.variables.soils
         if soil.conditioner and soil.conditioner.misfit > 3
     ]
-    return [*of_inputs(model.case, model.resolution), *misfits, *at_mean]
+    return [*of_inputs(model.case, model.resolution), *misfits, *at_mean, *_punching(model)]
+
+
+def _punching(model: SlopeModel) -> list[str]:
+    """A load of no width fails any soil on a small enough surface, so there the FOS only reflects `min_depth`."""
+    if not model.case.line_loads or model.case.analysis.surface:
+        return []
+    surface = surface_table(model, model.at_mean.surfaces)
+    left, right = np.sort(surface["points"][0, [0, -1], 0])
+    load = sum(load.force for load in model.case.line_loads if left - 1e-6 <= load.x <= right + 1e-6)
+    if load <= surface["area"][0] * model.case.soils[0].unit_weight.mean:
+        return []
+    return [
+        f"the critical surface is a slip of {surface['area'][0]:.2g} m2 under a line load, which has no width; "
+        "give the load as a surcharge, or set analysis.search.min_depth"
+    ]
 
 
 def cell_centres(model: SlopeModel) -> tuple[Floats, Floats]:

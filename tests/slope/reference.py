@@ -1,4 +1,4 @@
-"""The methods of slices as a textbook has them, for a slope that slides towards -x. It shares no code with the product."""
+"""The textbook methods of slices, for a slope that slides towards -x. They share no code with the product."""
 
 import math
 from dataclasses import dataclass
@@ -74,7 +74,11 @@ def nail_forces(data, slices):
             inside, along = np.linalg.solve(directions, [s.x, s.y] - head)
             if abs(along) <= s.length / 2 and 0 <= inside < nails["length"]:
                 bond = nails["pullout_capacity"]
-                limits = nails["tensile_capacity"], bond * (nails["length"] - inside), nails["facing_capacity"] + bond * inside
+                limits = (
+                    nails["tensile_capacity"],
+                    bond * (nails["length"] - inside),
+                    nails["facing_capacity"] + bond * inside,
+                )
                 found.append((s, min(limits) / nails["spacing"], head))
     return found
 
@@ -120,16 +124,29 @@ def simplified(data, slices, centre, method):
 
 
 def rigorous(data, slices, method, start):
-    """Each slice's two force equations give its normal force and the next thrust; moments are about the origin."""
+    """Each slice's two force equations give its normal force and the next thrust; moments are about the origin.
+
+    Nails are passive.
+    """
     kh, width = data.get("seismic", {}).get("kh", 0), slices[-1].right - slices[0].left
+    dip = math.radians(data.get("nails", {}).get("inclination", 0))
+    nails = [
+        (s, force * np.array([math.cos(dip), -math.sin(dip)]), head) for s, force, head in nail_forces(data, slices)
+    ]
 
     def left_over(unknowns):
         (fos, lam), thrust, shear, moment = unknowns, 0.0, 0.0, 0.0
         for s in slices:
             ratio = lam * (1 if method == "spencer" else math.sin(math.pi * (s.right - slices[0].left) / width))
-            along, up = np.array([math.cos(s.angle), math.sin(s.angle)]), np.array([-math.sin(s.angle), math.cos(s.angle)])
+            along, up = (
+                np.array([math.cos(s.angle), math.sin(s.angle)]),
+                np.array([-math.sin(s.angle), math.cos(s.angle)]),
+            )
             fixed, by_normal = s.cohesion * s.length / fos * along + s.pore_force * up, up + s.tan_phi / fos * along
             known = fixed + np.array([thrust - kh * s.weight, shear - s.weight - s.surcharge])
+            for pull, head in ((pull / fos, head) for crossed, pull, head in nails if crossed is s):
+                known += pull
+                moment += head[0] * pull[1] - head[1] * pull[0]
             normal, thrust = np.linalg.solve(np.column_stack([by_normal, [-1, -ratio]]), -known)
             shear, base = ratio * thrust, fixed + normal * by_normal
             moment += s.x * (base[1] - s.surcharge) - s.y * base[0] + s.weight * (kh * s.centroid[1] - s.centroid[0])

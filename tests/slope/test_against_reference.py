@@ -43,11 +43,24 @@ def test_the_kernel_finds_the_least_textbook_fos_in_random_slopes_and_fields(see
         assert fos == pytest.approx(min(every), rel=1e-4)
 
 
+@pytest.mark.parametrize("method", ["spencer", "morgenstern_price"])
+@pytest.mark.parametrize("seed", range(4))
+def test_nails_turn_a_coarsely_sliced_mass_as_the_textbook_has_it(seed, method):
+    data = changed(random_slope(np.random.default_rng(seed)), {"nails.action": "passive", "field": None})
+    model = limit_state(data, {"analysis": {"method": method, "slices": 8}})._model
+    points = describe.surface_table(model, model.at_mean.surfaces)["points"][0]
+    means = [data["soils"][0][name]["mean"] for name in ("cohesion", "friction_angle")]
+    expected = reference.rigorous(data, reference.cut(data, points, lambda *_: means), method, model.at_mean.fos[0])
+    assert model.at_mean.fos[0] == pytest.approx(expected, rel=1e-4)
+
+
 @pytest.mark.parametrize("load", LOADS)
 @pytest.mark.parametrize("method", ["ordinary", "bishop", "janbu", "spencer", "morgenstern_price"])
 def test_each_method_agrees_with_the_textbook_in_layered_loaded_soil(method, load):
     data, centre, radius = changed(LAYERED, LOADS[load]), (3, 16), 18
-    model = limit_state(data, {"analysis": {"method": method, "slices": 100}, "analysis.surface": {"centre": centre, "radius": radius}})._model
+    model = limit_state(
+        data, {"analysis": {"method": method, "slices": 100}, "analysis.surface": {"centre": centre, "radius": radius}}
+    )._model
     ends = describe.surface_table(model, model.at_mean.surfaces)["points"][0, [0, -1], 0]
     x = np.linspace(*ends, 1500)
     arc = np.column_stack([x, centre[1] - np.sqrt(radius**2 - (x - centre[0]) ** 2)])

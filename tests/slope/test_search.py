@@ -72,6 +72,14 @@ def test_a_surface_at_the_end_of_the_ground_or_of_a_range_is_warned_of(data, cha
     assert any("touches the end" in text for text in warnings) == warned
 
 
+def test_a_slip_under_a_line_load_alone_is_warned_of():
+    def warned(changes):
+        return any("line load" in text for text in describe.case_warnings(limit_state(LOADED, changes)._model))
+
+    assert warned({"analysis.search": None})
+    assert not warned({})
+
+
 def test_shape_measures_of_a_wedge_and_an_arc():
     wedge = critical_surface(WALL, {"analysis": {"method": "janbu", "surface": {"points": [[0, 0], [3, 1], [6, 5]]}}})
     assert (wedge["area"], wedge["depth"]) == pytest.approx((13.5 + 6, 5))
@@ -101,5 +109,5 @@ def test_analytic_gradients_match_differences(method):
     for part in model.variables.parts.values():
         step = np.zeros_like(u)
         size = np.linalg.norm(gradient[part])
-        step[0, part] = 0.05 * gradient[part] / size if size else 0.05
-        assert (slope(u + step) - slope(u - step))[0] / 0.1 == pytest.approx(size, rel=0.02, abs=2e-4)
+        step[0, part] = 0.005 * gradient[part] / size if size else 0.005
+        assert (slope(u + step) - slope(u - step))[0] / 0.01 == pytest.approx(size, rel=0.02, abs=2e-4)

@@ -48,7 +48,7 @@ def one_circle(pf):
     cov = 0.15
     mean = 23 / fos / (1 + ndtri(pf) * cov * averaging)
     cohesion = {"mean": mean, "cov": cov, "distribution": "normal"}
-    fine = {"field": {"theta": THETA, "mesh": [40, 100]}, "analysis.slices": 400}
+    fine = {"field": {"theta": THETA, "mesh": [30, 400]}, "analysis.slices": 400}
     return limit_state(UNDRAINED, given | fine | {"soils.0.cohesion": cohesion}), pf
 
 

@@ -64,7 +64,8 @@ class LimitState:
             g = self(u)
             return g, np.array(self._gradient(u.copy()), float) if self._gradient else self._differences(u, g)
 
-        found = iterate(linearise, starts, self(np.zeros((1, self.dimension))), iterations)
+        at_origin = self(np.zeros((1, self.dimension))).repeat(len(starts))
+        found = iterate(linearise, starts, at_origin, iterations)
         return replace(found, evaluations=spent)
 
     def _differences(self, u: Floats, g: Floats) -> Floats:

@@ -63,7 +63,7 @@ def solve_slices(
         s.nail_along += c.force * c.cos
         s.nail_across += c.force * c.sin
         if both_equations:
-            s.nail_moment += c.force * c.sin * c.offset
+            s.nail_moment -= c.force * c.sin * c.offset
         else:
             s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c, centre_x, centre_y)
     if both_equations:

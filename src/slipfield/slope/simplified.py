@@ -43,7 +43,7 @@ def nail_reach(method: int, s: Records, c: Records, centre_x: float, centre_y: f
     """What a unit force in the nail takes off the driving side."""
     if method == JANBU:
         return s.lever * c.cos
-    return s.lever * c.cos + (c.offset + (s.x - centre_x) * s.cos + (s.y - centre_y) * s.sin) * c.sin
+    return s.lever * c.cos - (c.offset + (s.x - centre_x) * s.cos + (s.y - centre_y) * s.sin) * c.sin
 
 
 @inlined

@@ -11,7 +11,10 @@ STEPS_PER_THETA = 4
 # Each slice reads the field at one point, and a search exploits that noise. This many slices, times the root
 # of the surface's length in thetas, keep its effect on beta near 0.02.
 SLICES_PER_ROOT = 45
-LEAST_CELLS = 40
+LEAST_CELLS = 30
+# A surface that runs along one row of cells misses the variation across it, so finer cells are used while cheap.
+FINE_STEPS_PER_THETA = 16
+CHEAP_CELLS = 100
 LEAST_SLICES = 30
 MOST_AUTO_SLICES = 600
 TOLERATED_EXCESS = 0.05  # in the variance of a surface's average strength
@@ -81,10 +84,11 @@ def field_spec(case: Case, resolution: Resolution, soil: Soil) -> FieldSpec | No
 
 
 def _auto_mesh(size: tuple[float, float], theta: tuple[float, float], most: int) -> tuple[int, int]:
-    wanted = [
-        min(max(math.ceil(STEPS_PER_THETA * length / scale - 1e-6), LEAST_CELLS), limits.CELLS_PER_SIDE)
-        for length, scale in zip(size, theta, strict=True)
-    ]
+    def cells(thetas: float) -> int:
+        count = max(STEPS_PER_THETA * thetas, min(FINE_STEPS_PER_THETA * thetas, CHEAP_CELLS), LEAST_CELLS)
+        return min(math.ceil(count - 1e-6), limits.CELLS_PER_SIDE)
+
+    wanted = cells(size[0] / theta[0]), cells(size[1] / theta[1])
     shrink = min(1.0, math.sqrt(most / (wanted[0] * wanted[1])))
     return int(wanted[0] * shrink), int(wanted[1] * shrink)
 
