@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
-.PHONY: run paper test test-slurm lint bench statistics verification
+.PHONY: run paper test test-slurm lint bench statistics endurance verification
 
 run: .venv/base  ## the default study
 	$(BIN)/snakemake --cores $(CORES)
@@ -30,6 +30,9 @@ bench: .venv/bench  ## speed, as ratios to peers
 
 statistics: .venv/bench  ## the long runs behind docs/accuracy.md
 	$(BIN)/python -m benchmarks.statistics
+
+endurance: .venv/test  ## killed runs, large runs and oversized input
+	$(BIN)/python -m benchmarks.endurance
 
 verification: .venv/test  ## rewrite docs/verification.md
 	$(BIN)/python -m tests.verification.published > docs/verification.md

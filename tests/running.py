@@ -1,0 +1,63 @@
+"""Running slipfield as a user does, in another process."""
+
+import csv
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+from tests.cases import NAILED, changed
+
+SLIPFIELD = [sys.executable, "-m", "slipfield"]
+SMALL = changed(
+    NAILED,
+    {
+        "field.mesh": 30,
+        "analysis": {"slices": 30, "search": {"surfaces": 1000}},
+        "reliability": {"samples": 2000, "target_cov": 0.2},
+    },
+)
+
+
+def run(command, folder, expect=0, **options):
+    """All that the command prints."""
+    done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, text=True, timeout=600, **options)
+    assert done.returncode == expect, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done.stdout + done.stderr
+
+
+def slipfield(folder, *arguments, expect=0):
+    return run([*SLIPFIELD, *arguments], folder, expect)
+
+
+@contextmanager
+def started(folder, *arguments):
+    """The run and all its jobs are killed at the end of the block."""
+    with (folder / "started.log").open("w") as log:
+        process = subprocess.Popen([*SLIPFIELD, *arguments], cwd=folder, stdout=log, stderr=log, start_new_session=True)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def wait_for(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def written(folder, pattern="**/*.nc"):
+    """When each file was last written."""
+    return {path.relative_to(folder): path.stat().st_mtime_ns for path in folder.glob(pattern)}
