@@ -17,8 +17,8 @@ rule all:
 
 rule paper:
     input:
-        f"{RESULTS}/paper/figures",
-        f"{RESULTS}/paper/tables",
+        f"{RESULTS}paper/figures",
+        f"{RESULTS}paper/tables",
 
 
 include: "workflow/rules/fields.smk"

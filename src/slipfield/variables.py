@@ -14,6 +14,7 @@ from slipfield.arrays import BLOCK, Flags, Floats, Ints, block_array
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
 from slipfield.fields.conditioning import Conditioner, condition
 from slipfield.fields.marginals import Marginal
+from slipfield.fields.paths import Paths
 from slipfield.fields.synthesis import Synthesiser
 from slipfield.slope import nails
 from slipfield.slope.derivatives import Derivatives
@@ -59,7 +60,7 @@ class SoilVariables:
                 by_normal[0] + self.correlation * by_normal[1],
                 math.sqrt(1 - self.correlation**2) * by_normal[1],
             ]
-        gradient = np.hstack([self.basis.pull_back(values, cells) for values in by_normal])
+        gradient = np.hstack(list(map(Paths(self.basis, cells).pull_back, by_normal)))
         return self.conditioner.pull_back(gradient) if self.conditioner else gradient
 
     def locate(self, rows: Ints) -> tuple[Flags, Ints]:
@@ -138,8 +139,9 @@ class Variables:
         strengths.scalars[:, : len(u)] = self._scalar_rows(self._scalar_values(u))
         for soil in self.soils:
             own, cells = soil.locate(rows)
+            paths = Paths(soil.basis, cells)
             for name, coefficients in zip(soil.marginals, soil.coefficients(u[:, soil.part]), strict=True):
-                values = _to_strength(name, soil.marginals[name], soil.basis.at_cells(coefficients, cells))
+                values = _to_strength(name, soil.marginals[name], paths.values(coefficients))
                 strengths[STRENGTHS.index(name)][rows[own], np.nonzero(own)[0]] = values[own]
 
     def pull_back(self, u: Floats, strengths: Strengths, by: Derivatives) -> Floats:

@@ -28,7 +28,7 @@ Monte Carlo has 100,000 realisations, and ARBIS a CoV of 3%.
 | cases | inputs and values |
 | --- | --- |
 | fredlund_krahn | Fredlund and Krahn (1977), Can. Geotech. J. 14; the seam's levels as Slide2 reads them |
-| yamagami_ueta, zolfaghari | Li et al. (2010), Can. Geotech. J. 47; values for circles second-hand, from xslope's pages |
+| yamagami_ueta, zolfaghari | Li et al. (2010), Can. Geotech. J. 47; circles second-hand, from xslope's pages |
 | acads, loukidis, clouterre | the Rocscience Slide2 verification manual, partly as xslope's pages quote it |
 | nailed_circle | computed with xslope 1.1.1 |
 | cho | Cho (2010), second-hand, as the repository diogocecilio/neopz-master quotes it |

@@ -2,8 +2,8 @@ from slipfield.pipeline.run import Run
 
 run = Run(config, workflow.basedir, on_cluster_node=not workflow.is_main_process)
 
-RESULTS = run.results
-CACHE = f"{RESULTS}/_cache"
+RESULTS = run.prefix
+CACHE = f"{RESULTS}_cache"
 ENVIRONMENT = "../../envs/slipfield.yaml"
 COMMAND = "{params.program:q} {input.frozen:q} {output:q} > {log:q} 2>&1"
 

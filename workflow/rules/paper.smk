@@ -4,13 +4,13 @@ rule paper_exhibits:
         unpack(run.paper_inputs),
     output:
         report(
-            directory(f"{RESULTS}/paper/figures"),
+            directory(f"{RESULTS}paper/figures"),
             patterns=["{name}.png"],
             caption="../report/paper.rst",
             category="Papers",
         ),
         report(
-            directory(f"{RESULTS}/paper/tables"),
+            directory(f"{RESULTS}paper/tables"),
             patterns=["{name}.csv"],
             caption="../report/paper.rst",
             category="Papers",

@@ -4,13 +4,13 @@ rule summary:
         unpack(run.study_inputs),
     output:
         report(
-            f"{RESULTS}/{{study}}/summary.csv",
+            f"{RESULTS}{{study}}/summary.csv",
             caption="../report/summary.rst",
             category="Tables",
         ),
-        f"{RESULTS}/{{study}}/summary.nc",
+        f"{RESULTS}{{study}}/summary.nc",
         report(
-            directory(f"{RESULTS}/{{study}}/tables"),
+            directory(f"{RESULTS}{{study}}/tables"),
             patterns=["{name}.csv"],
             caption="../report/table.rst",
             category="Tables",
@@ -31,9 +31,9 @@ rule figures:
     input:
         unpack(run.study_inputs),
     output:
-        f"{RESULTS}/{{study}}/report.html",
+        f"{RESULTS}{{study}}/report.html",
         report(
-            directory(f"{RESULTS}/{{study}}/figures"),
+            directory(f"{RESULTS}{{study}}/figures"),
             patterns=["{name}.png"],
             caption="../report/figure.rst",
             category="Figures",

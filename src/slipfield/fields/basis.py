@@ -46,23 +46,6 @@ class Basis:
     def single(self) -> tuple[Floats, Floats]:
         return np.ascontiguousarray(self.across, np.float32), np.ascontiguousarray(self.up, np.float32)
 
-    def at_cells(self, coefficients: Floats, cells: Ints) -> Floats:
-        """(n, terms) coefficients to the values in each one's own few cells, (n, k)."""
-        across, up = self._rows(cells)
-        full = self.with_zeros(coefficients).reshape(len(cells), up.shape[2], across.shape[2])
-        return np.einsum("nkm,nkm->nk", up @ full, across)
-
-    def pull_back(self, by_cell: Floats, cells: Ints) -> Floats:
-        """The transpose of `at_cells`: derivatives by cell value to derivatives by coefficient."""
-        across, up = self._rows(cells)
-        up *= by_cell[..., None]
-        full = (up.transpose(0, 2, 1) @ across).reshape(len(cells), -1)
-        return full if self.terms == full.shape[1] else full[:, self.kept]
-
-    def _rows(self, cells: Ints) -> tuple[Floats, Floats]:
-        row, column = np.divmod(cells, len(self.across))
-        return self.single[0][column], self.single[1][row]
-
     def with_zeros(self, coefficients: Floats) -> Floats:
         """(n, terms) to every product of the two sets of modes."""
         if self.terms == (size := self.up.shape[1] * self.across.shape[1]):

@@ -44,6 +44,7 @@ class Run:
         gc.set_threshold(200_000)  # a large sweep's plan is many objects and little garbage
         self.home, self.started = Path(home), time.time()
         self.results = Path(str(config["results"])).as_posix()
+        self.prefix = "" if self.results == "." else f"{self.results}/"  # Snakemake tells ./a from a
         self.cache = Path(self.results, "_cache")
         self.paper_folder = Path(str(config.get("paper", self.home / "config" / "paper")))
         study = Path(str(config["study"]))
@@ -66,7 +67,7 @@ class Run:
         return lambda _: [sys.executable, "-P", str(self.home / "scripts" / f"{script}.py")]
 
     def study_outputs(self, name: str | None = None) -> list[str]:
-        folder = f"{self.results}/{name or self.name}"
+        folder = self.prefix + (name or self.name)
         return [f"{folder}/{file}" for file in ("summary.csv", "summary.nc", "tables", "report.html", "figures")]
 
     def study_inputs(self, wildcards: Any) -> dict[str, Any]:

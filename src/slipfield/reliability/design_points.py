@@ -69,8 +69,8 @@ def iterate(linearise: Linearise, starts: Floats, at_origin: Floats, iterations:
     u = starts.copy(order="C")
     g, gradient = linearise(u, np.arange(len(u)))
     stride, side = np.ones(len(u)), np.where(at_origin < 0, -1, 1)
-    square, steepness, product = dot(u, u), np.sqrt(dot(gradient, gradient)), dot(gradient, u)
     with np.errstate(all="ignore"):
+        square, steepness, product = dot(u, u), np.sqrt(dot(gradient, gradient)), dot(gradient, u)
         for remaining in range(iterations, -1, -1):
             along, gap = -product / steepness, g / steepness
             aim = np.clip(along + gap, -GREATEST_BETA, GREATEST_BETA)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
-from slipfield.arrays import BLOCK, Floats
+from slipfield.arrays import BLOCK
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
 from slipfield.reliability.estimate import Estimate, beta_of, unknown
 from slipfield.reliability.normals import Stream, normal_block
@@ -42,7 +42,11 @@ def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evalu
         )
     if not doubts and beta > 0 and evaluations + _PROBES <= max_evaluations:
         evaluations += _PROBES
-        warnings += _curvature(limit_state, points.u[0], beta, competing=bool(warnings))
+        blocks = (normal_block(1, Stream.EXPLORE, i, limit_state.dimension) for i in range(_PROBES // BLOCK))
+        g = np.concatenate([limit_state(u + points.u[0]) for u in blocks])
+        warnings += _curvature(int((g < 0).sum()), beta, competing=bool(warnings))
+        if undefined := np.isnan(g).sum():
+            doubts.append(f"g is undefined (NaN) in {undefined} of {_PROBES} samples round the design point")
     return Estimate(
         engine="form",
         pf=pf,
@@ -55,10 +59,8 @@ def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evalu
     ).doubted(*doubts)
 
 
-def _curvature(limit_state: LimitState, point: Floats, beta: float, competing: bool) -> list[str]:
+def _curvature(failing: int, beta: float, competing: bool) -> list[str]:
     """Round a design point, half of the samples fail if the boundary is flat."""
-    blocks = (normal_block(1, Stream.EXPLORE, i, limit_state.dimension) for i in range(_PROBES // BLOCK))
-    failing = sum(int((limit_state(u + point) < 0).sum()) for u in blocks)
     shift = beta_of((failing + 0.5) / (_PROBES + 1))
     noise = 1.25 / math.sqrt(_PROBES)
     if abs(shift) < 2.5 * noise or abs(shift) * (beta + 0.5) < math.log(DIFFERS_MUCH) or (competing and shift < 0):

@@ -33,8 +33,9 @@ class Mixture:
         """Move standard normal samples to the components, which are picked systematically."""
         ticks = (np.arange(len(normals)) + random.random()) / len(normals)
         picked = np.searchsorted(np.cumsum(self.probabilities[:-1]), ticks)
-        at_mode = picked < len(self.centres)
-        normals += self.centres[picked * at_mode] * (self.scale * at_mode).astype(np.float32)[:, None]
+        used = np.unique(picked[picked < len(self.centres)])
+        # As a product, the shifts come out in the normals' own layout, with the sample contiguous.
+        normals += (self.centres[used].T @ (self.scale * (used[:, None] == picked)).astype(np.float32)).T
         return normals
 
     def log_weights(self, u: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from slipfield.arrays import Floats, Ints
-from slipfield.reliability.design_points import DesignPoints, dot, iterate, merged, spaced, squared_distances
+from slipfield.reliability.design_points import DesignPoints, dot, iterate, merged
 from slipfield.reliability.normals import Stream, normal_block
 
 DIFFERENCE_STEP = 1e-4
@@ -45,8 +45,7 @@ class LimitState:
         if not len(failing) or (found.beta < 0).any():
             return found
         failing = failing[np.argsort(dot(failing, failing))]
-        directions = failing / np.sqrt(dot(failing, failing))[:, None]
-        starts = failing[spaced(squared_distances(directions, directions), 0.4)[:MOST_STARTS]]
+        starts = failing[_most_unlike(failing / np.sqrt(dot(failing, failing))[:, None])]
         return merged([found, self._design_points_near(starts, iterations, budget - int(found.evaluations))])
 
     def _design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
@@ -76,3 +75,11 @@ class LimitState:
                 with np.errstate(invalid="ignore"):
                     gradient[i, first : first + 256] = (self(point + steps) - g[i]) / DIFFERENCE_STEP
         return gradient
+
+
+def _most_unlike(directions: Floats) -> list[int]:
+    """The first direction, and then each time the one that is furthest from all those taken."""
+    taken = [0]
+    while len(taken) < MOST_STARTS and (cosines := (directions @ directions[taken].T).max(axis=1)).min() < 0.92:
+        taken.append(int(cosines.argmin()))
+    return taken

@@ -75,10 +75,13 @@ class _Sampler:
             previous, threshold = threshold, level.seed_g.max()
             if threshold >= previous or self.evaluations + size > self.budget or probability < 1e-290:
                 break
-            u, g, ancestors = level.seeds, level.seed_g, level.seed_ancestors
-            # A plateau of g at the threshold makes the next level likelier than a tenth.
-            tied = level.g == threshold
-            probability *= ((level.g <= threshold).sum() if tied.sum() > 4 * CHAIN_LENGTH else chains) / size
+            seeds = np.argsort(level.seed_ancestors, kind="stable")
+            if (level.g == threshold).sum() > 4 * CHAIN_LENGTH:  # a plateau of g: the next level lies below it
+                seeds, threshold = seeds[level.seed_g[seeds] < threshold], np.nextafter(threshold, -np.inf)
+            if not len(seeds):
+                break
+            probability *= len(seeds) / size
+            u, g, ancestors = (a[np.resize(seeds, chains)] for a in (level.seeds, level.seed_g, level.seed_ancestors))
             level = _Level(chains, self.limit_state.dimension)
             level.add(u, g, ancestors)
             for _ in range(CHAIN_LENGTH - 1):

@@ -132,7 +132,7 @@ def _csv_rows(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> 
     delimiter = max(";\t,|", key=merit)
     if merit(delimiter) < merit(" ") and merit(delimiter) == (0, 0):
         delimiter = " "
-    return split(text, delimiter), delimiter
+    return split(text, delimiter), delimiter if delimiter in text else ""
 
 
 def _squared(rows: list[Row], header: list[str] | None, path: Path) -> list[Row]:

@@ -1,0 +1,64 @@
+"""Fields along paths: each of n fields in its own few cells, such as those under one slip surface.
+
+Neighbours on a path mostly share their column, or their row. Each such run costs one product with the
+coefficients, however many cells it has.
+"""
+
+import numpy as np
+
+from slipfield.arrays import Floats, Ints
+from slipfield.fields.basis import Basis
+from slipfield.jit import kernel
+
+
+@kernel
+def _sum_runs(values: Floats, run: Ints, place: Ints, modes: Floats, sums: Floats) -> None:
+    for path in range(len(run)):
+        for i in range(run.shape[1]):
+            value, source, target = values[path, i], modes[place[path, i]], sums[path, run[path, i]]
+            for mode in range(len(source)):
+                target[mode] += value * source[mode]
+
+
+@kernel
+def _read_runs(lines: Floats, run: Ints, place: Ints, modes: Floats, values: Floats) -> None:
+    for path in range(len(run)):
+        for i in range(run.shape[1]):
+            line, source = lines[path, run[path, i]], modes[place[path, i]]
+            a = b = c = d = np.float32(0)  # four sums do not wait for each other
+            whole = len(source) - len(source) % 4
+            for mode in range(0, whole, 4):
+                a, b = a + line[mode] * source[mode], b + line[mode + 1] * source[mode + 1]
+                c, d = c + line[mode + 2] * source[mode + 2], d + line[mode + 3] * source[mode + 3]
+            for mode in range(whole, len(source)):
+                a += line[mode] * source[mode]
+            values[path, i] = a + b + c + d
+
+
+class Paths:
+    """`cells` is (n, k), each as iy * nx + ix."""
+
+    def __init__(self, basis: Basis, cells: Ints) -> None:
+        self.basis, places = basis, np.divmod(np.ascontiguousarray(cells, np.int64), len(basis.across))[::-1]
+        runs = [np.cumsum(np.diff(place, prepend=place[:, :1]) != 0, axis=1) for place in places]
+        shared = int(runs[1][:, -1].max() < runs[0][:, -1].max())  # 0 for runs in a column, 1 in a row
+        self.in_rows, self.run = bool(shared), runs[shared]
+        self.place, self.modes = places[1 - shared], basis.single[1 - shared]
+        line = np.zeros((len(cells), self.run[:, -1].max() + 1), int)
+        np.put_along_axis(line, self.run, places[shared], axis=1)
+        self.run_modes = basis.single[shared][line]
+
+    def values(self, coefficients: Floats) -> Floats:
+        """(n, terms) coefficients to (n, k) values."""
+        full = self.basis.with_zeros(coefficients).reshape(len(self.run), self.basis.up.shape[1], -1)
+        lines = np.ascontiguousarray(self.run_modes @ (full if self.in_rows else full.mT), np.float32)
+        values = np.empty(self.run.shape, np.float32)
+        _read_runs(lines, self.run, self.place, self.modes, values)
+        return values
+
+    def pull_back(self, by_cell: Floats) -> Floats:
+        """The transpose of `values`: derivatives by cell value to derivatives by coefficient."""
+        sums = np.zeros((*self.run_modes.shape[:2], self.modes.shape[1]), np.float32)
+        _sum_runs(np.ascontiguousarray(by_cell, np.float32), self.run, self.place, self.modes, sums)
+        full = (self.run_modes.mT @ sums if self.in_rows else sums.mT @ self.run_modes).reshape(len(sums), -1)
+        return full if self.basis.terms == full.shape[1] else full[:, self.basis.kept]
