@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 import time
@@ -34,12 +33,19 @@ def in_parallel(function, arguments):
         return list(pool.map(function, *zip(*arguments, strict=True)))
 
 
+# A child starts with its parent's peak memory, so the command runs under a small parent of its own.
+_PARENT = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+sys.exit(code)
+"""
+
+
 def measured(command, folder, expect=0, **options):
     """A command's wall time, and the peak memory in MB of the largest process under it."""
-    start = time.perf_counter()
-    with (folder / "output.log").open("w") as log:
-        process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=log, stderr=log, **options)
-        _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) != expect:
-        sys.exit((folder / "output.log").read_text())
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    command = [sys.executable, "-c", _PARENT, *map(str, command)]
+    seconds, done = timed(lambda: subprocess.run(command, cwd=folder, capture_output=True, text=True, **options))
+    if done.returncode != expect:
+        sys.exit(done.stderr)
+    return seconds, float(done.stdout)

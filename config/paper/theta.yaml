@@ -11,7 +11,7 @@ nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spac
         bond_strength: 60}  # not published: the one fitted value
 field: {theta: [0.2, 1]}
 analysis: {method: ordinary}
-reliability: {engines: [arbis], max_evaluations: 20000}
+reliability: {engines: [arbis], target_cov: 0.2, max_evaluations: 10000}  # enough where Pf spans many decades
 sweep:
   theta: [0.2, 0.5, 1, 2, 5, 15, 50, 200, 1000]
   cov: [0.1, 0.2, 0.4]
