@@ -1,12 +1,13 @@
 """Surfaces, nail forces and fields of a slope model, in survey coordinates and an engineer's units."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from slipfield import cautions
 from slipfield.arrays import Floats
-from slipfield.limit_state import SlopeModel
 from slipfield.slope import nails
 from slipfield.slope.methods import nail_crossings
 from slipfield.slope.section import Strengths, to_survey
@@ -14,6 +15,11 @@ from slipfield.slope.shape import measures
 from slipfield.slope.surfaces import Surfaces
 from slipfield.study.cautions import of_inputs
 from slipfield.study.observations import soil_at
+
+if TYPE_CHECKING:
+    from slipfield.limit_state import SlopeModel
+
+SHALLOW = 0.05  # of the area that slides at mean values
 
 
 def surface_table(model: SlopeModel, surfaces: Surfaces) -> dict[str, Floats]:
@@ -53,6 +59,19 @@ def case_warnings(model: SlopeModel) -> list[str]:
         if soil.conditioner and soil.conditioner.misfit > 3
     ]
     return [*of_inputs(model.case, model.resolution), *misfits, *at_mean, *_punching(model)]
+
+
+def small_slip(model: SlopeModel, design_point: Floats) -> list[str]:
+    usual, likeliest = (
+        surface_table(model, critical.surfaces)["area"][0]
+        for critical in (model.at_mean, model.critical(design_point[None]))
+    )
+    if not likeliest < SHALLOW * usual:
+        return []
+    return [
+        f"the likeliest failure is a small slip of {likeliest:.2g} m2; if the facing rules those out, "
+        "set analysis.search.min_depth"
+    ]
 
 
 def _punching(model: SlopeModel) -> list[str]:

@@ -82,7 +82,7 @@ def design(case: Case) -> Design:
     reached = first is not None and trusted and confirmed.beta >= target - CONFIRMED
     if first is not None and not reached:
         warnings.append(f"fresh random numbers do not confirm the target: they give beta = {confirmed.beta:.2f}")
-    warnings += [*confirmed.warnings, *model.tally.warnings(), *describe.case_warnings(model)]
+    warnings += confirmed.warnings
     nails = model.case.active_nails
     length = sum(nails.lengths) / nails.spacing if nails else 0.0
     area = math.pi / 4 * nails.bar_diameter.mean**2 if nails and nails.bar_diameter else math.nan if nails else 0.0

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from slipfield import describe
 from slipfield.arrays import BLOCK, Floats
 from slipfield.cautions import Tally
 from slipfield.failure_modes import FailureModes
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
-from slipfield.reliability.design_points import DesignPoints
+from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
+from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.problem import LimitState
 from slipfield.slope.search import Critical, Search
 from slipfield.slope.section import build_section
@@ -34,6 +36,11 @@ class SlopeModel:
     @cached_property
     def at_mean(self) -> Critical:
         return self.search.critical(self.variables.mean, 1)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Those that hold whatever the engine."""
+        return describe.case_warnings(self)
 
     @cached_property
     def modes(self) -> FailureModes:
@@ -80,6 +87,15 @@ class SlopeLimitState(LimitState):
 
     def __call__(self, u: Floats) -> Floats:
         return self.fos(u) - 1
+
+    def _start_run(self) -> None:
+        self._model.tally = Tally()
+
+    def _warnings(self, estimate: Estimate) -> list[str]:
+        found = [*self._model.tally.warnings(), *self._model.warnings]
+        if estimate.design_point is not None and 0 < estimate.beta < GREATEST_BETA:
+            found += describe.small_slip(self._model, estimate.design_point)
+        return found
 
     def _design_points(self, iterations: int, budget: int) -> DesignPoints:
         return self._model.modes.design_points(iterations)

@@ -1,9 +1,10 @@
 import pytest
 
+from slipfield import arbis, form, monte_carlo, subset
 from slipfield.study.cautions import of_inputs
 from slipfield.study.load import build_case
 from slipfield.study.resolution import resolve
-from tests.cases import NAILED, changed
+from tests.cases import NAILED, changed, limit_state
 
 
 def warnings(changes):
@@ -28,3 +29,11 @@ def test_auto_resolves_theta(theta):
 )
 def test_what_biases_pf_is_warned_of_with_its_figure(changes, text):
     assert text in warnings(changes)
+
+
+@pytest.mark.parametrize("engine", [form, monte_carlo, arbis, subset])
+def test_an_engine_called_from_python_gives_the_models_warnings_too(engine):
+    slope = limit_state(NAILED, {"field.kl_terms": 10, "analysis.search.entry": [10, 12], "nails.length": 5})
+    found = " ".join(engine(slope).warnings)
+    assert "10 KL terms keep" in found
+    assert "of failures the critical surface touches the end" in found

@@ -13,15 +13,19 @@ from tests.verification.exact import ANALYTIC, SLOPES, analytic
 def assert_unbiased_and_covering(estimates, truth, least_covered):
     ratios = np.array([estimate.pf for estimate in estimates]) / truth
     assert abs(ratios.mean() - 1) < 3 * max(e.cov for e in estimates) / math.sqrt(len(ratios))
-    assert sum(e.pf_low <= truth <= e.pf_high for e in estimates) >= least_covered
+    low, high = np.transpose([(e.pf_low, e.pf_high) for e in estimates])
+    assert np.sum((low <= truth) & (truth <= high)) >= least_covered
 
 
-@pytest.mark.parametrize("truth", [1e-2, 1e-4, 1e-6])
 @pytest.mark.parametrize("name", SLOPES)
-def test_form_and_arbis_meet_the_exact_slope_answers(name, truth):
-    slope, _ = SLOPES[name](truth)
-    assert form(slope).beta == pytest.approx(-ndtri(truth), rel=0.003)
-    assert_unbiased_and_covering([arbis(slope, seed=seed) for seed in range(20)], truth, 17)
+def test_form_and_arbis_meet_the_exact_slope_answers(name):
+    """The 60 runs are judged together: one level's 20 would miss 85% by chance too often."""
+    truths, estimates = (1e-2, 1e-4, 1e-6), []
+    for truth in truths:
+        slope, _ = SLOPES[name](truth)
+        assert form(slope).beta == pytest.approx(-ndtri(truth), rel=0.003)
+        estimates += [arbis(slope, seed=len(estimates) + i) for i in range(20)]
+    assert_unbiased_and_covering(estimates, np.repeat(truths, 20), 51)
 
 
 @pytest.mark.parametrize("name", SLOPES)

@@ -32,7 +32,7 @@ def print_fos(path: Path, as_json: bool, plot: Path | None) -> None:
                 "surface": {name: values[0].tolist() for name, values in surface.items()},
                 "nails": describe.nail_table(model, model.at_mean.surfaces, model.variables.mean),
                 "unsolved_surfaces": model.search.unsolved_at_mean,
-                "warnings": describe.case_warnings(model),
+                "warnings": model.warnings,
             }
         )
         if plot:

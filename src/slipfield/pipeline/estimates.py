@@ -28,7 +28,6 @@ NUMBERS = (
     *("pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged"),
     *("effective_samples", "largest_weight_share", "pf_series"),
 )
-SHALLOW = 0.05  # of the area that slides at mean values
 CLOUD = 300
 BINS = 50
 MAP_BLOCKS = 16  # of realisations, for the conditional mean and spread
@@ -47,12 +46,11 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
     """With no engines, the answer at mean values alone."""
     estimates, variables = [], dict[str, Any]()
     for engine in (model.case.reliability.engines if engines is None else engines) if model.case.uncertain else ():
-        model.tally = Tally()
         if engine == "mcs":
             estimate, variables = _from_chunks(model, chunks)
         else:
             estimate = run_engine(model, engine)
-        estimates.append(replace(estimate, warnings=(*estimate.warnings, *model.tally.warnings())))
+        estimates.append(estimate)
     estimates = _cross_checked(estimates)
     design_point = next(
         (e.design_point for e in estimates if e.design_point is not None and 0 < e.beta < GREATEST_BETA), None
@@ -61,18 +59,12 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
     if not estimates:
         solved = not np.isnan(model.at_mean.fos[0])
         estimates = [Estimate(engine="deterministic", pf=math.nan, beta=math.nan, evaluations=1, converged=solved)]
-    shared = describe.case_warnings(model)
-    area = pictures["area"][1]
-    if design_point is not None and area[-1] < SHALLOW * area[0]:
-        shared.append(
-            f"the likeliest failure is a small slip of {area[-1]:.2g} m2; if the facing rules those out, "
-            "set analysis.search.min_depth"
-        )
+    shared = model.warnings + ([] if design_point is None else describe.small_slip(model, design_point))
     history = np.full((len(estimates), max(len(e.history) for e in estimates) or 1, 3), np.nan)
     for row, estimate in zip(history, estimates, strict=True):
         row[: len(estimate.history)] = estimate.history
     variables |= {name: ("engine", [float(getattr(e, name)) for e in estimates]) for name in NUMBERS} | {
-        "warnings": ("engine", ["\n".join([*e.warnings, *shared]) for e in estimates]),
+        "warnings": ("engine", ["\n".join(dict.fromkeys([*e.warnings, *shared])) for e in estimates]),
         "history": (("engine", "step", "statistic"), history),
         "fos": model.at_mean.fos[0],
         "variance_kept": min((soil.basis.variances.sum() for soil in model.variables.soils), default=1.0),
@@ -97,7 +89,7 @@ def run_engine(model: SlopeModel, engine: str) -> Estimate:
 def _from_chunks(model: SlopeModel, chunks: list[Path]) -> tuple[Estimate, dict[str, Any]]:
     """One chunk at a time, so that memory does not grow with the samples."""
     count, variables, counts = FailureCount(), dict[str, Any](), np.zeros(BINS, int)
-    total, finite_count, least = 0.0, 0, math.inf
+    total, finite_count, least, tally = 0.0, 0, math.inf, Tally()
     for path in chunks:
         chunk = storage.open_results(path)
         fos = chunk["critical_fos"].values.astype(float)
@@ -116,10 +108,11 @@ def _from_chunks(model: SlopeModel, chunks: list[Path]) -> tuple[Estimate, dict[
         count.add(fos - 1)
         counts += np.histogram(finite, edges)[0]
         total, finite_count, least = total + finite.sum(), finite_count + len(finite), finite.min(initial=least)
-        model.tally += Tally(**json.loads(chunk.attrs["tally"]))
+        tally += Tally(**json.loads(chunk.attrs["tally"]))
     variables |= {"fos_count": ("bin", counts), "fos_edge": ("edge", edges), "least_fos": least}
     variables["mean_fos"] = total / finite_count if finite_count else math.nan
-    return count.estimate("mcs", model.case.reliability.target_cov, "samples"), variables
+    estimate = count.estimate("mcs", model.case.reliability.target_cov, "samples")
+    return replace(estimate, warnings=(*estimate.warnings, *tally.warnings())), variables
 
 
 def _cross_checked(estimates: list[Estimate]) -> list[Estimate]:

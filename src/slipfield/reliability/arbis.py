@@ -19,7 +19,7 @@ from slipfield.reliability.form import ITERATIONS
 from slipfield.reliability.mcs import FailureCount
 from slipfield.reliability.mixture import Mixture
 from slipfield.reliability.normals import Stream, normal_blocks
-from slipfield.reliability.problem import LimitState
+from slipfield.reliability.problem import LimitState, with_model_warnings
 from slipfield.reliability.weights import LEAST_EFFECTIVE, WeightedFailures
 
 PILOT_BLOCKS = 3
@@ -29,6 +29,7 @@ LEAST_BETA = 0.2  # below this, failure is common enough for plain sampling
 FRUITLESS = 10_000  # plain samples without a failure, after which only a bound is given
 
 
+@with_model_warnings
 def arbis(
     limit_state: LimitState,
     *,

@@ -14,7 +14,7 @@ from slipfield.arrays import BLOCK
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
 from slipfield.reliability.estimate import Estimate, beta_of, unknown
 from slipfield.reliability.normals import Stream, normal_block
-from slipfield.reliability.problem import LimitState
+from slipfield.reliability.problem import LimitState, with_model_warnings
 
 ITERATIONS = 100
 DIFFERS_MUCH = 1.5
@@ -22,6 +22,7 @@ _UNION_SAMPLES = 2000
 _PROBES = 4 * BLOCK
 
 
+@with_model_warnings
 def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evaluations: int = 100_000) -> Estimate:
     points = limit_state._design_points(max_iterations, max_evaluations)
     evaluations = math.ceil(points.evaluations)

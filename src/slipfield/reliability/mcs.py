@@ -8,7 +8,7 @@ from scipy.special import betaincinv
 from slipfield.arrays import BLOCK, Floats
 from slipfield.reliability.estimate import Estimate, beta_of, missed_target, undefined_values, unknown
 from slipfield.reliability.normals import Stream, normal_blocks
-from slipfield.reliability.problem import LimitState
+from slipfield.reliability.problem import LimitState, with_model_warnings
 
 
 class FailureCount:
@@ -62,6 +62,7 @@ class FailureCount:
         ).doubted(*doubts, *undefined_values(self.undefined, n))
 
 
+@with_model_warnings
 def monte_carlo(limit_state: LimitState, *, samples: int = 10_000, seed: int = 1, target_cov: float = 0.1) -> Estimate:
     """Count failures among `samples` draws. It has converged if the estimate's CoV meets the target."""
     if samples < 1:

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
+from typing import Concatenate, ParamSpec
 
 import numpy as np
 
 from slipfield.arrays import Floats, Ints
 from slipfield.reliability.design_points import DesignPoints, dot, iterate, merged
+from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.normals import Stream, normal_block
 
 DIFFERENCE_STEP = 1e-4
 EXPLORING_SPREADS = (1.5, 2.5, 4.0)
 MOST_STARTS = 8
+
+Settings = ParamSpec("Settings")
 
 
 class LimitState:
@@ -31,6 +36,13 @@ class LimitState:
         if values.shape != (len(u),):
             raise ValueError(f"g must return one value for each row of u: shape ({len(u)},), not {values.shape}")
         return values
+
+    def _start_run(self) -> None:
+        """Forget what earlier runs have seen."""
+
+    def _warnings(self, estimate: Estimate) -> list[str]:
+        """What the model behind g has to say about this run."""
+        return []
 
     def _design_points(self, iterations: int, budget: int) -> DesignPoints:
         """Start at the origin, and at failures among widely spread samples, since a start finds one mode."""
@@ -75,6 +87,18 @@ class LimitState:
                 with np.errstate(invalid="ignore"):
                     gradient[i, first : first + 256] = (self(point + steps) - g[i]) / DIFFERENCE_STEP
         return gradient
+
+
+def with_model_warnings(
+    engine: Callable[Concatenate[LimitState, Settings], Estimate],
+) -> Callable[Concatenate[LimitState, Settings], Estimate]:
+    @wraps(engine)
+    def run(limit_state: LimitState, *arguments: Settings.args, **settings: Settings.kwargs) -> Estimate:
+        limit_state._start_run()
+        estimate = engine(limit_state, *arguments, **settings)
+        return replace(estimate, warnings=(*estimate.warnings, *limit_state._warnings(estimate)))
+
+    return run
 
 
 def _most_unlike(directions: Floats) -> list[int]:

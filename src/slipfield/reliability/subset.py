@@ -15,7 +15,7 @@ from slipfield.arrays import BLOCK, Floats, Ints
 from slipfield.reliability.estimate import Estimate, beta_of, log_interval, missed_target, undefined_values, unknown
 from slipfield.reliability.mcs import FailureCount
 from slipfield.reliability.normals import Stream, normal_blocks
-from slipfield.reliability.problem import LimitState
+from slipfield.reliability.problem import LimitState, with_model_warnings
 
 CHAIN_LENGTH = 10
 CHAINS = 3 * BLOCK
@@ -98,6 +98,7 @@ class _Sampler:
         return _Run(probability * families.sum() / size, max(shares @ shares - 1 / size, 0), shares.max())
 
 
+@with_model_warnings
 def subset(
     limit_state: LimitState, *, target_cov: float = 0.1, max_evaluations: int = 100_000, seed: int = 1
 ) -> Estimate:

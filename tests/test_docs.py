@@ -1,0 +1,25 @@
+import re
+
+import slipfield
+from tests.cases import ROOT
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_python_examples_run(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    for example in blocks("python.md", "python"):
+        exec(example, {})
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()[1:]] == ["form", "arbis", "subset"]
+
+
+def test_the_example_study_loads(tmp_path):
+    (tmp_path / "study.yaml").write_text(blocks("study-file.md", "yaml")[0])
+    assert len(slipfield.load_study(tmp_path / "study.yaml").cases) == 3
+
+
+def test_every_public_name_is_in_the_reference():
+    reference = (ROOT / "docs/python.md").read_text()
+    assert [name for name in slipfield.__all__ if f"| `{name}" not in reference] == []
