@@ -1,3 +1,4 @@
+from slipfield.pipeline import warm
 from slipfield.pipeline.run import Run
 
 run = Run(config, workflow.basedir, on_cluster_node=not workflow.is_main_process)
@@ -16,6 +17,11 @@ wildcard_constraints:
     first=r"\d+",
     length=r"\d+",
     study=run.study_pattern,
+
+
+onstart:
+    if workflow.local_exec:
+        warm.start()
 
 
 onsuccess:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from slipfield.errors import DamagedFile, InputError
+from slipfield.pipeline import warm
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Job:
 @contextmanager
 def this_job() -> Iterator[Job]:
     """The job that the command line names. A script imports its work inside, where start-up is quicker."""
+    warm.hand_over()
     gc.set_threshold(200_000)  # importing makes many objects and little garbage
     frozen, *outputs = map(Path, sys.argv[1:])
     try:

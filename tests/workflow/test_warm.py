@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.running import run, wait_for
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the warm process is for Linux")
+
+LAUNCHER = """
+import subprocess, sys
+from slipfield.pipeline import warm
+warm.start()
+for line in sys.stdin:
+    print("exit", subprocess.call([sys.executable, "job.py", line.strip()], stderr=sys.stdout), flush=True)
+"""
+JOB = """
+import os, sys, time
+from slipfield.pipeline import warm
+os.environ.get("SLIPFIELD_WARM_PROCESS") and print(os.getpid(), file=open("script.pid", "w"))
+warm.hand_over()
+print("warm" if "xarray" in sys.modules else "cold")
+exec(sys.argv[1])
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "job.py").write_text(JOB)
+    return tmp_path
+
+
+def test_a_job_runs_warm_and_its_script_ends_as_it_does(folder):
+    jobs = "pass\nsys.exit('no room')\nsys.stdout.flush(); os.kill(os.getpid(), 9)\npass\n"
+    printed = run([sys.executable, "-c", LAUNCHER], folder, input=jobs).splitlines()
+    assert [line for line in printed if line.startswith("exit")] == ["exit 0", "exit 1", "exit 1", "exit 0"]
+    assert printed.count("warm") == 4
+    assert "no room" in printed
+
+
+def test_a_job_ends_when_its_script_is_killed(folder):
+    with subprocess.Popen([sys.executable, "-c", LAUNCHER], cwd=folder, stdin=subprocess.PIPE, text=True) as launcher:
+        print("os.symlink(f'/proc/{os.getpid()}', 'job'); time.sleep(600)", file=launcher.stdin, flush=True)
+        wait_for((folder / "job").exists)
+        os.kill(int((folder / "script.pid").read_text()), 9)
+        launcher.communicate(timeout=120)
+    assert not Path(folder, "job").exists()
+
+
+def test_a_script_does_the_work_itself_if_the_warm_process_is_gone(folder):
+    environment = os.environ | {"SLIPFIELD_WARM_PROCESS": "gone"}
+    assert run([sys.executable, "job.py", "pass"], folder, env=environment) == "cold\n"
