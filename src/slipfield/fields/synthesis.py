@@ -9,47 +9,55 @@ from slipfield.lanes import Lanes, load, spread, store
 
 
 @inlined
-def _mirrored_pair(modes: Floats, cell: int, source: Floats, first: int) -> tuple[Lanes, Lanes]:
-    """The sum over the modes in a cell and in its mirror image. Their symmetry gives both for the price of one."""
-    even, odd, count = spread(0.0), spread(0.0), modes.shape[1]
-    for mode in range(0, count - 1, 2):
-        even += modes[cell, np.uint64(mode)] * load(source, first + mode)
-        odd += modes[cell, np.uint64(mode + 1)] * load(source, first + mode + 1)
-    if count % 2:
-        even += modes[cell, count - 1] * load(source, first + count - 1)
-    return even + odd, even - odd
+def _sums(modes: Floats, cell: int, other: int, parity: int, source: Floats, first: int) -> tuple[Lanes, Lanes]:
+    """Over the even or the odd modes, in two cells at once, which halves the loads."""
+    here, there = spread(0.0), spread(0.0)
+    for mode in range(parity, modes.shape[1], 2):
+        coefficient = load(source, first + mode)
+        here += modes[np.uint64(cell), np.uint64(mode)] * coefficient
+        there += modes[np.uint64(other), np.uint64(mode)] * coefficient
+    return here, there
+
+
+@inlined
+def _store_mirrored(out: Floats, targets: Ints, cell: int, even: Lanes, odd: Lanes) -> None:
+    """The modes' symmetry gives a cell and its mirror image for the price of one."""
+    if targets[cell] >= 0:
+        store(out, targets[cell], even + odd)
+    if targets[-1 - cell] >= 0:
+        store(out, targets[-1 - cell], even - odd)
 
 
 @kernel
-def _synthesise(across: Floats, up: Floats, coefficients: Floats, halfway: Floats, targets: Ints, out: Floats) -> None:
-    (nx, across_modes), (ny, up_modes) = across.shape, up.shape
-    for mode in range(up_modes):
-        for column in range((nx + 1) // 2):
-            left, right = _mirrored_pair(across, column, coefficients, mode * across_modes)
-            store(halfway, column * up_modes + mode, left)
-            store(halfway, (nx - 1 - column) * up_modes + mode, right)
-    for column in range(nx):
-        for row in range((ny + 1) // 2):
-            lower, upper = targets[row, column], targets[ny - 1 - row, column]
-            if max(lower, upper) >= 0:
-                low, high = _mirrored_pair(up, row, halfway, column * up_modes)
-                if lower >= 0:
-                    store(out, lower, low)
-                if upper >= 0:
-                    store(out, upper, high)
+def _synthesise(modes: Floats, source: Floats, targets: Ints, out: Floats) -> None:
+    """Along one direction. Each line of `source` has a row for each mode; its cell j goes to out[targets[line, j]]."""
+    half = (len(modes) + 1) // 2
+    for line in range(len(targets)):
+        rows, first = targets[line], line * modes.shape[1]
+        for cell in range(0, half, 2):
+            other = min(cell + 1, half - 1)
+            if max(rows[cell], rows[other], rows[-1 - cell], rows[-1 - other]) >= 0:
+                even, other_even = _sums(modes, cell, other, 0, source, first)
+                odd, other_odd = _sums(modes, cell, other, 1, source, first)
+                _store_mirrored(out, rows, cell, even, odd)
+                _store_mirrored(out, rows, other, other_even, other_odd)
 
 
 class Synthesiser:
     """Computes a basis's fields in the given cells (iy * nx + ix) only."""
 
     def __init__(self, basis: Basis, cells: Ints) -> None:
-        self.basis, self.halfway = basis, block_array(len(basis.across) * basis.up.shape[1])
-        self.targets = np.full((len(basis.up), len(basis.across)), -1, np.int32)
-        self.targets.ravel()[cells] = np.arange(len(cells))
+        nx, (ny, up_modes) = len(basis.across), basis.up.shape
+        self.basis, self.halfway = basis, block_array(nx * up_modes)
+        self.by_column = np.arange(nx * up_modes, dtype=np.int32).reshape(nx, up_modes).T.copy()
+        self.targets = np.full((nx, ny), -1, np.int32)
+        self.targets[cells % nx, cells // nx] = np.arange(len(cells))
 
     def __call__(self, coefficients: Floats, out: Floats) -> Floats:
         """(BLOCK, terms) standard normal coefficients to (cells, BLOCK) values."""
         full = np.require(self.basis.with_zeros(coefficients).T, np.float32, ["C", "W"])
         assert full.shape[1] == BLOCK == out.shape[1]
-        _synthesise(*self.basis.single, full, self.halfway, self.targets, out)
+        across, up = self.basis.single
+        _synthesise(across, full, self.by_column, self.halfway)
+        _synthesise(up, self.halfway, self.targets, out)
         return out

@@ -3,7 +3,7 @@
 Slice geometry is tabulated once, led by the surfaces with the least FOS at mean values. A surface is then
 tested once, at the best FOS so far, and solved only where it wins. That is exact for the methods with one
 equation. For the other two the same test, by Bishop (circles) or Janbu (polylines) and scaled to agree at mean
-values, screens out the surfaces that are more than `SCREEN_MARGIN` above the best; the rest are solved in full.
+values, screens out the surfaces that are more than a margin above the best; the rest are solved in full.
 """
 
 from typing import NamedTuple
@@ -17,11 +17,11 @@ from slipfield.slope import simplified
 from slipfield.slope.methods import fos_table, prepare, solve_slices, take_scalars, to_fos
 from slipfield.slope.nails import mobilised, nail_force
 from slipfield.slope.section import BISHOP, JANBU, SPENCER, Section, Strengths
-from slipfield.slope.simplified import denominator, nail_support, next_k
+from slipfield.slope.simplified import FLOOR, denominator, nail_support, next_k
 from slipfield.slope.slices import Workspace, workspace
 from slipfield.slope.surfaces import Surfaces
 
-SCREEN_MARGIN = 0.02
+SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
 LEADERS = 100
 
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
@@ -85,6 +85,29 @@ def _tabulate(section: Section, surfaces: Surfaces, mean: Strengths, work: Works
 
 
 @inlined
+def _fraction(terms: Records, j: int, strengths: Strengths, fos: Lanes) -> tuple[Lanes, Lanes]:
+    """A slice's resistance, and its `denominator` times the FOS, which takes one product fewer."""
+    term = terms[np.uint64(j)]
+    t = load(strengths.tan_phi, term.row)
+    return term.bond * load(strengths.cohesion, term.row) + term.normal * t, fos + term.tilt * t
+
+
+@inlined
+def _mobilised(terms: Records, first: int, last: int, strengths: Strengths, k: Lanes) -> Lanes:
+    """The soil's side of the balance under fixed loads. Most of a study's time is spent in this loop."""
+    fos, total = 1.0 / max(k, 1e-12), spread(0.0)
+    floor = FLOOR * fos
+    for j in range(first, last - 1, 2):  # two slices share one division
+        (a, b), (c, d) = _fraction(terms, j, strengths, fos), _fraction(terms, j + 1, strengths, fos)
+        b, d = max(b, floor), max(d, floor)
+        total += (a * d + c * b) / (b * d)
+    if (last - first) % 2:
+        a, b = _fraction(terms, last - 1, strengths, fos)
+        total += a / max(b, floor)
+    return total
+
+
+@inlined
 def _surplus(section: Section, table: Table, strengths: Strengths, i: int, k: Lanes) -> tuple[Lanes, Lanes]:
     """`simplified.surplus` of surface i, at k and at 0."""
     cohesion, tan_phi, scalars = strengths
@@ -100,12 +123,10 @@ def _surplus(section: Section, table: Table, strengths: Strengths, i: int, k: La
             resisting += (term.bond * load(cohesion, term.row) + max(normal, 0.0) * t) / denominator(term.tilt, t, k)
         for part in range(len(loads)):
             driving += table.driving[i, part + 1] * load(scalars, loads[part])
+        resisting *= k
     else:
-        for j in range(np.uint64(first), np.uint64(last)):
-            term = terms[j]
-            t = load(tan_phi, term.row)
-            resisting += (term.bond * load(cohesion, term.row) + term.normal * t) / denominator(term.tilt, t, k)
-    at_k, at_0 = k * resisting - driving, 0.0 - driving
+        resisting = _mobilised(terms, first, last, strengths, k)
+    at_k, at_0 = resisting - driving, 0.0 - driving
     for j in range(table.starts[i, 1], table.starts[i + 1, 1]):
         nail = table.nail_terms[j]
         tensile, pullout = load(scalars, len(scalars) - 2), load(scalars, len(scalars) - 1)
@@ -158,6 +179,7 @@ def _settle(
 ) -> None:
     """Solve in full the screen's winners, and then every surface that the screen cannot rule out."""
     threshold, surplus = 2, 3  # rows of the scratch block; row 1 holds the screen's winners
+    margin = SPENCER_MARGIN if section.method == SPENCER else HALF_SINE_MARGIN
     for lane in range(len(best)):
         i = winners.surface_index[lane] = int(rows[1, lane])
         take_scalars(strengths, lane, work)
@@ -166,7 +188,7 @@ def _settle(
             section, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, 0.0
         ).k
         best[lane] = k
-        rows[threshold, lane] = k / (1 + SCREEN_MARGIN) if k == k else 0.0
+        rows[threshold, lane] = k / (1 + margin) if k == k else 0.0
     for i in range(len(table.scale)):
         screen_k = load(rows, threshold) * table.scale[i]
         at_k, at_0 = _surplus(section, table, strengths, i, screen_k)
@@ -190,7 +212,7 @@ def _settle(
                 winners.unsolved[lane] += 1
                 winners.unsolved_fos[lane] = min(winners.unsolved_fos[lane], table.scale[i] / rows[0, lane])
             elif not k <= best[lane]:
-                best[lane], winners.surface_index[lane], rows[threshold, lane] = k, i, k / (1 + SCREEN_MARGIN)
+                best[lane], winners.surface_index[lane], rows[threshold, lane] = k, i, k / (1 + margin)
 
 
 class Family:
