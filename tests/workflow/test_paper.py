@@ -17,7 +17,7 @@ AXES |= {"analysis.slices": [10], "soils.0.cohesion.mean": [5]}
 def shrink(source, target):
     data = YAML(typ="safe").load(source)
     if "field" in data:
-        axes = AXES | ({"theta": [4]} if source.stem == "theta" else {})
+        axes = AXES | ({"theta": [4]} if source.stem.startswith("theta") else {})
         sweep = {axis: axes.get(axis, values) for axis, values in data.get("sweep", {}).items()}
         write_study(target, data, COARSE | FEW | {"sweep": sweep})
     else:

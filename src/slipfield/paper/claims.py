@@ -53,20 +53,18 @@ def _with_legend(figure: Figure) -> Figure:
 
 
 def theta(studies: Studies) -> Figure:
-    """Pf spans so many decades that each CoV gets its own panel."""
-    series = studies.series("theta", "soil_cov")
+    """Pf spans so many decades that each CoV gets its own panels; the lower ones show where it peaks."""
+    series, peaks = (studies.series(name, "soil_cov") for name in ("theta", "theta_peak"))
     points = studies.by_name["theta"].cases[-1].estimates["points"].sel(surface="mean").values
-    figure = new_figure(10, 3.7, "Pf against the scale of fluctuation, with 95% intervals")
-    for axes, (cov, rows) in zip(figure.subplots(1, len(series), squeeze=False)[0], series.items(), strict=True):
-        _draw(axes, {cov: rows}, "theta", "pf", lambda _: "ARBIS", "\u03b8, the same both ways (m)")
-        axes.axvline(
-            np.hypot(*np.diff(points, axis=0).T).sum(),
-            color="0.4",
-            linestyle=":",
-            label="length of the critical surface",
-        )
-        axes.set_title(f"CoV {cov}")
-        logarithmic(axes, "x")
+    length = np.hypot(*np.diff(points, axis=0).T).sum()
+    figure = new_figure(10, 5.6, "Pf against the scale of fluctuation, on log and linear axes, with 95% intervals")
+    for pair, (cov, rows) in zip(figure.subplots(2, len(series), squeeze=False).T, series.items(), strict=True):
+        for axes, drawn in zip(pair, (rows, peaks[cov]), strict=True):
+            _draw(axes, {cov: drawn}, "theta", "pf", lambda _: "ARBIS", "\u03b8, the same both ways (m)")
+            axes.axvline(length, color="0.4", linestyle=":", label="length of the critical surface")
+            logarithmic(axes, "x")
+        pair[0].set(title=f"CoV {cov}", xlabel="")
+        pair[1].set(yscale="linear", ylim=np.array([-0.03, 1.05]) * max(row["pf_high"] for row in peaks[cov]))
     return _with_legend(figure)
 
 

@@ -48,7 +48,7 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
             label = "\u200b" + wrapped(soil.name or f"soil {i}", 30)  # a label that starts with _ would be hidden
             axes.fill_between(x, base, top, color=SOIL_FILLS[i % len(SOIL_FILLS)], linewidth=0, label=label)
         axes.plot(x, top, color="black" if i == 0 else "0.35", linewidth=1.2 if i == 0 else 0.6)
-    highest = ground[:, 1].max()
+    lowest, highest = base, ground[:, 1].max()
     if case.water:
         table = np.array(case.water.table)
         at = geometry.breaks([ground, table], *ground[[0, -1], 0])
@@ -66,6 +66,7 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
         axes.plot(force.x, above, "v", color=ORANGE, markeredgecolor="black", label=None if i else "line load")
     if "nail_head" in dataset:
         nails = np.stack([dataset["nail_head"].values, dataset["nail_tip"].values], axis=1)
+        lowest = min(base, nails[..., 1].min() - 0.02 * height)
         axes.add_collection(
             LineCollection(
                 list(nails), colors="0.15", linewidths=1.3, label="nails", path_effects=None if fill else HALO
@@ -73,7 +74,7 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
         )
     axes.set(
         xlim=ground[[0, -1], 0],
-        ylim=(base, highest + 0.1 * height),
+        ylim=(lowest, highest + 0.1 * height),
         xlabel="x (m)",
         ylabel="elevation (m)",
         aspect="equal",

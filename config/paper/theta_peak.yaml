@@ -1,0 +1,17 @@
+# The long end of the theta sweep, with intervals narrow enough to show a peak.
+title: Where Pf peaks against theta
+slope: {ground: [[-5, 0], [0, 0], [2.546, 9.5], [8.546, 11.5], [15, 11.5]], base: -0.5}
+soils:
+  - name: soil
+    unit_weight: 18
+    cohesion: {mean: 5, cov: 0.1, distribution: normal}
+    friction_angle: {mean: 35, cov: 0.1, distribution: normal}
+nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spacing: 1.5, action: resisting,
+        bar_diameter: 0.025, yield_strength: 412000, hole_diameter: 0.1, facing_capacity: 10000,
+        bond_strength: 60}  # not published: the one fitted value
+field: {theta: [0.2, 1]}
+analysis: {method: ordinary}
+reliability: {engines: [arbis], target_cov: 0.025}
+sweep:
+  theta: [4, 8, 15, 30, 60, 200, 1000]
+  cov: [0.1, 0.2, 0.4]
