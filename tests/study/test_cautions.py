@@ -21,6 +21,7 @@ def test_auto_resolves_theta(theta):
     ("changes", "text"),
     [
         ({"field.theta": [0.2, 1], "field.mesh": 50}, "a 50 x 50 mesh a step is 3.5 theta"),
+        ({"field.theta": [2, 1], "field.mesh": 50}, "a 50 x 50 mesh a step is 0.35 theta"),
         ({"field.theta": [0.2, 1], "analysis.slices": 30}, "with 30 slices"),
         ({"field.theta": 0.01}, "overstates the variance"),
         ({"field.kl_terms": 10}, "10 KL terms keep"),

@@ -17,7 +17,7 @@ FINE_STEPS_PER_THETA = 16
 CHEAP_CELLS = 100
 LEAST_SLICES = 30
 MOST_AUTO_SLICES = 600
-TOLERATED_EXCESS = 0.05  # in the variance of a surface's average strength
+LONGEST_STEP = 1.1 / STEPS_PER_THETA  # in thetas, before a warning
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,13 @@ def resolve(case: Case) -> Resolution:
         slices = case.analysis.slices or min(max(wanted, LEAST_SLICES), MOST_AUTO_SLICES)
         cell = max(size[0] / mesh[0] / theta[0], size[1] / mesh[1] / theta[1])
         for what, step in ((f"a {mesh[0]} x {mesh[1]} mesh", cell), (f"{slices} slices", path / slices)):
-            if (excess := variance_excess(step)) > TOLERATED_EXCESS:
+            if step > LONGEST_STEP:
                 warnings.append(
                     f"with {what} a step is {step:.2g} theta, which overstates the variance along a surface "
-                    f"by up to {excess:.0%}, and so Pf; steps of {1 / STEPS_PER_THETA} theta resolve it"
+                    f"by up to {variance_excess(step):.0%} and blurs small slips, so Pf can be out either way; "
+                    f"steps of {1 / STEPS_PER_THETA} theta resolve it"
                 )
-        if slices < wanted / 2 and not case.analysis.surface and variance_excess(path / slices) <= TOLERATED_EXCESS:
+        if slices < wanted / 2 and not case.analysis.surface and path / slices <= LONGEST_STEP:
             warnings.append(
                 f"with {slices} slices the search finds chance weak spots, which lowers beta by about "
                 f"{0.4 * math.sqrt(path * (1 + path)) / slices:.2f}; {wanted} slices resolve theta"
