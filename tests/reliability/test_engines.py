@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr
 
-from slipfield import LimitState, arbis, form, monte_carlo, subset
-from tests.cases import CHO, NAILED, TWO_MODES, limit_state
+from slipfield import LimitState, SlopeLimitState, arbis, form, load_study, monte_carlo, subset
+from tests.cases import CHO, NAILED, ROOT, TWO_MODES, limit_state
 
 ENGINES = pytest.mark.parametrize("engine", [form, monte_carlo, arbis, subset])
 
@@ -150,3 +150,10 @@ def test_the_engines_agree_on_searched_slopes_with_fields(data, changes):
     assert weighted.evaluations <= 1500
     assert agree(weighted, monte_carlo(slope, samples=min(round(60 / weighted.pf), 50_000)))
     assert agree(weighted, subset(slope, target_cov=0.3))
+
+
+def test_a_surface_that_loses_its_solution_makes_no_design_point():
+    wall = SlopeLimitState(load_study(ROOT / "config/studies/vertical_wall.yaml").cases[0])
+    found = form(wall)
+    assert found.converged
+    assert wall.fos(found.design_point[None]) == pytest.approx(1, abs=0.01)

@@ -93,11 +93,13 @@ def iterate(linearise: Linearise, starts: Floats, at_origin: Floats, iterations:
                 kept[i[better]] = new[better]
         distance = np.sqrt(square) + np.where(converged, side * gap, 0)
         # Only a point on or past the boundary bounds beta. Carry the others on until they get there.
-        short = np.flatnonzero(usable & ~converged & ~out_of_reach & (side * gap > 10 * ON_BOUNDARY))
+        # Where a surface is about to lose its solution, the gradient is so steep that any gap looks small.
+        remains = (side * gap > 10 * ON_BOUNDARY) | (g / at_origin > 0.05)
+        short = np.flatnonzero(usable & ~converged & ~out_of_reach & remains)
         for stretch in (1.1, 1.5, 2.5, 5, 12, 30):
             if len(short):
                 trial = u[short] - (stretch * gap / steepness)[short].astype(u.dtype)[:, None] * gradient[short]
-                still_short = side[short] * linearise(trial, short)[0] > 0
+                still_short = ~(side[short] * linearise(trial, short)[0] <= 0)  # NaN is no crossing
                 distance[short] = np.sqrt(dot(trial, trial))
                 u[short[~still_short]], short = trial[~still_short], short[still_short]
         out_of_reach[short] = True
