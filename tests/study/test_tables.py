@@ -85,7 +85,7 @@ def observed(load, tmp_path):
         SITE.replace(",", ";").replace(".", ","),
         "Borings, March\n\n" + SITE.replace("phi\n", "phi\nm,m,kPa,°\n"),
         SITE + "5,2.5,4.5,33\n",
-        "id,x,depth,Cohesion (kPa),friction angle\nB2,12,8,n/a,36.5\nB1,5,7,4.5,33\nB1,5,6,6.25,-\n",
+        "id,x,depth,Cohesion (kN / m²),friction angle\nB2,12,8,n/a,36.5\nB1,5,7,4.5,33\nB1,5,6,6.25,-\n",
     ],
     ids=["semicolons", "title and units", "a repeated row", "depths"],
 )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -73,9 +74,10 @@ def _numeric(cell: str) -> bool:
 
 def _split_units(cells: list[str]) -> tuple[list[str], list[str]]:
     """`Friction angle (deg)` becomes the name `friction_angle` and the unit `deg`."""
+    cells = [unicodedata.normalize("NFKC", cell) for cell in cells]
     found = [re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", cell.lower(), re.DOTALL) for cell in cells]
     names = [match[1] if match else cell.lower() for match, cell in zip(found, cells, strict=True)]
-    units = [match[2].strip() if match else "" for match in found]
+    units = ["".join(match[2].split()) if match else "" for match in found]
     return [re.sub(r"\s+", "_", name.strip("#'\u2032 ")) for name in names], units
 
 
