@@ -82,7 +82,7 @@ def gstools_fields():
 
 
 def openturns_subset(limit_state, seed):
-    """Pf, its CoV and the evaluations, with 2,000 samples a level."""
+    """Pf, its CoV and the evaluations, with 1,000 samples a level."""
     import openturns as ot
 
     ot.RandomGenerator.SetSeed(seed)
@@ -90,7 +90,7 @@ def openturns_subset(limit_state, seed):
     inputs = ot.RandomVector(ot.JointDistribution([ot.Normal()] * limit_state.dimension))
     algorithm = ot.SubsetSampling(ot.ThresholdEvent(ot.CompositeRandomVector(g, inputs), ot.Less(), 0))
     algorithm.setBlockSize(200)
-    algorithm.setMaximumOuterSampling(10)
+    algorithm.setMaximumOuterSampling(5)
     algorithm.run()
     result = algorithm.getResult()
     return result.getProbabilityEstimate(), result.getCoefficientOfVariation(), g.getEvaluationCallsNumber()
