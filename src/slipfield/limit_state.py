@@ -60,6 +60,8 @@ class SlopeLimitState(LimitState):
     An instance keeps working arrays, so give each thread its own.
     """
 
+    _defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
+
     def __init__(self, case: Case) -> None:
         self._use(SlopeModel(case))
 

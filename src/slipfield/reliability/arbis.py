@@ -52,7 +52,8 @@ def arbis(
     spent = math.ceil(points.evaluations)
     if not len(points) or points.beta[0] < LEAST_BETA:
         return _plain(limit_state, blocks, target_cov, max_evaluations, spent)
-    random, mixture, doubts = np.random.default_rng([seed, Stream.ARBIS]), Mixture.at(points), []
+    random, doubts = np.random.default_rng([seed, Stream.ARBIS]), []
+    mixture = Mixture.at(points, limit_state._defensive_share)
     for _ in range(MOST_PILOTS):
         if spent + 2 * PILOT_BLOCKS * BLOCK > max_evaluations:
             break
@@ -71,7 +72,7 @@ def arbis(
         spent += math.ceil(new.evaluations)
         known, scale = logsumexp(log_ndtr(-points.beta)), mixture.scale
         points = merged([points, new])
-        mixture = replace(Mixture.at(points), scale=scale).adapted(failures, log_weights)
+        mixture = replace(Mixture.at(points, mixture.at_origin), scale=scale).adapted(failures, log_weights)
         if (
             logsumexp(log_ndtr(-points.beta)) < known + math.log(1.5)
             and abs(mixture.scale - scale) * points.beta[0] < 0.8

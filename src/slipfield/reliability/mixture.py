@@ -8,7 +8,6 @@ from scipy.special import log_ndtr, logsumexp, softmax
 from slipfield.arrays import Floats
 from slipfield.reliability.design_points import DesignPoints, dot
 
-AT_ORIGIN = 0.04  # bounds every weight by 25, whatever was missed
 EVEN = 0.06  # spread evenly over the modes, in case one is likelier than its beta says
 FROM_PILOT = 0.3
 SCALES = np.linspace(0.6, 1.4, 33)  # tried on the scale that the pilot used
@@ -18,16 +17,17 @@ SCALES = np.linspace(0.6, 1.4, 33)  # tried on the scale that the pilot used
 class Mixture:
     centres: Floats  # (modes, dimension), float32
     shares: Floats  # of the modes, before the defensive ones are mixed in
+    at_origin: float  # its inverse bounds every weight, whatever was missed
     scale: float = 1.0  # on the centres
 
     @classmethod
-    def at(cls, points: DesignPoints) -> "Mixture":
-        return cls(points.u.astype(np.float32, copy=False), softmax(log_ndtr(-points.beta)))
+    def at(cls, points: DesignPoints, at_origin: float) -> "Mixture":
+        return cls(points.u.astype(np.float32, copy=False), softmax(log_ndtr(-points.beta)), at_origin)
 
     @property
     def probabilities(self) -> Floats:
         """Of each mode, and last of the origin."""
-        return np.append((1 - AT_ORIGIN - EVEN) * self.shares + EVEN / len(self.shares), AT_ORIGIN)
+        return np.append((1 - self.at_origin - EVEN) * self.shares + EVEN / len(self.shares), self.at_origin)
 
     def shift(self, normals: Floats, random: np.random.Generator) -> Floats:
         """Move standard normal samples to the components, which are picked systematically."""

@@ -26,6 +26,8 @@ class LimitState:
     given, returns (samples, dimension); otherwise a gradient costs `dimension` evaluations.
     """
 
+    _defensive_share = 0.3  # of ARBIS's samples: an unknown boundary may bend far from its design points
+
     def __init__(
         self, g: Callable[[Floats], Floats], dimension: int, gradient: Callable[[Floats], Floats] | None = None
     ) -> None:
