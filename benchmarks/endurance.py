@@ -29,7 +29,7 @@ def kills(folder):
     for tenth in range(10):
         shutil.rmtree(folder / "results")
         with started(folder, *RUN) as process:
-            time.sleep(moment := whole * (tenth + 0.5) / 10.5)
+            time.sleep(moment := whole * (tenth + 0.5) / 11.5)
             alive = process.poll() is None
         measured([*SLIPFIELD, *RUN], folder)
         same = rows(folder / "results/study/summary.csv") == unbroken

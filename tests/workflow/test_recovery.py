@@ -1,3 +1,4 @@
+import base64
 import os
 import resource
 import signal
@@ -26,6 +27,23 @@ def test_a_stopped_run_finishes_with_the_same_numbers(finished, copy, stop):
         assert process.wait(120)
     slipfield(copy, *RUN)
     assert rows(copy / SUMMARY) == rows(finished / SUMMARY)
+
+
+def test_a_kill_just_after_a_job_wrote_its_file_does_not_cut_the_next_run_short(finished, copy):
+    drop_two_cases(copy)
+    for basis in copy.glob("results/_cache/bases/*.nc"):
+        name = base64.urlsafe_b64encode(f"_cache/bases/{basis.name}".encode()).decode()
+        (marker := copy / "results/.snakemake/incomplete" / name).parent.mkdir(parents=True, exist_ok=True)
+        marker.write_text('{"external_jobid": null}')
+    slipfield(copy, *RUN)
+    assert rows(copy / SUMMARY) == rows(finished / SUMMARY)
+
+
+def test_a_kill_among_the_tables_is_made_good(copy):
+    for name in ("tables/shares.csv", ".summary.json"):
+        (copy / "results/study" / name).unlink()
+    slipfield(copy, *RUN)
+    assert (copy / "results/study/tables/shares.csv").exists()
 
 
 def test_a_second_run_is_refused_and_harms_nothing(finished, copy):

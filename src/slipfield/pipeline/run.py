@@ -105,7 +105,7 @@ class Run:
         """The file is newer than the outputs, and so reruns their rules, only if they need it."""
         path = self._frozen_study(name)
         write_if_changed(path, json.dumps(content))
-        if not manifest.is_intact(Path(self.results, name)):
+        if not manifest.is_intact(Path(self.results, name), ["paper"] if name == "paper" else ["summary", "figures"]):
             path.touch()
 
     def _freeze_jobs(self) -> None:

@@ -13,9 +13,10 @@ def record(folder: Path, job: str, outputs: Iterable[Path]) -> None:
     write_if_changed(folder / f".{job}.json", json.dumps(sizes))
 
 
-def is_intact(folder: Path) -> bool:
+def is_intact(folder: Path, jobs: Iterable[str]) -> bool:
+    """Whether each of the jobs got to its end, and its files are still as it left them."""
     try:
-        sizes = [item for path in folder.glob(".*.json") for item in json.loads(path.read_bytes()).items()]
+        sizes = [item for job in jobs for item in json.loads((folder / f".{job}.json").read_bytes()).items()]
         return all((folder / name).stat().st_size == size for name, size in sizes)
     except (OSError, ValueError):
         return False

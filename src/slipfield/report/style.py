@@ -71,7 +71,7 @@ def logarithmic(axes: Axes, which: str) -> None:
     if high / low < 3:
         middle = (low * high) ** 0.5
         axes.set(**{f"{which}lim": (middle / 1.8, middle * 1.8)})
-    if high / low < 40:
+    if high / low < 100:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 6 else (1, 2, 3, 5)))
     axis.set_major_formatter(FuncFormatter(_power))
     axis.set_minor_formatter(NullFormatter())
