@@ -33,11 +33,18 @@ def slipfield(folder, *arguments, expect=0):
     return run([*SLIPFIELD, *arguments], folder, expect)
 
 
+def _as_in_a_terminal():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # tests that run in the background inherit it as ignored
+
+
 @contextmanager
 def started(folder, *arguments):
     """The run and all its jobs are killed at the end of the block."""
     with (folder / "started.log").open("w") as log:
-        process = subprocess.Popen([*SLIPFIELD, *arguments], cwd=folder, stdout=log, stderr=log, start_new_session=True)
+        process = subprocess.Popen(
+            [*SLIPFIELD, *arguments], cwd=folder, stdout=log, stderr=log, preexec_fn=_as_in_a_terminal
+        )
     try:
         yield process
     finally:
