@@ -2,5 +2,7 @@
 
 import os
 
+from slipfield.pipeline.warm import ONE_THREAD
+
 # Before numpy loads: every figure is for one thread a process.
-os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+os.environ |= ONE_THREAD

@@ -79,7 +79,7 @@ class Run:
                 study = load_study(self.files.get(name) or self.paper_folder / f"{Path(name).name}.yaml")
                 self.studies[name] = self.plan.add_study(study)
                 self._freeze_jobs()
-                self._freeze(name, self.studies[name])
+                self._freeze(name, self.studies[name], ["summary", "figures"])
         cases = self.studies[name]["cases"]
         results = dict.fromkeys(case[kind] for case in cases for kind in ("estimates", "design") if kind in case)
         return {"frozen": str(self._frozen_study(name)), "results": [str(self.cache / path) for path in results]}
@@ -92,7 +92,8 @@ class Run:
             studies = {name: self._frozen_study(folder).name for name, folder in zip(names, folders, strict=True)}
             published = (self.paper_folder / "published.csv").read_text(encoding="utf-8")
             code = fingerprint.of_code(*CODE["paper"])
-            self._freeze("paper", {"studies": studies, "published": published, "home": str(self.home), "code": code})
+            content = {"studies": studies, "published": published, "home": str(self.home), "code": code}
+            self._freeze("paper", content, ["paper"])
         return {
             "frozen": str(self._frozen_study("paper")),
             "studies": [f for name in folders for f in self.study_outputs(name)],
@@ -101,11 +102,11 @@ class Run:
     def _frozen_study(self, name: str) -> Path:
         return self.cache / "studies" / f"{name.replace('/', '+')}.json"
 
-    def _freeze(self, name: str, content: dict[str, Any]) -> None:
+    def _freeze(self, name: str, content: dict[str, Any], jobs: list[str]) -> None:
         """The file is newer than the outputs, and so reruns their rules, only if they need it."""
         path = self._frozen_study(name)
         write_if_changed(path, json.dumps(content))
-        if not manifest.is_intact(Path(self.results, name), ["paper"] if name == "paper" else ["summary", "figures"]):
+        if not manifest.is_intact(Path(self.results, name), jobs):
             path.touch()
 
     def _freeze_jobs(self) -> None:

@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _ADDRESS = "SLIPFIELD_WARM_PROCESS"
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PRELOADED = ("netCDF4", "slipfield.pipeline.estimates", "slipfield.pipeline.design")
 _SUCCEEDED = b"ok"
 
@@ -33,7 +33,7 @@ def start() -> None:
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,  # it closes however this process ends
             pass_fds=[listener.fileno()],
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
         )
         atexit.register(process.communicate)
         os.environ[_ADDRESS] = listener.getsockname()[1:].decode()
