@@ -12,7 +12,7 @@ from benchmarks import peers
 from benchmarks.harness import interleaved, main, measured, timed
 from benchmarks.slopes import LAYERED, TIMED_CHO, with_pf
 from slipfield import arbis, monte_carlo
-from slipfield.arrays import BLOCK
+from slipfield.common.arrays import BLOCK
 from slipfield.reliability.normals import Stream, normal_block
 from tests.cases import NAILED, ROOT, limit_state, write_study
 from tests.running import SLIPFIELD
@@ -72,7 +72,7 @@ def scaling():
 
 def profile():
     """Where a Bishop realisation's time goes."""
-    model = limit_state(TIMED_CHO)._model
+    model = limit_state(TIMED_CHO).model
     u, terms = normal_block(1, Stream.MCS, 0, model.variables.dimension), len(model.search.family.table.terms)
     stages = {
         "normals": lambda: normal_block(1, Stream.MCS, 0, model.variables.dimension),
@@ -121,7 +121,7 @@ _INSPECT = """
 from benchmarks.speed import *
 from slipfield.fields.synthesis import _synthesise
 from slipfield.reliability.normals import _fill
-from slipfield.slope.scan import _scan
+from slipfield.slices.scan import _scan
 task = realisations(TIMED_CHO, 32_000)
 print(min(timed(task)[0] for _ in range(3)) / 32_000, monte_carlo(limit_state(TIMED_CHO)).pf)
 for kernel in (_fill, _synthesise, _scan):

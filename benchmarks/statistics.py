@@ -11,9 +11,9 @@ from benchmarks import peers
 from benchmarks.harness import in_parallel, main, timed
 from benchmarks.slopes import SLOPES, with_pf
 from slipfield import arbis, monte_carlo, subset
-from slipfield.design import design
-from slipfield.fields.fit import fit_field
+from slipfield.model.design import design
 from slipfield.reliability.form import ITERATIONS
+from slipfield.site.field_fit import fit_field
 from slipfield.study.load import build_case
 from tests.cases import CHO, NAILED, TWO_MODES, changed, limit_state, normals
 from tests.soundings import soundings
@@ -69,7 +69,7 @@ def monte_carlo_check():
 def _cost(name, pf):
     data = with_pf(SLOPES[name], pf)
     set_up, slope = timed(lambda: limit_state(data))
-    points = timed(lambda: slope._design_points(ITERATIONS, 100_000))[0]
+    points = timed(lambda: slope.guide.design_points(ITERATIONS, 100_000))[0]
     runs = [timed(lambda seed=seed: arbis(slope, seed=seed)) for seed in range(20)]
     counts, found = [e.evaluations for _, e in runs], np.mean([e.pf for _, e in runs])
     paper, ours = arbis(slope, variant="paper", max_evaluations=20_000), subset(slope)
@@ -96,7 +96,7 @@ def cost():
 def _doubled(name, theta):
     data = changed(SLOPES[name], {"field.theta": theta})
     usual = limit_state(data)
-    auto = usual._model.resolution
+    auto = usual.model.resolution
     finer = {"field.mesh": [2 * cells for cells in auto.mesh], "analysis.slices": 2 * auto.slices}
     slopes = usual, limit_state(data, finer | {"analysis.search.surfaces": 2 * auto.surfaces})
     first, second = (arbis(slope, target_cov=0.05, max_evaluations=20_000) for slope in slopes)
@@ -135,15 +135,13 @@ def search():
 
 
 def _screen(name, method):
-    from slipfield.slope.methods import fos_table
+    from slipfield.slices.methods import fos_table
 
-    model = limit_state(SLOPES[name], {"analysis.method": method})._model
+    model = limit_state(SLOPES[name], {"analysis.method": method}).model
     excess = []
     for block in range(3):
         found = model.critical(normals(64, model.variables.dimension, block)).fos
-        excess += list(
-            found / np.nanmin(fos_table(model.section, model.search.family.surfaces, model.strengths, 64), 0)
-        )
+        excess += list(found / np.nanmin(fos_table(model.layout, model.search.family.surfaces, model.strengths, 64), 0))
     return {"slope": name, "method": method, "mean": f"{np.mean(excess) - 1:.4%}", "most": f"{max(excess) - 1:.4%}"}
 
 

@@ -1,6 +1,6 @@
-from slipfield.pipeline.job import this_job
+from slipfield.pipeline.script import this_job
 
 with this_job() as job:
-    from slipfield.pipeline.design import write_design
+    from slipfield.pipeline.design_job import write_design
 
     write_design(job)

@@ -1,4 +1,4 @@
-from slipfield.pipeline.job import this_job
+from slipfield.pipeline.script import this_job
 
 with this_job() as job:
     from slipfield.paper.exhibits import write_exhibits

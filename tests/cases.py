@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from slipfield import SlopeLimitState
-from slipfield.errors import split_key
+from slipfield.common.errors import split_key
 from slipfield.study.load import build_case
 
 ROOT = Path(__file__).parents[1]

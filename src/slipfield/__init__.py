@@ -9,14 +9,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "Case": "study.schema",
     "Estimate": "reliability.estimate",
-    "InputError": "errors",
+    "InputError": "common.errors",
     "LimitState": "reliability.problem",
-    "SlopeLimitState": "limit_state",
+    "SlopeLimitState": "model.limit_state",
     "arbis": "reliability.arbis",
     "form": "reliability.form",
     "load_study": "study.load",
     "monte_carlo": "reliability.mcs",
-    "open_results": "storage",
+    "open_results": "storage.netcdf",
     "subset": "reliability.subset",
 }
 __all__ = list(_HOMES)

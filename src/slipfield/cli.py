@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from slipfield import __version__
-from slipfield.errors import InputError
+from slipfield.common.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, YAML or JSON.")]

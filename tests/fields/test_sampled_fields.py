@@ -2,8 +2,9 @@ import gstools
 import numpy as np
 import pytest
 
-from slipfield import SlopeLimitState, arbis, describe, load_study, monte_carlo
-from slipfield.arrays import BLOCK
+from slipfield import SlopeLimitState, arbis, load_study, monte_carlo
+from slipfield.common.arrays import BLOCK
+from slipfield.model import describe
 from slipfield.reliability.normals import Stream, normal_block
 from tests.cases import CHO, TWO_MODES, limit_state, write_study
 
@@ -13,7 +14,7 @@ READINGS = [(2.5, 3.5, 7.0), (3.5, 6.5, 14.0), (6.5, 2.5, 12.0), (2.5, 12.5, 6.0
 
 def sampled(slope, blocks=100):
     """(2, ny, nx, samples): cohesion and friction angle."""
-    model, maps = slope._model, []
+    model, maps = slope.model, []
     for block in range(blocks):
         model.variables.realise(normal_block(1, Stream.MCS, block, slope.dimension), model.strengths)
         maps.append(describe.strength_maps(model, model.strengths, BLOCK).astype(float))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from slipfield.arrays import BLOCK
+from slipfield.common.arrays import BLOCK
 from slipfield.reliability.normals import Stream, advance, box_muller, lane_states, normal_block
 
 

@@ -1,5 +1,5 @@
 from slipfield.pipeline import warm
-from slipfield.pipeline.run import Run
+from slipfield.pipeline.invocation import Run
 
 run = Run(config, workflow.basedir, on_cluster_node=not workflow.is_main_process)
 

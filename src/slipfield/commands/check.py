@@ -5,7 +5,7 @@ from pathlib import Path
 from slipfield.pipeline.plan import Plan
 from slipfield.report import console
 from slipfield.report.labels import cell_of
-from slipfield.study.cautions import of_inputs
+from slipfield.study.input_warnings import of_inputs
 from slipfield.study.load import load_study
 from slipfield.study.resolution import resolve
 

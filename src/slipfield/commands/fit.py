@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from slipfield.arrays import Floats
 from slipfield.commands.output import check_plot_path, finite_only
-from slipfield.errors import InputError
+from slipfield.common.arrays import Floats
+from slipfield.common.errors import InputError
 from slipfield.fields.correlation import MODELS
-from slipfield.fields.correlogram import correlogram
-from slipfield.fields.fit import Fit, fit_field
-from slipfield.fields.likelihood import Interval, TooMuchData
-from slipfield.study.data_files import SiteData, read_site_data
+from slipfield.site.correlogram import correlogram
+from slipfield.site.data_files import SiteData, read_site_data
+from slipfield.site.field_fit import Fit, fit_field
+from slipfield.site.likelihood import Interval, TooMuchData
 from slipfield.study.schema import STRENGTHS
 
 LEAST_READINGS = 8

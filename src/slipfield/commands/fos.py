@@ -5,10 +5,10 @@ import math
 from pathlib import Path
 from typing import Any
 
-from slipfield import describe
 from slipfield.commands.output import check_plot_path, finite_only
-from slipfield.errors import BadValue, InputError
-from slipfield.limit_state import SlopeModel
+from slipfield.common.errors import BadValue, InputError
+from slipfield.model import describe
+from slipfield.model.slope import SlopeModel
 from slipfield.report import console
 from slipfield.report.labels import cell_of
 from slipfield.study.load import load_study
@@ -32,7 +32,7 @@ def print_fos(path: Path, as_json: bool, plot: Path | None) -> None:
                 "surface": {name: values[0].tolist() for name, values in surface.items()},
                 "nails": describe.nail_table(model, model.at_mean.surfaces, model.variables.mean),
                 "unsolved_surfaces": model.search.unsolved_at_mean,
-                "warnings": model.warnings,
+                "warnings": describe.case_warnings(model),
             }
         )
         if plot:
@@ -44,7 +44,7 @@ def print_fos(path: Path, as_json: bool, plot: Path | None) -> None:
 
 
 def _draw(model: SlopeModel, title: str, path: Path) -> None:
-    from slipfield.pipeline.estimates import estimates_of
+    from slipfield.pipeline.estimates_job import estimates_of
     from slipfield.report import sections, style
 
     style.save(sections.section(model.case, estimates_of(model, [], engines=()), title), path)

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from slipfield.errors import InputError
+from slipfield.common.errors import InputError
 
 
 def finite_only(data: Any) -> Any:

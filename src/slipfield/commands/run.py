@@ -9,8 +9,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from slipfield.errors import InputError
-from slipfield.fingerprint import PACKAGE
+from slipfield.common.errors import InputError
+from slipfield.common.fingerprint import PACKAGE
 from slipfield.report import console
 
 _NOT_RUNNING = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--lint", "--report", "--summary"}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipfield.arrays import Floats, Ints
+from slipfield.common.arrays import Floats, Ints
 from slipfield.fields.correlation import MODELS
 
 NEGLIGIBLE = 1e-13  # of the largest eigenvalue: below this is rounding, and its vector arbitrary

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slipfield.arrays import Floats
+from slipfield.common.arrays import Floats
 
 LEAST_NOISE = 1e-4  # keeps exact readings of a smooth field from making the system singular
 

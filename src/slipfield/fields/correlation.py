@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slipfield.arrays import Floats
+from slipfield.common.arrays import Floats
 
 
 def exponential(lag: Floats) -> Floats:

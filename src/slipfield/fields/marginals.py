@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slipfield.arrays import Floats
+from slipfield.common.arrays import Floats
 
 
 @dataclass(frozen=True)

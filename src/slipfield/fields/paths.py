@@ -6,9 +6,9 @@ coefficients, however many cells it has.
 
 import numpy as np
 
-from slipfield.arrays import Floats, Ints
+from slipfield.common.arrays import Floats, Ints
 from slipfield.fields.basis import Basis
-from slipfield.jit import kernel
+from slipfield.kernel.jit import kernel
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from slipfield.arrays import BLOCK, Floats, Ints, block_array
+from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
 from slipfield.fields.basis import Basis
-from slipfield.jit import inlined, kernel
-from slipfield.lanes import Lanes, load, spread, store
+from slipfield.kernel.jit import inlined, kernel
+from slipfield.kernel.lanes import Lanes, load, spread, store
 
 
 @inlined

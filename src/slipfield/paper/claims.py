@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from slipfield import describe
-from slipfield.arrays import BLOCK
-from slipfield.limit_state import SlopeModel
+from slipfield.common.arrays import BLOCK
+from slipfield.model import describe
+from slipfield.model.slope import SlopeModel
 from slipfield.paper.studies import Studies, gain_at_equal_cov
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.report import sections

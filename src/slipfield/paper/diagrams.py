@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from slipfield.limit_state import SlopeLimitState
+from slipfield.model.limit_state import SlopeLimitState
 from slipfield.reliability.form import form
 from slipfield.report.style import BLUE, GREEN, ORANGE, RED, new_figure
 from slipfield.study.schema import Case

@@ -6,7 +6,7 @@ Times are for one modern core. They choose how work is split, which never change
 import math
 from dataclasses import dataclass
 
-from slipfield.arrays import BLOCK
+from slipfield.common.arrays import BLOCK
 from slipfield.study.resolution import Resolution
 from slipfield.study.schema import DEFAULT_SURFACES, Case
 

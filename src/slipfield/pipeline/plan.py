@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from slipfield import fingerprint
-from slipfield.errors import InputError
+from slipfield.common import fingerprint, limits
+from slipfield.common.errors import InputError
 from slipfield.pipeline.cost import BASE_MB, START_SECONDS, Cost
-from slipfield.study import limits
 from slipfield.study.load import Study
 from slipfield.study.resolution import field_spec, resolve
 from slipfield.study.schema import Case
@@ -14,19 +13,14 @@ from slipfield.study.schema import Case
 SHORT_SECONDS = 60  # a case that takes less shares a cluster job with others
 DESIGN_TRIALS = 40  # a design costs about this many estimates
 
-_STORAGE = ("storage.py", "quantities.py", "pipeline/job.py", "pipeline/basis.py", "fields")
-_MODEL = (
-    *_STORAGE,
-    *("arrays.py", "cautions.py", "describe.py", "geometry.py", "jit.py", "lanes.py", "limit_state.py"),
-    *("variables.py", "slope", "study", "reliability/normals.py", "pipeline/realisations.py"),
-)
-_ENGINES = (*_MODEL, "failure_modes.py", "reliability", "pipeline/estimates.py")
+_STORAGE = ("common", "kernel", "storage", "pipeline/script.py", "pipeline/basis_job.py", "fields")
+_MODEL = (*_STORAGE, "section", "slices", "study", "model", "reliability", "pipeline/realisations_job.py")
 CODE = {
     "basis": _STORAGE,
     "realisations": _MODEL,
-    "estimates": _ENGINES,
-    "design": (*_ENGINES, "design.py", "pipeline/design.py"),
-    "report": ("storage.py", "quantities.py", "geometry.py", "report"),
+    "estimates": (*_MODEL, "pipeline/estimates_job.py"),
+    "design": (*_MODEL, "pipeline/design_job.py"),
+    "report": ("storage", "section", "report"),
     "paper": (".",),
 }
 

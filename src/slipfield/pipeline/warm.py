@@ -18,7 +18,7 @@ from pathlib import Path
 
 _ADDRESS = "SLIPFIELD_WARM_PROCESS"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_PRELOADED = ("netCDF4", "slipfield.pipeline.estimates", "slipfield.pipeline.design")
+_PRELOADED = ("netCDF4", "slipfield.pipeline.estimates_job", "slipfield.pipeline.design_job")
 _SUCCEEDED = b"ok"
 
 

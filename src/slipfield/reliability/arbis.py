@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, softmax
 
-from slipfield.arrays import BLOCK, Floats
+from slipfield.common.arrays import BLOCK, Floats
 from slipfield.reliability.arbis_paper import arbis_of_the_paper
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, merged
 from slipfield.reliability.estimate import Estimate, undefined_values
@@ -47,13 +47,13 @@ def arbis(
     blocks = normal_blocks(seed, Stream.ARBIS, limit_state.dimension)
     if variant == "paper":
         return arbis_of_the_paper(limit_state, blocks, target_cov, max_evaluations, annulus)
-    points = limit_state._design_points(ITERATIONS, max_evaluations // 2)
+    points = limit_state.guide.design_points(ITERATIONS, max_evaluations // 2)
     points = points.take(points.beta < GREATEST_BETA)
     spent = math.ceil(points.evaluations)
     if not len(points) or points.beta[0] < LEAST_BETA:
         return _plain(limit_state, blocks, target_cov, max_evaluations, spent)
     random, doubts = np.random.default_rng([seed, Stream.ARBIS]), []
-    mixture = Mixture.at(points, limit_state._defensive_share)
+    mixture = Mixture.at(points, limit_state.guide.defensive_share)
     for _ in range(MOST_PILOTS):
         if spent + 2 * PILOT_BLOCKS * BLOCK > max_evaluations:
             break
@@ -90,7 +90,7 @@ def arbis(
 def _missed_modes(limit_state: LimitState, failures: Floats, log_weights: Floats, budget: int) -> DesignPoints:
     shares = softmax(log_weights)
     heavy = np.argsort(-shares)[:16]
-    found = limit_state._design_points_near(failures[heavy[shares[heavy] > 0.04]], ITERATIONS // 4, budget)
+    found = limit_state.guide.design_points_near(failures[heavy[shares[heavy] > 0.04]], ITERATIONS // 4, budget)
     return found.take((found.beta > 0) & (found.beta < GREATEST_BETA))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from slipfield.arrays import BLOCK, Floats
+from slipfield.common.arrays import BLOCK, Floats
 from slipfield.reliability.design_points import GREATEST_BETA, dot
 from slipfield.reliability.estimate import Estimate, unknown
 from slipfield.reliability.form import DIFFERS_MUCH, ITERATIONS, series_pf
@@ -26,10 +26,10 @@ def arbis_of_the_paper(
 ) -> Estimate:
     pilot = np.concatenate([next(blocks) for _ in range(PILOT_BLOCKS)])[: max_evaluations // 4]
     failures = pilot[limit_state(pilot) < 0]
-    every = point = limit_state._design_points(ITERATIONS, max_evaluations // 4)
+    every = point = limit_state.guide.design_points(ITERATIONS, max_evaluations // 4)
     spent = len(pilot) + math.ceil(every.evaluations)
     if len(failures):
-        point = limit_state._design_points_near(failures.mean(axis=0)[None], ITERATIONS, max_evaluations // 4)
+        point = limit_state.guide.design_points_near(failures.mean(axis=0)[None], ITERATIONS, max_evaluations // 4)
         spent += math.ceil(point.evaluations)
     if not len(point) or not 1e-3 < abs(point.beta[0]) < GREATEST_BETA:
         return unknown(

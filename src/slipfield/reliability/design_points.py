@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slipfield.arrays import Flags, Floats, Ints
+from slipfield.common.arrays import Flags, Floats, Ints
 
 GREATEST_BETA = 37.0  # Phi(-37) is about the least positive double
 ON_BOUNDARY = 1e-3  # |g| / |gradient|

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import ndtri
 
-from slipfield.arrays import Floats
+from slipfield.common.arrays import Floats
 
 Z95 = 1.959964
 

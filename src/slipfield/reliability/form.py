@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
-from slipfield.arrays import BLOCK
+from slipfield.common.arrays import BLOCK
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
 from slipfield.reliability.estimate import Estimate, beta_of, unknown
 from slipfield.reliability.normals import Stream, normal_block
@@ -24,7 +24,7 @@ _PROBES = 4 * BLOCK
 
 @with_model_warnings
 def form(limit_state: LimitState, *, max_iterations: int = ITERATIONS, max_evaluations: int = 100_000) -> Estimate:
-    points = limit_state._design_points(max_iterations, max_evaluations)
+    points = limit_state.guide.design_points(max_iterations, max_evaluations)
     evaluations = math.ceil(points.evaluations)
     if not len(points):
         return unknown("form", evaluations, "FORM found no design point: g is undefined, or no variable changes it")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import betaincinv
 
-from slipfield.arrays import BLOCK, Floats
+from slipfield.common.arrays import BLOCK, Floats
 from slipfield.reliability.estimate import Estimate, beta_of, missed_target, undefined_values, unknown
 from slipfield.reliability.normals import Stream, normal_blocks
 from slipfield.reliability.problem import LimitState, with_model_warnings

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, softmax
 
-from slipfield.arrays import Floats
+from slipfield.common.arrays import Floats
 from slipfield.reliability.design_points import DesignPoints, dot
 
 EVEN = 0.06  # spread evenly over the modes, in case one is likelier than its beta says

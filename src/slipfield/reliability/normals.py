@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from slipfield.arrays import BLOCK, Floats, Ints, block_array
-from slipfield.jit import inlined, kernel
+from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
+from slipfield.kernel.jit import inlined, kernel
 
 f32, i32, u64 = np.float32, np.int32, np.uint64
 _ROOT_HALF = f32(math.sqrt(0.5)).view(i32)

@@ -1,5 +1,6 @@
 """A limit state: all that an engine knows."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
@@ -7,7 +8,7 @@ from typing import Concatenate, ParamSpec
 
 import numpy as np
 
-from slipfield.arrays import Floats, Ints
+from slipfield.common.arrays import Floats, Ints
 from slipfield.reliability.design_points import DesignPoints, dot, iterate, merged
 from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.normals import Stream, normal_block
@@ -26,8 +27,6 @@ class LimitState:
     given, returns (samples, dimension); otherwise a gradient costs `dimension` evaluations.
     """
 
-    _defensive_share = 0.3  # of ARBIS's samples: an unknown boundary may bend far from its design points
-
     def __init__(
         self, g: Callable[[Floats], Floats], dimension: int, gradient: Callable[[Floats], Floats] | None = None
     ) -> None:
@@ -39,31 +38,66 @@ class LimitState:
             raise ValueError(f"g must return one value for each row of u: shape ({len(u)},), not {values.shape}")
         return values
 
-    def _start_run(self) -> None:
+    @property
+    def guide(self) -> "Guide":
+        """For the engines' own use."""
+        return BlindGuide(self, self._gradient)
+
+
+class Guide(ABC):
+    """What an engine may ask about a limit state, beyond the values of g."""
+
+    defensive_share: float  # of ARBIS's samples, which stay at the origin
+
+    @abstractmethod
+    def start_run(self) -> None:
         """Forget what earlier runs have seen."""
 
-    def _warnings(self, estimate: Estimate) -> list[str]:
+    @abstractmethod
+    def warnings(self, estimate: Estimate) -> list[str]:
         """What the model behind g has to say about this run."""
+
+    @abstractmethod
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
+        """Those of all the failure modes that matter."""
+
+    @abstractmethod
+    def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        """The design point that each start leads to."""
+
+
+class BlindGuide(Guide):
+    """For a g of which nothing is known but its values, and perhaps its gradient."""
+
+    defensive_share = 0.3  # an unknown boundary may bend far from its design points
+
+    def __init__(self, g: LimitState, gradient: Callable[[Floats], Floats] | None) -> None:
+        self.g, self.dimension, self._gradient = g, g.dimension, gradient
+
+    def start_run(self) -> None:
+        """Nothing is kept between runs."""
+
+    def warnings(self, estimate: Estimate) -> list[str]:
         return []
 
-    def _design_points(self, iterations: int, budget: int) -> DesignPoints:
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
         """Start at the origin, and at failures among widely spread samples, since a start finds one mode."""
-        found = self._design_points_near(np.zeros((1, self.dimension)), iterations, budget)
+        found = self.design_points_near(np.zeros((1, self.dimension)), iterations, budget)
         u = np.concatenate(
             [s * normal_block(0, Stream.EXPLORE, i, self.dimension) for i, s in enumerate(EXPLORING_SPREADS)]
         )
         if budget < found.evaluations + len(u):
             return found
-        failing = u[self(u) < 0]
+        failing = u[self.g(u) < 0]
         found = replace(found, evaluations=found.evaluations + len(u))
         if not len(failing) or (found.beta < 0).any():
             return found
         failing = failing[np.argsort(dot(failing, failing))]
         starts = failing[_most_unlike(failing / np.sqrt(dot(failing, failing))[:, None])]
-        return merged([found, self._design_points_near(starts, iterations, budget - int(found.evaluations))])
+        return merged([found, self.design_points_near(starts, iterations, budget - int(found.evaluations))])
 
-    def _design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
-        """The design point that each start leads to, from as many starts as the budget allows."""
+    def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        """From as many starts as the budget allows."""
         cost, spent = 1 if self._gradient else self.dimension + 1, 1
         starts = np.array(starts[: max(budget // (10 * cost), 1)], dtype=float)
         if budget <= cost or not len(starts):
@@ -74,10 +108,10 @@ class LimitState:
             if spent + cost * len(u) > budget:
                 return np.full(len(u), np.nan), np.zeros_like(u)
             spent += cost * len(u)
-            g = self(u)
+            g = self.g(u)
             return g, np.array(self._gradient(u.copy()), float) if self._gradient else self._differences(u, g)
 
-        at_origin = self(np.zeros((1, self.dimension))).repeat(len(starts))
+        at_origin = self.g(np.zeros((1, self.dimension))).repeat(len(starts))
         found = iterate(linearise, starts, at_origin, iterations)
         return replace(found, evaluations=spent)
 
@@ -87,7 +121,7 @@ class LimitState:
             steps = DIFFERENCE_STEP * np.eye(min(256, self.dimension - first), self.dimension, first)
             for i, point in enumerate(u):
                 with np.errstate(invalid="ignore"):
-                    gradient[i, first : first + 256] = (self(point + steps) - g[i]) / DIFFERENCE_STEP
+                    gradient[i, first : first + 256] = (self.g(point + steps) - g[i]) / DIFFERENCE_STEP
         return gradient
 
 
@@ -96,9 +130,9 @@ def with_model_warnings(
 ) -> Callable[Concatenate[LimitState, Settings], Estimate]:
     @wraps(engine)
     def run(limit_state: LimitState, *arguments: Settings.args, **settings: Settings.kwargs) -> Estimate:
-        limit_state._start_run()
+        limit_state.guide.start_run()
         estimate = engine(limit_state, *arguments, **settings)
-        return replace(estimate, warnings=(*estimate.warnings, *limit_state._warnings(estimate)))
+        return replace(estimate, warnings=(*estimate.warnings, *limit_state.guide.warnings(estimate)))
 
     return run
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slipfield.arrays import BLOCK, Floats, Ints
+from slipfield.common.arrays import BLOCK, Floats, Ints
 from slipfield.reliability.estimate import Estimate, beta_of, log_interval, missed_target, undefined_values, unknown
 from slipfield.reliability.mcs import FailureCount
 from slipfield.reliability.normals import Stream, normal_blocks

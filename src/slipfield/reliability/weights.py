@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from slipfield.arrays import Floats
+from slipfield.common.arrays import Floats
 from slipfield.reliability.estimate import Estimate, beta_of, log_interval, missed_target, undefined_values, unknown
 
 LEAST_EFFECTIVE = 30

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-PROGRESS = "progress:"  # starts a log line that is no error
 NO_SUMMARY = "SLIPFIELD_NO_SUMMARY"  # in the environment: `slipfield run` prints the summary itself
 MOST_ROWS = 80
 MOST_WARNINGS = 8

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from slipfield.arrays import Floats
-from slipfield.fields.fit import Fit
+from slipfield.common.arrays import Floats
 from slipfield.report.style import BLUE, new_figure, wrapped
+from slipfield.site.field_fit import Fit
 
 
 def figure(fits: dict[str, Fit], curves: dict[str, tuple[Floats, Floats]], model: str) -> Figure:

@@ -13,13 +13,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from ruamel.yaml import YAML
 
-from slipfield.files import replacing
-from slipfield.pipeline.job import Job
-from slipfield.report import charts, console, manifest, sections, sweeps
+from slipfield.common.files import replacing
+from slipfield.report import charts, console, sections, sweeps
 from slipfield.report.results import CaseResult, StudyResults
 from slipfield.report.style import ENGINES, save
 from slipfield.report.summary import design_rows, nail_rows, share_rows
 from slipfield.report.tables import shown
+from slipfield.storage import manifest
+from slipfield.storage.job import Job
 
 MOST_DETAILED = 4
 # The US Army Corps of Engineers' levels of expected performance (ETL 1110-2-547), by their least beta.

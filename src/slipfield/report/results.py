@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from slipfield import storage
 from slipfield.report.labels import cell_of, column_of
+from slipfield.storage import netcdf
 from slipfield.study.schema import Case
 
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
@@ -75,8 +75,8 @@ class StudyResults:
                 number,
                 {column_of(axis): label for axis, label in case["labels"].items()},
                 case["case"],
-                storage.open_results(cache / case["estimates"]),
-                storage.open_results(cache / case["design"]) if "design" in case else None,
+                netcdf.open_results(cache / case["estimates"]),
+                netcdf.open_results(cache / case["design"]) if "design" in case else None,
             )
             for number, case in enumerate(frozen["cases"], 1)
         ]

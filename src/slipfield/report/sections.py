@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
 
-from slipfield import geometry
 from slipfield.report.style import BLUE, LABELS, ORANGE, RED, SKY, new_figure, wrapped
-from slipfield.study.observations import soil_lines
+from slipfield.section import geometry
+from slipfield.study.as_section import section_of
 from slipfield.study.schema import STRENGTHS, Case
 
 SOIL_FILLS = ("#eadfc8", "#cdbf9f", "#dde3cf", "#b9c4b0", "#e3d0cb", "#c4c4cf")
@@ -38,7 +38,7 @@ def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure
 
 def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True) -> None:
     """Soils, water, loads and nails."""
-    lines, base = soil_lines(case), case.slope.base
+    lines, base = section_of(case).tops, case.slope.base
     ground, height = lines[0], lines[0][:, 1].max() - base
     edges = geometry.breaks(lines, *ground[[0, -1], 0])
     x = np.column_stack([edges[:-1], edges[1:]]).ravel()

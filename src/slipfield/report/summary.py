@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from slipfield import storage
-from slipfield.pipeline.job import Job
-from slipfield.report import manifest
 from slipfield.report.results import COLUMNS, DIAGNOSTICS, CaseResult, StudyResults
 from slipfield.report.tables import Row, write_csv
+from slipfield.storage import manifest, netcdf
+from slipfield.storage.job import Job
 
 DESIGN_COLUMNS = (
     "value",
@@ -33,7 +32,7 @@ def write_summary(job: Job) -> None:
     rows = [row for case in results.cases for row in case.rows]
     write_csv(summary_csv, [{name: row[name] for name in row if name not in DIAGNOSTICS} for row in rows])
     seeds = sorted({case.data["reliability"]["seed"] for case in results.cases})
-    storage.write(_dataset(results, rows), summary_nc, [case.data for case in results.cases], seeds)
+    netcdf.write(_dataset(results, rows), summary_nc, [case.data for case in results.cases], seeds)
     for name, table in (
         ("diagnostics", _diagnostics),
         ("surfaces", _surfaces),

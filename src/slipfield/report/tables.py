@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from slipfield.files import replacing
+from slipfield.common.files import replacing
 
 Row = dict[str, Any]
 _LATEX = {

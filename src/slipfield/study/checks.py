@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from slipfield import geometry
-from slipfield.arrays import Floats
-from slipfield.errors import BadValue
-from slipfield.geometry import TOLERANCE
-from slipfield.study import limits
+from slipfield.common import limits
+from slipfield.common.arrays import Floats
+from slipfield.common.errors import BadValue
+from slipfield.section import geometry
+from slipfield.section.geometry import TOLERANCE
+from slipfield.study.as_section import drawn_surface
 from slipfield.study.resolution import resolve
 from slipfield.study.schema import Case, GivenSurface, Search
 
@@ -87,18 +88,11 @@ def _check_loads(case: Case, ground: Floats) -> None:
             raise BadValue("tension_crack.depth", "the crack reaches the base; give a smaller depth")
 
 
-def given_points(ground: Floats, surface: GivenSurface, chords: int) -> Floats | None:
-    """The part of a given surface that lies in the soil."""
-    if surface.centre and surface.radius:
-        return geometry.buried_arc(ground, np.array(surface.centre), surface.radius, chords)
-    return geometry.buried_polyline(ground, np.array(surface.points))
-
-
 def _check_surface(case: Case, surface: GivenSurface, ground: Floats) -> None:
     key = "analysis.surface"
     if surface.points:
         _check_line(f"{key}.points", np.array(surface.points), None)
-    points = given_points(ground, surface, 200)
+    points = drawn_surface(surface).buried(ground, 200)
     if points is None:
         raise BadValue(key, "the surface misses the ground; it must enter and leave through the ground line")
     slack = END_TOLERANCE * np.ptp(ground[:, 1])

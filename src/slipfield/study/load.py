@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from slipfield.errors import BadValue, InputError, Key, join_key, split_key
+from slipfield.common.errors import BadValue, InputError, Key, join_key, split_key
+from slipfield.site.data_files import read_points
 from slipfield.study.checks import check_case
-from slipfield.study.data_files import read_points
 from slipfield.study.observations import read_observations
 from slipfield.study.schema import Case
 from slipfield.study.source import Source, read_source

@@ -6,26 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from slipfield import geometry
-from slipfield.arrays import Floats, Ints
-from slipfield.errors import InputError
-from slipfield.study.data_files import SiteData, read_site_data
+from slipfield.common.errors import InputError
+from slipfield.section import geometry
+from slipfield.site.data_files import SiteData, read_site_data
+from slipfield.study.as_section import section_of
 from slipfield.study.schema import STRENGTHS, Case
 
 ABOVE_GROUND = 0.01  # m, for rounding in the file
-
-
-def soil_lines(case: Case) -> list[Floats]:
-    """The line on top of each soil, the ground first."""
-    return [np.array(soil.top or case.slope.ground) for soil in case.soils]
-
-
-def soil_at(case: Case, x: Floats, y: Floats) -> tuple[Ints, Floats]:
-    """The soil that holds each point, and the point's depth below that soil's top."""
-    lines = soil_lines(case)
-    tops = np.maximum(geometry.soil_tops(lines, x), geometry.soil_tops(lines, x, "left"))
-    soil = np.maximum((tops >= y).sum(axis=0) - 1, 0)
-    return soil, np.maximum(np.take_along_axis(tops, soil[None], axis=0)[0] - y, 0)
 
 
 @lru_cache(maxsize=4)
@@ -45,12 +32,12 @@ def read_observations(path: Path, case: Case) -> list[dict[str, Any]]:
         raise data.table.error(data.rows[i], f"{stray}, which ends at the ground line and the base")
     if not set(data.properties) & set(STRENGTHS):
         raise InputError(f"{path}: no column is named cohesion or friction_angle")
-    soils, depths = soil_at(case, data.x, y)
+    place = section_of(case).at(data.x, y)
     found = []
     for name in STRENGTHS:
         values = data.properties.get(name, np.array([]))
         for i in np.flatnonzero(~np.isnan(values)):
-            if problem := _fault(case, int(soils[i]), name, values[i], depths[i]):
+            if problem := _fault(case, int(place.soil[i]), name, values[i], place.below_top[i]):
                 raise data.table.error(data.rows[i], problem)
             found.append({"x": float(data.x[i]), "y": float(y[i]), "quantity": name, "value": float(values[i])})
     return sorted(found, key=lambda reading: tuple(reading.values()))

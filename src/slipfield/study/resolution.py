@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from slipfield.common import limits
 from slipfield.fields.basis import FieldSpec
-from slipfield.study import limits
 from slipfield.study.schema import DEFAULT_SURFACES, Case, Soil
 
 STEPS_PER_THETA = 4

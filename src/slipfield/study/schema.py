@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from slipfield.errors import BadValue
-from slipfield.study import limits
+from slipfield.common import limits
+from slipfield.common.errors import BadValue
 from slipfield.study.values import (
     AUTO,
     ONE_OR_MORE,
@@ -30,6 +30,7 @@ ENGINES = ("form", "mcs", "arbis", "subset")
 ACTIONS = ("passive", "active", "resisting")
 STRENGTHS = ("cohesion", "friction_angle")
 DEFAULT_SURFACES = 5000
+WATER_WEIGHT = 9.81
 
 
 class Block(BaseModel):
@@ -105,7 +106,7 @@ class Soil(Block):
 
 class Water(Block):
     table: Line
-    unit_weight: Annotated[float, number(5, 15, "kN/m3")] = 9.81
+    unit_weight: Annotated[float, number(5, 15, "kN/m3")] = WATER_WEIGHT
 
 
 class Surcharge(Block):

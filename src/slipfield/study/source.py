@@ -12,9 +12,9 @@ from typing import Any
 
 from ruamel.yaml import YAML, YAMLError, events
 
-from slipfield.errors import InputError, Key, join_key
-from slipfield.study import limits
-from slipfield.study.text import decode, read_bytes
+from slipfield.common import limits
+from slipfield.common.errors import InputError, Key, join_key
+from slipfield.common.text import decode, read_bytes
 
 
 @dataclass

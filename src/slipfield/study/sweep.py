@@ -6,12 +6,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from slipfield.errors import BadValue, InputError, Key, join_key, split_key
-from slipfield.study import limits
+from slipfield.common import limits
+from slipfield.common.errors import BadValue, InputError, Key, join_key, split_key
+from slipfield.common.spreadsheets import read_table
+from slipfield.common.text import is_number, to_number
 from slipfield.study.schema import STRENGTHS, Case
 from slipfield.study.source import Source, parse_source
-from slipfield.study.tables import read_table
-from slipfield.study.text import is_number, to_number
 from slipfield.study.values import nearest
 
 SHORT_NAMES = {"theta": "field.theta", "mesh": "field.mesh", "opt": "nails.enabled"}

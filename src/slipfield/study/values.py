@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from slipfield.study import limits
-from slipfield.study.text import to_number
+from slipfield.common import limits
+from slipfield.common.text import to_number
 
 
 def nearest(word: str, choices: list[str]) -> str:

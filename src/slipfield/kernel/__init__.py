@@ -1,0 +1,1 @@
+"""Compiling: the lanes type, and numba with its cache."""

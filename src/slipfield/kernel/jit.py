@@ -1,0 +1,64 @@
+"""Compilation by numba, with a disk cache that is never stale and never fatal.
+
+numba's own cache misses a change to a callee in another file, and raises if it is truncated or has nowhere
+to write. Here its folder is named after all the compiled code, and any fault means compiling again.
+"""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache
+from platformdirs import user_cache_dir
+
+from slipfield.common import fingerprint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_njit: Any = numba.njit  # its annotations leave out options that it takes
+# Kernels allocate nothing, so reference counting is off. NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
+_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield")) / fingerprint.of_code(
+    "kernel", "common/arrays.py", "slices", "section/nails.py", "fields", "site", "reliability/normals.py"
+)
+
+
+class _ForgivingCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            # The public method first loads all that compiling needs, a quarter of a job's start-up time.
+            return self._load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def compiled(function: Function) -> Function:
+    """For a function that only compiled code calls."""
+    return _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """For a small function in a hot loop."""
+    return _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """For a function that Python calls."""
+    dispatcher = _njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER)
+    try:
+        with suppress(RuntimeError, OSError):
+            dispatcher._cache = _ForgivingCache(function)
+    finally:
+        config.CACHE_DIR = previous
+    return dispatcher

@@ -1,0 +1,1 @@
+"""The one place where fields meet mechanics: u -> FOS, failure modes and design."""

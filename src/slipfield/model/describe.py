@@ -1,0 +1,114 @@
+"""Surfaces, nail forces and fields of a slope model, in survey coordinates and an engineer's units."""
+
+from typing import Any
+
+import numpy as np
+
+from slipfield.common.arrays import Floats
+from slipfield.model import cautions
+from slipfield.model.slope import SlopeModel
+from slipfield.section import nails
+from slipfield.slices.layout import Strengths, to_survey
+from slipfield.slices.methods import nail_crossings
+from slipfield.slices.shape import measures
+from slipfield.slices.surfaces import Surfaces
+from slipfield.study.input_warnings import of_inputs
+
+SHALLOW = 0.05  # of the area that slides at mean values
+
+
+def surface_table(model: SlopeModel, surfaces: Surfaces) -> dict[str, Floats]:
+    points, table = measures(model.layout, surfaces)
+    # A centre may lie outside its own copy of the section, so it goes by the side that the surface is on.
+    shift = (surfaces.centres - points[:, 0]) * np.column_stack([np.sign(points[:, 0, 0]), np.ones(surfaces.size)])
+    points = to_survey(model.section, points)
+    return {"points": points, "centre": points[:, 0] + shift, "radius": np.hypot(*shift.T)} | table
+
+
+def nail_table(model: SlopeModel, surface: Surfaces, strengths: Strengths) -> list[dict[str, Any]]:
+    """Each row of nails on one surface, in the first realisation. Forces in kN per nail."""
+    if not (given := model.section.nails):
+        return []
+    layout = model.layout
+    crossings = {int(c["nail"]): c for c in nail_crossings(layout, surface, strengths)}
+    tensile, pullout = strengths.scalars[[layout.scalar_rows.tensile, layout.scalar_rows.pullout], 0]
+    rows = []
+    for i, (head, tip) in enumerate(zip(given.heads, given.tips, strict=True)):
+        force, limit = 0.0, "not crossed"
+        if (c := crossings.get(i)) is not None:
+            held = nails.capacities(tensile, pullout, layout.facing_capacity, c["inside"], c["beyond"])
+            force = float(c["force"]) * given.spacing
+            limit = nails.LIMITS[int(np.argmin(held))] if c["stretched"] else "not stretched"
+        rows.append(
+            {"head": head.tolist(), "tip": tip.tolist(), "force": force * (limit in nails.LIMITS), "limit": limit}
+        )
+    return rows
+
+
+def case_warnings(model: SlopeModel) -> list[str]:
+    at_mean = cautions.of_critical_surface(model.at_mean, model.search, model.layout, model.variables.mean)
+    misfits = [
+        f"the readings in soils.{soil.index} depart {soil.conditioner.misfit:.3g} times as much as its mean, cov and "
+        "theta allow; fit those again, or give field.measurement_cov"
+        for soil in model.variables.soils
+        if soil.conditioner and soil.conditioner.misfit > 3
+    ]
+    return [*of_inputs(model.case, model.resolution), *misfits, *at_mean, *_punching(model)]
+
+
+def small_slip(model: SlopeModel, design_point: Floats) -> list[str]:
+    usual, likeliest = (
+        surface_table(model, critical.surfaces)["area"][0]
+        for critical in (model.at_mean, model.critical(design_point[None]))
+    )
+    if not likeliest < SHALLOW * usual:
+        return []
+    return [
+        f"the likeliest failure is a small slip of {likeliest:.2g} m2; if the facing rules those out, "
+        "set analysis.search.min_depth"
+    ]
+
+
+def _punching(model: SlopeModel) -> list[str]:
+    """A load of no width fails any soil on a small enough surface, so there the FOS only reflects `min_depth`."""
+    if not model.case.line_loads or model.case.analysis.surface:
+        return []
+    surface = surface_table(model, model.at_mean.surfaces)
+    left, right = np.sort(surface["points"][0, [0, -1], 0])
+    load = sum(load.force for load in model.case.line_loads if left - 1e-6 <= load.x <= right + 1e-6)
+    if load <= surface["area"][0] * model.case.soils[0].unit_weight.mean:
+        return []
+    return [
+        f"the critical surface is a slip of {surface['area'][0]:.2g} m2 under a line load, which has no width; "
+        "give the load as a surcharge, or set analysis.search.min_depth"
+    ]
+
+
+def cell_centres(model: SlopeModel) -> tuple[Floats, Floats]:
+    resolution = model.resolution
+    x, y = (
+        low + (np.arange(cells) + 0.5) * size / cells
+        for low, size, cells in zip(resolution.origin, resolution.size, resolution.mesh, strict=True)
+    )
+    return x, y
+
+
+def strength_maps(model: SlopeModel, strengths: Strengths, lanes: int = 1) -> Floats:
+    """(2, ny, nx, lanes): cohesion and friction angle of whichever soil holds each cell's centre."""
+    x, y = np.meshgrid(*cell_centres(model))
+    place = model.section.at(x, y)
+    soil, depth = place.soil, place.below_top
+    rows = np.take_along_axis(model.layout.rows, soil[None], axis=0)[0]
+    growth = np.maximum(model.layout.soils["share_at_top"][soil] + model.layout.soils["growth"][soil] * depth, 0)
+    cohesion = strengths.cohesion[rows, :lanes] * growth[..., None]
+    return np.array([cohesion, np.degrees(np.arctan(strengths.tan_phi[rows, :lanes]))], np.float32)
+
+
+def global_fos(model: SlopeModel, count: int = 1) -> Floats:
+    """The critical FOS if each soil had, throughout, its spatial means in the latest block's realisations."""
+    uniform = model.variables.new_strengths()
+    uniform.scalars[:] = model.strengths.scalars
+    for soil in model.variables.soils:
+        uniform.cohesion[soil.rows] = model.strengths.cohesion[soil.rows].mean(axis=0)
+        uniform.tan_phi[soil.rows] = np.tan(np.arctan(model.strengths.tan_phi[soil.rows]).mean(axis=0))
+    return model.search.critical(uniform, count).fos

@@ -1,0 +1,101 @@
+"""The least provision that meets a target beta.
+
+Beta is found by ARBIS across the range, always from the same random numbers, so that it varies smoothly with
+the value. The crossing is refined by false position, and the answer is then confirmed on fresh numbers.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from slipfield.model import describe
+from slipfield.model.limit_state import ModelLimitState
+from slipfield.model.slope import SlopeModel
+from slipfield.reliability.arbis import arbis
+from slipfield.reliability.estimate import Estimate
+from slipfield.reliability.form import form
+from slipfield.study.load import varied
+from slipfield.study.schema import Case
+
+FIRST_TRIALS = 5
+MOST_REFINEMENTS = 12
+CLOSE_ENOUGH = 0.01  # in beta, for the root search
+CONFIRMED = 0.05  # how far below the target the fresh estimate may fall
+SEARCH_COV = 0.04
+STEEL_DENSITY = 7850  # kg/m3
+
+
+@dataclass(frozen=True)
+class Design:
+    value: float  # the least sufficient one; the best tried if none is sufficient
+    reached: bool
+    confirmed: Estimate
+    trials: dict[float, float]  # beta by value
+    steel: float
+    nail_length: float
+    limited_by: str
+    warnings: list[str]
+
+
+def _estimate(case: Case, value: float, seed: int) -> tuple[SlopeModel, Estimate]:
+    model, settings = SlopeModel(varied(case, value)), case.reliability
+    cov = min(settings.target_cov, SEARCH_COV)
+    return model, arbis(ModelLimitState(model), target_cov=cov, max_evaluations=settings.max_evaluations, seed=seed)
+
+
+def design(case: Case) -> Design:
+    assert case.design
+    target, seed = case.design.target_beta, case.reliability.seed
+    trials: dict[float, float] = {}
+
+    def shortfall(value: float) -> float:
+        if value not in trials:
+            model, estimate = _estimate(case, value, seed)
+            # Sampling gives only a bound where everything fails, or nothing does.
+            first_order = form(ModelLimitState(model)).beta if not 0 < estimate.pf < 1 else math.nan
+            trials[value] = estimate.beta if math.isnan(first_order) else first_order
+        return target - trials[value] if not math.isnan(trials[value]) else math.inf
+
+    values = np.linspace(*case.design.range, FIRST_TRIALS).tolist()
+    if shortfall(values[0]) < shortfall(values[-1]) - CLOSE_ENOUGH:
+        values.reverse()  # less is safer, as with spacing, so the least provision is the greatest value
+    first = next((i for i, value in enumerate(values) if shortfall(value) <= 0), None)
+    warnings = []
+    if first is None:
+        value = min(values, key=shortfall)
+        warnings.append(f"no value in the range reaches beta = {target:g}; this is the best one tried")
+    elif first == 0:
+        value = values[0]
+        warnings.append("the end of the range already meets the target; widen the range to find the least provision")
+    else:
+        short, value = values[first - 1 : first + 1]
+        for step in range(MOST_REFINEMENTS):
+            if shortfall(value) > -CLOSE_ENOUGH or abs(value - short) < 1e-4 * abs(values[-1] - values[0]):
+                break
+            share = (shortfall(short) + CLOSE_ENOUGH / 2) / (shortfall(short) - shortfall(value))
+            share = 0.5 if step % 3 == 2 or not math.isfinite(share) else min(max(share, 0.05), 0.95)
+            middle = short + share * (value - short)
+            short, value = (middle, value) if shortfall(middle) > 0 else (short, middle)
+    model, confirmed = _estimate(case, value, seed + 1)
+    trusted = confirmed.converged or confirmed.cov < 0.2 or confirmed.pf == 0
+    reached = first is not None and trusted and confirmed.beta >= target - CONFIRMED
+    if first is not None and not reached:
+        warnings.append(f"fresh random numbers do not confirm the target: they give beta = {confirmed.beta:.2f}")
+    warnings += confirmed.warnings
+    nails = model.case.active_nails
+    length = sum(nails.lengths) / nails.spacing if nails else 0.0
+    area = math.pi / 4 * nails.bar_diameter.mean**2 if nails and nails.bar_diameter else math.nan if nails else 0.0
+    return Design(
+        value, reached, confirmed, trials, length * area * STEEL_DENSITY, length, _limits(model, confirmed), warnings
+    )
+
+
+def _limits(model: SlopeModel, estimate: Estimate) -> str:
+    """Such as `pullout: 4, not crossed: 2`, on the likeliest failing surface, or else on the critical one."""
+    critical, strengths = model.at_mean, model.variables.mean
+    if estimate.design_point is not None:
+        critical, strengths = model.critical(estimate.design_point[None]), model.strengths
+    counts = Counter(row["limit"] for row in describe.nail_table(model, critical.surfaces, strengths))
+    return ", ".join(f"{limit}: {count}" for limit, count in counts.most_common())

@@ -1,0 +1,149 @@
+"""The design points of a slope's competing surfaces, from analytic gradients.
+
+Every trial surface is linearised at the origin. In order of that first beta, those that point in a new
+direction are iterated to their own design point. Full searches then look for what the linearisation could not
+see: surfaces that only the non-circular search reaches, and modes that no gradient at the mean leads to, such
+as pullout where the bar governs at mean values.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from slipfield.common.arrays import BLOCK, Floats, Ints
+from slipfield.model.variables import Variables
+from slipfield.reliability.design_points import (
+    GREATEST_BETA,
+    DesignPoints,
+    dot,
+    iterate,
+    merged,
+    spaced,
+    squared_distances,
+)
+from slipfield.slices.derivatives import differentiate
+from slipfield.slices.layout import RESISTING, Layout, Strengths
+from slipfield.slices.search import Search
+from slipfield.slices.surfaces import Surfaces
+
+WINDOW = 2 * math.log(1e4)  # in beta squared: modes 10,000 times rarer than the likeliest are left out
+APART = 0.7  # the least distance between two modes; it grows as modes accumulate
+MOST_MODES = 10 * BLOCK
+MOST_VALUES = 40_000_000  # modes times dimension
+BULK_ITERATIONS = 10
+
+
+class FailureModes:
+    def __init__(self, variables: Variables, layout: Layout, search: Search) -> None:
+        self.variables, self.search = variables, search
+        # All nail actions agree at FOS = 1, and with this one the FOS stays finite.
+        self.layout = layout._replace(action=RESISTING)
+        self.strengths, self.median = variables.new_strengths(), variables.new_strengths()
+        self.origin = np.zeros((BLOCK, variables.dimension), np.float32)
+        variables.realise(self.origin, self.median)
+        self.surfaces = search.fixed_surfaces
+        self._found: dict[int, DesignPoints] = {}
+
+    def design_points(self, iterations: int) -> DesignPoints:
+        if iterations not in self._found:
+            points = self._of_fixed_surfaces(iterations)
+            if not len(points) or points.beta[0] > 0:
+                points = merged([points, self._from_probes(points, iterations)])
+            self._found[iterations] = self._confirmed(points, iterations)
+        return self._found[iterations]
+
+    def design_points_near(self, starts: Floats, iterations: int, failing_only: bool = False) -> DesignPoints:
+        """Those of the surfaces that are critical at the starts."""
+        parts = [self._none(len(starts))]
+        for first in range(0, len(starts), BLOCK):
+            u = starts[first : first + BLOCK]
+            self.variables.realise(u, self.strengths)
+            critical = self.search.critical(self.strengths, len(u))
+            chosen = np.flatnonzero(critical.fos < 1 if failing_only else np.isfinite(critical.fos))
+            if len(chosen):
+                parts.append(self._iterate(critical.surfaces.take(chosen), u[chosen], iterations))
+        return merged(parts)
+
+    def _none(self, evaluations: float) -> DesignPoints:
+        return DesignPoints(
+            np.empty((0, self.variables.dimension), np.float32), np.empty(0), np.empty(0, bool), evaluations
+        )
+
+    def _linearise(self, surfaces: Surfaces, u: Floats, strengths: Strengths) -> tuple[Floats, Floats]:
+        """g and its gradient for surface i at u[i], which gave the strengths."""
+        by = differentiate(self.layout, surfaces, strengths, self.variables.varying)
+        return by.fos - 1, self.variables.pull_back(u, strengths, by)
+
+    def _iterate(self, surfaces: Surfaces, starts: Floats, iterations: int) -> DesignPoints:
+        at_origin = differentiate(self.layout, surfaces, self.median, self.variables.varying)
+        solves = surfaces.size
+
+        def linearise(u: Floats, index: Ints) -> tuple[Floats, Floats]:
+            nonlocal solves
+            solves += len(u)
+            self.variables.realise_rows(u, at_origin.rows[index], self.strengths)
+            return self._linearise(surfaces.take(index), u, self.strengths)
+
+        found = iterate(linearise, starts.astype(np.float32), at_origin.fos - 1, iterations)
+        return replace(found, evaluations=solves / self.surfaces.size)
+
+    def _first_guesses(self, index: Ints) -> tuple[Floats, Floats]:
+        """Beta and the gradient of each surface, linearised at the origin."""
+        g, gradient = self._linearise(self.surfaces.take(index), self.origin[: len(index)], self.median)
+        with np.errstate(all="ignore"):
+            beta = g / np.sqrt(dot(gradient, gradient))
+        return np.where(np.isfinite(beta), beta, np.inf), gradient
+
+    def _of_fixed_surfaces(self, iterations: int) -> DesignPoints:
+        every = np.arange(self.surfaces.size)
+        beta = np.concatenate([self._first_guesses(every[i : i + BLOCK])[0] for i in every[::BLOCK]])
+        order = np.argsort(beta, kind="stable")[: np.isfinite(beta).sum()]
+        most = min(MOST_MODES, max(MOST_VALUES // self.variables.dimension, BLOCK))
+        guesses, chosen = np.empty((most + BLOCK, self.variables.dimension), np.float32), np.empty(0, int)
+        parts, reach, done = [self._none(2)], math.inf, 0
+        for first in range(0, len(order), BLOCK):
+            index = order[first : first + BLOCK]
+            u = self._first_guesses(index)[1]
+            u *= (-beta[index].clip(-GREATEST_BETA, GREATEST_BETA) / np.sqrt(dot(u, u))).astype(np.float32)[:, None]
+            apart = APART * max(1, 2.5 * len(chosen) / most) ** 1.5
+            far = np.flatnonzero((squared_distances(u, guesses[: len(chosen)]) >= apart**2).all(axis=1))
+            far = far[spaced(squared_distances(u[far], u[far]), apart)]
+            guesses[len(chosen) : len(chosen) + len(far)] = u[far]
+            chosen = np.append(chosen, index[far])
+            last = len(chosen) >= most or first + BLOCK >= len(order) or beta[order[first + BLOCK]] > reach
+            while len(chosen) - done >= (1 if last or not done else BLOCK):
+                batch = chosen[done : done + BLOCK]
+                parts.append(
+                    self._iterate(
+                        self.surfaces.take(batch), self.origin[: len(batch)], min(iterations, BULK_ITERATIONS)
+                    )
+                )
+                done += len(batch)
+                least = min(part.beta.min(initial=np.inf) for part in parts)
+                reach = math.sqrt(least**2 + WINDOW) if least > 0 else -math.inf
+            if last or reach < 0:
+                break
+        return merged(parts)
+
+    def _from_probes(self, points: DesignPoints, iterations: int) -> DesignPoints:
+        """Push each variable, or each field's first term, out alone and together with the likeliest mode."""
+        beta = min(float(points.beta[0]), 8.0) if len(points) else 6.0
+        axes = np.zeros((len(self.variables.parts), self.variables.dimension), np.float32)
+        axes[np.arange(len(axes)), [part.start for part in self.variables.parts.values()]] = 1
+        probes = [sign * (beta + 2) * axes for sign in (-1, 1)]
+        if len(points):
+            probes += [0.6 * points.u[0] + 0.8 * probe for probe in probes]
+        return self.design_points_near(np.concatenate(probes), iterations, failing_only=True)
+
+    def _confirmed(self, points: DesignPoints, iterations: int) -> DesignPoints:
+        """Search at the likeliest design points, and follow any surface that is weaker there."""
+        count = BLOCK // 2 if self.search.polylines else 2
+        for _ in range(4):
+            if not len(points) or abs(before := points.beta[0]) >= GREATEST_BETA:
+                break
+            picked = np.unique(np.geomspace(1, len(points), count).astype(int) - 1) if count > 2 else slice(count)
+            points = merged([points, self.design_points_near(points.u[picked], iterations)])
+            if points.beta[0] > before - 0.01:
+                break
+        return points.take(points.beta**2 <= points.beta[0] ** 2 + 2 * WINDOW) if len(points) else points

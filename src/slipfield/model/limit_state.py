@@ -1,0 +1,71 @@
+"""A slope as the engines see it: g(u) = FOS - 1."""
+
+import numpy as np
+
+from slipfield.common.arrays import BLOCK, Floats
+from slipfield.model import describe
+from slipfield.model.cautions import Tally
+from slipfield.model.slope import SlopeModel
+from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
+from slipfield.reliability.estimate import Estimate
+from slipfield.reliability.problem import Guide, LimitState
+from slipfield.study.schema import Case
+
+
+class SlopeGuide(Guide):
+    defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
+
+    def __init__(self, model: SlopeModel) -> None:
+        self.model = model
+
+    def start_run(self) -> None:
+        self.model.tally = Tally()
+
+    def warnings(self, estimate: Estimate) -> list[str]:
+        found = [*self.model.tally.warnings(), *describe.case_warnings(self.model)]
+        if estimate.design_point is not None and 0 < estimate.beta < GREATEST_BETA:
+            found += describe.small_slip(self.model, estimate.design_point)
+        return found
+
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
+        return self.model.modes.design_points(iterations)
+
+    def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        return self.model.modes.design_points_near(starts, iterations)
+
+
+class ModelLimitState(LimitState):
+    """The limit state of a model that is built already."""
+
+    def __init__(self, model: SlopeModel) -> None:
+        self.model, self.dimension = model, model.variables.dimension
+
+    @property
+    def guide(self) -> Guide:
+        return SlopeGuide(self.model)
+
+    @property
+    def mean_fos(self) -> float:
+        """The critical FOS at mean values."""
+        return float(self.model.at_mean.fos[0])
+
+    def fos(self, u: Floats) -> Floats:
+        """The critical FOS for each row of u, which is (samples, dimension)."""
+        u = np.asarray(u)
+        if u.ndim != 2 or u.shape[1] != self.dimension or not np.isfinite(u).all():
+            raise ValueError(f"u must be finite, with the shape (samples, {self.dimension}); it has {u.shape}")
+        blocks = (self.model.critical(u[first : first + BLOCK]).fos for first in range(0, len(u), BLOCK))
+        return np.concatenate([np.empty(0), *blocks])
+
+    def __call__(self, u: Floats) -> Floats:
+        return self.fos(u) - 1
+
+
+class SlopeLimitState(ModelLimitState):
+    """g(u) = FOS - 1, where FOS is the least over the trial surfaces in the realisation that u stands for.
+
+    An instance keeps working arrays, so give each thread its own.
+    """
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(SlopeModel(case))

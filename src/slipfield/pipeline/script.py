@@ -1,0 +1,28 @@
+"""What every job's script does: read its frozen inputs, do the work, and end a failure with its cause."""
+
+import gc
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from slipfield.common.errors import DamagedFile, InputError
+from slipfield.pipeline import warm
+from slipfield.storage.job import Job
+
+
+@contextmanager
+def this_job() -> Iterator[Job]:
+    """The job that the command line names. A script imports its work inside, where start-up is quicker."""
+    warm.hand_over()
+    gc.set_threshold(200_000)  # importing makes many objects and little garbage
+    frozen, *outputs = map(Path, sys.argv[1:])
+    try:
+        yield Job(json.loads(frozen.read_bytes()), frozen.parent.parent, outputs)
+    except DamagedFile as error:
+        error.path.unlink()
+        sys.exit(f"{error}. It was removed; run the same command again")
+    except (InputError, OSError) as error:
+        sys.exit(str(error))
+    gc.freeze()  # or the interpreter would search them all again as it exits

@@ -1,0 +1,72 @@
+"""A slip surface that a user draws, and the part of it that lies in the soil."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import Floats
+from slipfield.section.geometry import TOLERANCE, breaks, distance_to, level, merged
+
+
+class DrawnSurface(NamedTuple):
+    """A circle, or else a polyline."""
+
+    centre: tuple[float, float] | None
+    radius: float | None
+    points: Sequence[tuple[float, float]] | None
+
+    def buried(self, ground: Floats, chords: int) -> Floats | None:
+        """The part that lies in the soil, from left to right, or None."""
+        if self.centre and self.radius:
+            return _buried_arc(ground, np.array(self.centre), self.radius, chords)
+        return _buried_polyline(ground, np.array(self.points))
+
+
+def _largest_buried_span(x: Floats, depth_at_middles: Floats) -> tuple[float, float] | None:
+    spans, start, area = [], 0, 0.0
+    for i, depth in enumerate([*depth_at_middles, -1.0]):
+        if depth > TOLERANCE:
+            area += depth * (x[i + 1] - x[i])
+            continue
+        if area:
+            spans.append((area, x[start], x[i]))
+        start, area = i + 1, 0.0
+    return max(spans)[1:] if spans else None
+
+
+def _buried_polyline(ground: Floats, points: Floats) -> Floats | None:
+    """The largest part of the polyline that lies below the ground, or None."""
+    left, right = max(points[0, 0], ground[0, 0]), min(points[-1, 0], ground[-1, 0])
+    if right - left <= TOLERANCE:
+        return None
+    x = breaks([ground, points], left, right)
+    middles = (x[:-1] + x[1:]) / 2
+    span = _largest_buried_span(x, level(ground, middles) - level(points, middles))
+    if span is None:
+        return None
+    inner = points[(points[:, 0] > span[0] + TOLERANCE) & (points[:, 0] < span[1] - TOLERANCE)]
+    return np.vstack([[span[0], level(points, span[0])], inner, [span[1], level(points, span[1], "left")]])
+
+
+def _buried_arc(ground: Floats, centre: Floats, radius: float, chords: int) -> Floats | None:
+    """The largest part of the circle's lower half that lies below the ground, as equal chords, or None."""
+    start, step = ground[:-1] - centre, np.diff(ground, axis=0)
+    a, b, c = (step**2).sum(1), (start * step).sum(1), (start**2).sum(1) - radius**2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = (-b + np.array([[-1], [1]]) * np.sqrt(b**2 - a * c)) / a
+    cuts = (start[:, 0] + shares * step[:, 0])[(shares > -1e-9) & (shares < 1 + 1e-9)]
+    x = merged(np.clip([*cuts, *(ground[:, 0] - centre[0]), -radius, radius], -radius, radius))
+    x = x[(x >= start[0, 0] - TOLERANCE) & (x <= ground[-1, 0] - centre[0] + TOLERANCE)]
+    middles = (x[:-1] + x[1:]) / 2
+    depth = level(ground, middles + centre[0]) - centre[1] + np.sqrt(radius**2 - middles**2)
+    # A circle drawn through the toe ends there, even if it dips below the ground again beyond.
+    touches = x[distance_to(ground, centre + np.column_stack([x, -np.sqrt(radius**2 - x**2)])) < 1e-3]
+    cut_before = np.flatnonzero(np.isin(x[:-1], touches))
+    x, depth = np.insert(x, cut_before, x[cut_before]), np.insert(depth, cut_before, -1.0)
+    span = _largest_buried_span(x, depth)
+    if span is None:
+        return None
+    first, last = np.arcsin(np.array(span) / radius)
+    angle = np.linspace(first, last, chords + 1)
+    return centre + radius * np.column_stack([np.sin(angle), -np.cos(angle)])

@@ -1,0 +1,228 @@
+"""Cut the mass above a surface into slices, and find the loads on each.
+
+A slice never spans a vertex, a ground corner, a soil boundary or the water table, so its weight is exact.
+Forces are per metre of wall. Moments are anticlockwise about the middle of the slice's base.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import Floats, Records
+from slipfield.kernel.jit import compiled, inlined
+from slipfield.slices.layout import Layout
+
+EPS = 1e-7  # m
+ON_BOUNDARY = 1e-5  # m
+
+SLICE = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            *("x", "y", "cos", "sin", "length"),  # of the base: its middle, and its angle, positive uphill
+            *("down", "push", "moment", "pore"),  # loads: vertical, towards the exit, their moment, pore force
+            "bond",  # cohesive force for each kPa of its row's cohesion
+            *("cohesion", "tan_phi"),  # force and friction in the realisation at hand
+            *("nail_along", "nail_across", "nail_moment"),
+            *("lever", "normal", "tilt", "driving", "shape"),  # the method's own terms
+            *("thrust", "by_cohesion", "by_tan_phi"),  # results: interslice force, and derivatives of 1 / FOS
+        )
+    ]
+    + [("row", "i8")]
+)
+CROSSING = np.dtype(
+    [("slice", "i8"), ("nail", "i8"), ("stretched", "i8")]
+    + [(name, "f8") for name in ("inside", "beyond", "cos", "sin", "offset", "force")]
+)
+
+
+class Workspace(NamedTuple):
+    """Room for one surface in one realisation."""
+
+    slices: Records
+    crossings: Records
+    scalars: Floats
+
+
+def workspace(layout: Layout, vertices: int) -> Workspace:
+    most = layout.slices + (vertices + len(layout.edges)) * (layout.lines.shape[1] + 1)
+    scalars = layout.scalar_rows.size
+    return Workspace(np.zeros(most, SLICE), np.zeros(len(layout.nails), CROSSING), np.zeros(scalars))
+
+
+@inlined
+def strip_at(edges: Floats, x: float) -> int:
+    low, high = 0, len(edges) - 2
+    while low < high:
+        middle = (low + high + 1) // 2
+        if edges[middle] <= x + EPS:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@inlined
+def height(edges: Floats, lines: Floats, strip: int, line: int, x: float) -> float:
+    return lines[strip, line, 0] + lines[strip, line, 1] * (x - edges[strip])
+
+
+@compiled
+def depths(layout: Layout, points: Floats) -> tuple[float, float, float]:
+    """Least and greatest depth below the ground, and the x where the surface ends or meets the crack."""
+    edges, lines, crack = layout.edges, layout.lines, layout.crack_depth
+    least, greatest, end = np.inf, -np.inf, points[-1, 0]
+    strip = strip_at(edges, points[0, 0])
+    for j in range(len(points) - 1):
+        x0, stop = points[j, 0], points[j + 1, 0]
+        gradient = (points[j + 1, 1] - points[j, 1]) / (stop - x0)
+        while x0 < stop - EPS:
+            while edges[strip + 1] <= x0 + EPS and strip < len(edges) - 2:
+                strip += 1
+            x1 = stop if strip == len(edges) - 2 else min(stop, edges[strip + 1])
+            d0 = height(edges, lines, strip, 0, x0) - points[j, 1] - gradient * (x0 - points[j, 0])
+            d1 = d0 + (lines[strip, 0, 1] - gradient) * (x1 - x0)
+            least, greatest = min(least, d0, d1), max(greatest, d0, d1)
+            if crack > 0 and max(d0, d1) >= crack:
+                end = x1 if d1 >= crack else x0 + (x1 - x0) * (d0 - crack) / (d0 - d1)
+            x0 = x1
+    return least, greatest, end
+
+
+@inlined
+def admissible(layout: Layout, points: Floats) -> bool:
+    least, greatest, end = depths(layout, points)
+    return least > -ON_BOUNDARY and greatest >= layout.min_depth and end > points[0, 0] + ON_BOUNDARY
+
+
+@compiled
+def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int:
+    """Fill `slices` from the exit to the entry, and return how many there are."""
+    edges, lines = layout.edges, layout.lines
+    water = lines.shape[1] - 1
+    end = depths(layout, points)[2] if layout.crack_depth > 0 else points[-1, 0]
+    total = 0.0
+    for j in range(len(points) - 1):
+        total += math.sqrt((points[j + 1, 0] - points[j, 0]) ** 2 + (points[j + 1, 1] - points[j, 1]) ** 2)
+    n, strip, x0, y0 = 0, strip_at(edges, points[0, 0]), points[0, 0], points[0, 1]
+    top = y0
+    for j in range(len(points) - 1):
+        run, rise = points[j + 1, 0] - points[j, 0], points[j + 1, 1] - points[j, 1]
+        if run <= EPS:
+            continue
+        length, gradient = math.sqrt(run**2 + rise**2), rise / run
+        parts = max(1, math.ceil(length / total * layout.slices - 0.05))
+        for part in range(1, parts + 1):
+            stop = min(points[j, 0] + run * part / parts, end)
+            while x0 < stop - EPS:
+                while edges[strip + 1] <= x0 + EPS and strip < len(edges) - 2:
+                    strip += 1
+                x1 = stop if strip == len(edges) - 2 else min(stop, edges[strip + 1])
+                for line in range(1, water + 1):
+                    gap = height(edges, lines, strip, line, x0) - y0
+                    closing = gradient - lines[strip, line, 1]
+                    if abs(gap) > ON_BOUNDARY and 0 < gap * closing < (x1 - x0 - 10 * EPS) * closing**2:
+                        x1 = x0 + max(gap / closing, 2 * EPS)
+                y1 = points[j, 1] + gradient * (x1 - points[j, 0])
+                s = slices[n]
+                s.x, s.y, s.cos, s.sin = (x0 + x1) / 2, (y0 + y1) / 2, run / length, rise / length
+                s.length = (x1 - x0) * length / run
+                _weigh(layout, scalars, strip, s, x1 - x0, y1 - y0)
+                level = height(edges, lines, strip, water, x0)
+                if level > min(top, y0, y1) - abs(lines[strip, water, 1]) * (x1 - x0):
+                    _wet(layout, strip, s, x1 - x0, y1 - y0)
+                    _press_wall(s, layout.water_weight, level, top, height(edges, lines, strip, 0, x0))
+                n, x0, y0, top = n + 1, x1, y1, height(edges, lines, strip, 0, x1)
+    if n and top > y0 + ON_BOUNDARY:
+        pond = height(edges, lines, strip, water, x0)
+        _press_wall(slices[n - 1], layout.water_weight, pond if pond > top else y0 + layout.crack_water, top, y0)
+    _add_line_loads(layout.line_loads, slices, n, points[0, 0], x0)
+    return n
+
+
+@inlined
+def _weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float, rise: float) -> None:
+    """Soil weight, earthquake, surcharges and ru, and the soil and cell that the base lies in."""
+    edges, lines, soils = layout.edges, layout.lines, layout.soils
+    weight = moment = lift = 0.0
+    soil, below_top = len(soils) - 1, 0.0
+    # From the deepest soil up. Heights are above the middle of the base, at its left and right ends.
+    floor0, floor1 = -rise / 2, rise / 2
+    under = -1
+    for j in range(len(soils) - 1, -1, -1):
+        top, lean = height(edges, lines, strip, j, s.x) - s.y, lines[strip, j, 1] * width / 2
+        if top <= ON_BOUNDARY and j > 0 and weight == 0:
+            under = j if top >= -ON_BOUNDARY and under < 0 else under
+            continue
+        if weight == 0:
+            soil, below_top = j, max(top, 0.0)
+        top0, top1 = max(top - lean, floor0), max(top + lean, floor1)
+        load = scalars[layout.scalar_rows.unit_weight + j] * width
+        weight += load * (top0 - floor0 + top1 - floor1) / 2 + 1e-300
+        moment -= load * width * (top1 - floor1 - top0 + floor0) / 12
+        if layout.kh:
+            lift += load * (top0**2 + top0 * top1 + top1**2 - floor0**2 - floor0 * floor1 - floor1**2) / 6
+        floor0, floor1 = top0, top1
+    if under >= 0 and s.y > ON_BOUNDARY:
+        stress = weight / width * s.cos**2
+        if _mean_strength(soils[under], 0.0, stress) < _mean_strength(soils[soil], below_top, stress):
+            soil, below_top = under, 0.0
+    s.down, s.push, s.moment = weight, layout.kh * weight, moment + layout.kh * lift
+    for j in range(layout.surcharged.shape[1]):
+        s.down += layout.surcharged[strip, j] * scalars[layout.scalar_rows.surcharge + j] * width
+    s.pore = soils[soil].ru * weight / s.cos if soils[soil].ru else 0.0
+    s.bond = s.length * max(soils[soil].share_at_top + soils[soil].growth * below_top, 0.0)
+    column = min(max(int((abs(s.x) - edges[len(edges) // 2]) / layout.cell_width), 0), layout.rows.shape[2] - 1)
+    s.row = layout.rows[soil, min(max(int(s.y / layout.cell_height), 0), layout.rows.shape[1] - 1), column]
+
+
+@inlined
+def _mean_strength(soil: Records, depth: float, stress: float) -> float:
+    return soil.cohesion * (soil.share_at_top + soil.growth * depth) + stress * soil.tan_phi
+
+
+@inlined
+def _wet(layout: Layout, strip: int, s: Records, width: float, rise: float) -> None:
+    """Pore pressure on the base, and ponded water on the top."""
+    edges, lines, unit_weight = layout.edges, layout.lines, layout.water_weight
+    water = lines.shape[1] - 1
+    level, lean = height(edges, lines, strip, water, s.x), lines[strip, water, 1] * width
+    if level > s.y:
+        s.pore += unit_weight * (level - s.y) * s.length
+        s.moment += unit_weight * (lean - rise) * s.length**2 / 12
+    top, top_rise = height(edges, lines, strip, 0, s.x), lines[strip, 0, 1] * width
+    if level > top:
+        pressure = unit_weight * (level - top)
+        s.down += pressure * width
+        s.push -= pressure * top_rise
+        s.moment -= pressure * top_rise * (top - s.y)
+        s.moment -= unit_weight * (lean - top_rise) * (width**2 + top_rise**2) / 12
+
+
+@inlined
+def _press_wall(s: Records, unit_weight: float, level: float, start: float, end: float) -> None:
+    """Water against a vertical part of the mass's outline, which runs clockwise from `start` to `end`."""
+    head0, head1 = max(level - start, 0.0), max(level - end, 0.0)
+    if head0 != head1:
+        push = unit_weight * (head1**2 - head0**2) / 2
+        s.push += push
+        s.moment += push * (level - s.y) - unit_weight * (head1**3 - head0**3) / 3
+
+
+@inlined
+def _add_line_loads(loads: Records, slices: Records, n: int, start: float, end: float) -> None:
+    for j in range(len(loads)):
+        x, force = loads[j].x, loads[j].force
+        if n and start - EPS <= x <= end + EPS:
+            s = slices[slice_at(slices, n, x)]
+            s.down += force
+            s.moment -= force * (x - s.x)
+
+
+@inlined
+def slice_at(slices: Records, n: int, x: float) -> int:
+    i = 0
+    while i < n - 1 and slices[i].x + slices[i].length * slices[i].cos / 2 < x:
+        i += 1
+    return i

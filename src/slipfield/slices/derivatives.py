@@ -1,0 +1,69 @@
+"""How the FOS of a surface changes with the strength under each slice, and with the loads and nails."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import Floats, Ints
+from slipfield.kernel.jit import kernel
+from slipfield.slices import rigorous, simplified
+from slipfield.slices.cutting import Workspace, workspace
+from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.methods import solve_surface, take_scalars
+from slipfield.slices.surfaces import Surfaces
+
+
+class Derivatives(NamedTuple):
+    """A row for each surface. Those with fewer slices than the rest end in zeros."""
+
+    fos: Floats
+    rows: Ints  # (surfaces, slices): the row of `Strengths` that each slice reads
+    cohesion: Floats  # (surfaces, slices)
+    tan_phi: Floats
+    scalars: Floats  # (surfaces, rows of `Strengths.scalars`)
+
+
+@kernel
+def _differentiate(
+    layout: Layout, surfaces: Surfaces, strengths: Strengths, varying: Ints, work: Workspace, by: Derivatives
+) -> int:
+    most = 1
+    for lane in range(len(surfaces.points)):
+        points, x, y = surfaces.points[lane], surfaces.centres[lane, 0], surfaces.centres[lane, 1]
+        take_scalars(strengths, lane, work)
+        k, lam, n, _ = solve_surface(layout, points, x, y, strengths, lane, work)
+        by.fos[lane], most = 1 / k, max(most, n)
+        for i in range(n):
+            by.rows[lane, i] = work.slices[i].row
+        if not 0 < k < simplified.GREATEST_K:
+            continue
+        if lam == lam:
+            rigorous.differentiate(layout.action, work.slices, n, k, lam)
+        else:
+            simplified.differentiate(layout.action, work.slices, n, k)
+        for i in range(n):
+            s = work.slices[i]
+            by.cohesion[lane, i], by.tan_phi[lane, i] = -s.by_cohesion * s.bond / k**2, -s.by_tan_phi / k**2
+        for j in varying:
+            value = work.scalars[j]
+            step = 1e-4 * max(value, 1e-3)
+            work.scalars[j] = value + step
+            by.scalars[lane, j] = (1 / solve_surface(layout, points, x, y, strengths, lane, work).k - 1 / k) / step
+            work.scalars[j] = value
+    return most
+
+
+def differentiate(layout: Layout, surfaces: Surfaces, strengths: Strengths, varying: Ints) -> Derivatives:
+    """Surface i in realisation i: analytic by the strengths, and by differences for the `varying` scalars."""
+    assert surfaces.size <= strengths.cohesion.shape[1]
+    work = workspace(layout, surfaces.points.shape[1])
+    shape = surfaces.size, len(work.slices)
+    by = Derivatives(
+        np.empty(surfaces.size),
+        np.zeros(shape, int),
+        np.zeros(shape),
+        np.zeros(shape),
+        np.zeros((surfaces.size, len(work.scalars))),
+    )
+    n = _differentiate(layout, surfaces, strengths, varying, work, by)
+    return by._replace(rows=by.rows[:, :n], cohesion=by.cohesion[:, :n], tan_phi=by.tan_phi[:, :n])

@@ -1,0 +1,104 @@
+"""Where on the ground line trial surfaces may leave and enter, as stations: distances along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slipfield.common.arrays import Floats
+from slipfield.section import geometry
+from slipfield.section.geometry import TOLERANCE
+from slipfield.section.section import Section
+from slipfield.slices.layout import Layout, to_layout
+from slipfield.slices.settings import Settings
+
+MOST_CORNERS = 16
+
+
+@dataclass(frozen=True)
+class Side:
+    """One of the two directions of sliding, in its own copy of the section."""
+
+    index: int  # into `Layout.ground`
+    ground: Floats
+    exit: tuple[float, float]
+    entry: tuple[float, float]
+    landmarks: Floats  # corners, outcrops, nail heads and the edges of loads
+
+    def stations(self, span: tuple[float, float], count: float) -> Floats:
+        """The landmarks in the span and about `count` more stations, closest together on and near the face."""
+        known = geometry.stations(self.ground)
+        fine = np.linspace(0, known[-1], 2001)
+        step = np.diff(self.ground, axis=0)
+        steepness = step[:, 1] / np.diff(known)
+        face = np.flatnonzero(steepness >= 0.3 * steepness.max())
+        away = np.maximum(np.maximum(known[face, None] - fine, fine - known[face + 1, None]), 0).min(axis=0)
+        measure = np.cumsum((1 + away / (self.ground[:, 1].max() + np.ptp(self.ground[:, 1])) * 2) ** -2.0)
+        measure = (measure - measure[0]) / (measure[-1] - measure[0])
+        fixed = geometry.merged(np.append(span, np.clip(self.landmarks, *span)))
+        marks = np.interp(fixed, fine, measure)
+        parts = np.ceil(np.diff(marks) / max(marks[-1] - marks[0], 1e-12) * count - 0.3).clip(1).astype(int)
+        between = [np.linspace(marks[i], marks[i + 1], n + 1)[1:-1] for i, n in enumerate(parts)]
+        return np.sort(np.append(fixed, np.interp(np.concatenate([[], *between]), measure, fine)))
+
+    def pairs(self, exits: Floats, entries: Floats) -> tuple[Floats, Floats]:
+        """Index pairs of an exit and an entry that lies behind and above it."""
+        low, high = geometry.along(self.ground, exits), geometry.along(self.ground, entries)
+        first, second = np.nonzero((high[None] - low[:, None] > 1e-4).all(axis=-1))
+        return first, second
+
+
+def sides(section: Section, settings: Settings, layout: Layout) -> list[Side]:
+    found = []
+    for index, direction in enumerate((-1, 1)):
+        ground = layout.ground[index, :, :2]
+        if np.diff(ground[:, 1]).max() <= 0:
+            continue
+        spans = [
+            _span(ground, np.sort(to_layout(section, np.column_stack([x, (0, 0)]), direction)[:, 0]))
+            if x
+            else (0.0, layout.ground[index, -1, 2])
+            for x in (settings.exit, settings.entry)
+        ]
+        found.append(Side(index, ground, spans[0], spans[1], _landmarks(layout, ground)))
+    return found
+
+
+def _span(ground: Floats, x: Floats) -> tuple[float, float]:
+    """From the first station at x[0] to the last at x[1], so that a vertical face at either is included."""
+    x = np.clip(x, ground[0, 0], ground[-1, 0])
+    known, ends = geometry.stations(ground), np.interp(x, ground[:, 0], geometry.stations(ground))
+    first, last = (np.append(known[np.abs(ground[:, 0] - x[i]) <= TOLERANCE], ends[i]) for i in (0, 1))
+    return float(first.min()), float(last.max())
+
+
+def station_of(ground: Floats, points: Floats) -> Floats:
+    """The station of the nearest point of the ground line."""
+    start, step = ground[:-1], np.diff(ground, axis=0)
+    offset = points[:, None] - start
+    share = np.clip((offset * step).sum(-1) / (step**2).sum(-1), 0, 1)
+    nearest = np.linalg.norm(offset - share[..., None] * step, axis=-1).argmin(axis=1)
+    known = geometry.stations(ground)
+    return known[nearest] + share[np.arange(len(points)), nearest] * np.diff(known)[nearest]
+
+
+def _landmarks(layout: Layout, ground: Floats) -> Floats:
+    run, rise = np.diff(ground, axis=0).T
+    turn = np.abs(np.diff(np.arctan2(rise, run)))
+    sharpest = np.argsort(-turn.round(6), kind="stable")[:MOST_CORNERS]
+    points = [ground[1 + sharpest[turn[sharpest] > 1e-3]], np.column_stack([layout.nails["x"], layout.nails["y"]])]
+    # Each strip's two ends, in order along the ground: a soil crops out where its cover comes to nothing.
+    x = np.column_stack([layout.edges[:-1], layout.edges[1:]])
+    y = layout.lines[:, None, :-1, 0] + layout.lines[:, None, :-1, 1] * (x - x[:, :1])[..., None]
+    own = (x.min(axis=1) >= ground[0, 0] - TOLERANCE) & (x.max(axis=1) <= ground[-1, 0] + TOLERANCE)
+    x, y = x[own].ravel(), y[own].reshape(-1, y.shape[-1])
+    for soil in range(1, y.shape[1]):
+        covered = y[:, 0] - y[:, soil] > TOLERANCE
+        changes = np.flatnonzero(covered[1:] != covered[:-1])
+        at = np.where(np.diff(x)[changes] > TOLERANCE, changes + covered[changes], changes + ~covered[changes])
+        points.append(np.column_stack([x[at], y[at, soil]])[:MOST_CORNERS])
+    loaded = layout.surcharged[own]
+    at = 2 * np.flatnonzero((loaded[1:] != loaded[:-1]).any(axis=1))[:MOST_CORNERS] + 1
+    loads = layout.line_loads["x"][:MOST_CORNERS]
+    points += [np.column_stack([x[at], y[at, 0]]), np.column_stack([loads, geometry.level(ground, loads)])]
+    found = np.concatenate(points)
+    return station_of(ground, found[found[:, 0] * ground[0, 0] > 0])

@@ -1,0 +1,137 @@
+"""The critical surface of a section, searched anew in each realisation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import BLOCK, Flags, Floats, Ints, block_array
+from slipfield.common.errors import BadValue
+from slipfield.section.drawn import DrawnSurface
+from slipfield.section.section import Section
+from slipfield.slices.circles import trial_circles
+from slipfield.slices.ends import Side, sides, station_of
+from slipfield.slices.layout import Layout, Strengths, to_layout
+from slipfield.slices.methods import fos_table
+from slipfield.slices.noncircular import PolylineSearch
+from slipfield.slices.scan import Family
+from slipfield.slices.settings import Settings
+from slipfield.slices.surfaces import Surfaces, joined
+
+WEAKENED_TO = 0.6
+
+
+class Critical(NamedTuple):
+    """An entry for each realisation."""
+
+    fos: Floats  # infinite if nothing can slide, NaN if no surface could be solved
+    pool: Surfaces
+    surface_index: Ints  # in the pool
+    unsolved: Ints  # surfaces that might have been critical, but had no solution
+    unsolved_fos: Floats  # the least FOS that a simpler method gives those
+
+    @property
+    def surfaces(self) -> Surfaces:
+        return self.pool.take(self.surface_index)
+
+
+class Search:
+    def __init__(
+        self, section: Section, settings: Settings, layout: Layout, mean: Strengths, varying_loads: Ints
+    ) -> None:
+        self.polylines: PolylineSearch | None = None
+        self.sides: list[Side] = []
+        if settings.given:
+            self.family = Family(layout, _given(section, settings.given, layout.slices), mean, varying_loads)
+            return
+        self.sides = sides(section, settings, layout)
+        scenarios, count = _scenarios(layout, mean)
+        surfaces, thetas = settings.surfaces, [theta for theta in settings.cells.thetas if theta]
+
+        def rate(trials: Surfaces) -> Floats:
+            return fos_table(layout, trials, scenarios, count)
+
+        def rate_for_fields(trials: Surfaces) -> Floats:
+            fos = rate(trials)
+            return np.column_stack([fos, _exposure(trials, fos, np.min(thetas, axis=0))])
+
+        circles = trial_circles(layout, self.sides, surfaces, rate_for_fields if thetas else rate)
+        if not circles.size:
+            raise BadValue("analysis.search", "no surface fits the ranges and min_depth; widen them")
+        self.family = Family(layout, circles, mean, varying_loads)
+        if settings.noncircular:
+            self.polylines = PolylineSearch(layout, self.sides, circles, surfaces, scenarios, rate, varying_loads)
+
+    @property
+    def fixed_surfaces(self) -> Surfaces:
+        """The trial surfaces that every realisation shares."""
+        families = [self.family, *(self.polylines.families if self.polylines else [])]
+        return joined([family.surfaces for family in families])
+
+    @property
+    def unsolved_at_mean(self) -> int:
+        return int(np.isnan(self.family.mean_fos).sum())
+
+    def critical(self, strengths: Strengths, count: int = BLOCK) -> Critical:
+        fos, index, unsolved, unsolved_fos = self.family.scan(strengths, count)
+        if self.polylines is None:
+            return Critical(fos, self.family.surfaces, index, unsolved, unsolved_fos)
+        circles = self.family.surfaces.take(index)
+        lower, polylines = self.polylines.critical(strengths, circles)
+        wins = (lower < fos) | (np.isnan(fos) & np.isfinite(lower))
+        pool = joined([circles, polylines]).take(np.arange(count) + count * wins)
+        return Critical(np.where(wins, lower, fos), pool, np.arange(count), unsolved, unsolved_fos)
+
+    def at_range_end(self, surfaces: Surfaces) -> Flags:
+        """Whether each surface ends where the ground line or a search range does, and so may be cut short."""
+        touching = np.zeros(surfaces.size, bool)
+        for side in self.sides:
+            own = surfaces.points[:, 0, 0] * side.ground[0, 0] > 0
+            slack = 0.005 * np.ptp(side.ground[:, 1])
+            for end, (low, high) in ((0, side.exit), (-1, side.entry)):
+                station = station_of(side.ground, surfaces.points[own, end])
+                touching[own] |= (high - low > 2 * slack) & (np.minimum(station - low, high - station) < slack)
+        return touching
+
+
+def _given(section: Section, given: DrawnSurface, chords: int) -> Surfaces:
+    """The given surface, sliding towards its lower end; both ways if its ends are level."""
+    points = given.buried(section.ground, chords)
+    assert points is not None, "the case's checks refuse a surface that misses the ground"
+    rise, found = points[-1, 1] - points[0, 1], []
+    for direction in (1, -1):
+        if direction * rise > -1e-6:
+            centre = to_layout(section, np.array([given.centre or (np.nan, np.nan)]), direction)
+            found.append(Surfaces(to_layout(section, points[None, ::direction], direction), centre))
+    return joined(found)
+
+
+def _scenarios(layout: Layout, mean: Strengths) -> tuple[Strengths, int]:
+    """The mean in lane 0, then each soil's cohesion and friction, and the nails, weakened in turn.
+
+    They show which surfaces can become critical when something is weaker than its mean.
+    """
+    scenarios = Strengths(*(block_array(len(array)) for array in mean))
+    for target, source in zip(scenarios, mean, strict=True):
+        target[:] = source[:, :1]
+    lane = 1
+    for rows in layout.rows:
+        own = slice(rows.min(), rows.max() + 1)
+        for name in ("cohesion", "tan_phi"):
+            if getattr(mean, name)[own, 0].any():
+                getattr(scenarios, name)[own, lane] *= WEAKENED_TO
+                lane += 1
+    if len(layout.nails):
+        scenarios.scalars[[layout.scalar_rows.tensile, layout.scalar_rows.pullout], lane] *= WEAKENED_TO
+        lane += 1
+    return scenarios, lane
+
+
+def _exposure(surfaces: Surfaces, fos: Floats, theta: Floats) -> Floats:
+    """Each surface's margin against a weak patch the size of theta; least for the most exposed.
+
+    A small surface can have a high FOS and still fail first, because it averages over so little soil.
+    """
+    patches = 1 + (np.abs(np.diff(surfaces.points, axis=1)) / theta).sum(axis=(1, 2))
+    with np.errstate(all="ignore"):
+        loss = np.linalg.norm(fos[:, :1] - fos[:, 1:], axis=1)
+        return (fos[:, 0] - 1) / loss * np.sqrt(patches)

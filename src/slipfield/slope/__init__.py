@@ -1,1 +1,0 @@
-"""Limit equilibrium: geometry, slices, nails, methods and search. Knows no probability."""

@@ -1,0 +1,1 @@
+"""Result files: their format, and what a job reads and writes."""

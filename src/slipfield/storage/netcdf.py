@@ -1,0 +1,62 @@
+"""NetCDF in and out. docs/results.md describes the format."""
+
+import json
+import os
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from slipfield import __version__
+from slipfield.common.errors import DamagedFile, InputError
+from slipfield.common.files import is_whole_netcdf, replacing
+from slipfield.storage.quantities import QUANTITIES
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "snakemake")
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {"slipfield": __version__} | {name: version(name) for name in _LIBRARIES}
+
+
+def write(dataset: xr.Dataset, path: Path, case: Any, seed: Any) -> None:
+    """`case` is the plain data of whatever made the dataset."""
+    for name, variable in dataset.variables.items():
+        if "long_name" not in variable.attrs:
+            variable.attrs["units"], variable.attrs["long_name"] = QUANTITIES[str(name)]
+    dataset.attrs |= {
+        "format_version": FORMAT_VERSION,
+        "case": json.dumps(case),
+        "seed": json.dumps(seed),
+        "versions": json.dumps(versions()),
+    }
+    with replacing(path) as partial:
+        try:
+            dataset.to_netcdf(partial, engine="netcdf4")
+        except (RuntimeError, PermissionError) as error:  # how the NetCDF library reports a failed write
+            raise OSError(f"cannot write {path} ({error}); is the disk full?") from error
+
+
+def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Load a NetCDF file that this or an earlier slipfield wrote, or the summary in a study's folder."""
+    file = Path(path) / "summary.nc" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: there is no such file")
+    try:
+        if not is_whole_netcdf(file):
+            raise OSError("it is cut short, or is no NetCDF-4 file")
+        dataset = xr.load_dataset(file, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError, AttributeError) as error:
+        raise DamagedFile(file, f"{file}: cannot be read: {error}") from None
+    found = dataset.attrs.get("format_version")
+    if found is None:
+        raise InputError(f"{file}: slipfield did not write this file; it has no format_version")
+    if int(found) > FORMAT_VERSION:
+        raise InputError(
+            f"{file}: format version {found} is newer than this slipfield's ({FORMAT_VERSION}); upgrade it"
+        )
+    return dataset

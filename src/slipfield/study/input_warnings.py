@@ -1,0 +1,32 @@
+"""Warnings that follow from a case alone, before any surface is searched."""
+
+from functools import lru_cache
+
+from slipfield.fields.basis import FieldSpec, build_basis
+from slipfield.study.distributions import marginal_of
+from slipfield.study.resolution import Resolution, field_spec
+from slipfield.study.schema import Case
+
+
+@lru_cache(maxsize=1000)
+def _kept(spec: FieldSpec) -> tuple[int, float]:
+    basis = build_basis(spec)
+    return basis.terms, float(basis.variances.sum())
+
+
+def of_inputs(case: Case, resolution: Resolution) -> list[str]:
+    found, quantities = list(resolution.warnings), case.scalars
+    for i, soil in enumerate(case.soils):
+        quantities |= {f"soils.{i}.{name}": getattr(soil, name) for name in soil.random_strengths}
+        spec = field_spec(case, resolution, soil)
+        if spec and (spec.kl_terms or spec.kl_variance) and (kept := _kept(spec))[1] < 0.999:
+            found.append(
+                f"{kept[0]:,} KL terms keep {kept[1]:.1%} of the variance in soils.{i}; "
+                "the rest is left out, which can make Pf too low"
+            )
+        if soil.ru and case.water:
+            found.append(f"soils.{i} has both ru and a water table, and their pore pressures are added")
+    for key, value in quantities.items():
+        if value.random and (share := marginal_of(key, value).clipped_share) > 0.01:
+            found.append(f"{share:.1%} of the values of {key} are clipped to what is physically possible")
+    return found
