@@ -4,14 +4,18 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from slipfield.slices.inspection import inspect
 from slipfield.slices.layout import SPENCER, Layout, Strengths
-from slipfield.slices.methods import floored_ones
+from slipfield.slices.outcome import Outcome
 from slipfield.slices.search import Critical, Search
 
 MOST_INSPECTED = 1000  # failures; enough to tell a share
 MATTERS = 0.05  # of the failures
-_AT_END = "the end of the ground line or of a search range, so a weaker one may lie beyond; extend it"
-_FLOORED = "so steep an exit that m_alpha was held at its floor; check with spencer"
+UNSOLVED_MATTERS = 0.995  # an unsolved surface's FOS by a simpler method, as a share of the critical FOS
+_AT_END = "touches the end of the ground line or of a search range, so a weaker one may lie beyond; extend it"
+_FLOORED = "has so steep an exit that m_alpha was held at its floor; check with spencer"
+_UNRESISTED = "has nothing to resist sliding, so its FOS is 0; check the strengths, pore pressures and water in cracks"
+_DISPUTED = "gets a very different FOS from another method of slices, so Pf depends on the method; compare them"
 
 
 @dataclass
@@ -20,6 +24,8 @@ class Tally:
     inspected: int = 0
     at_range_end: int = 0
     floored: int = 0
+    disputed: int = 0
+    unresisted: int = 0
     unsolved: int = 0  # surfaces, over all realisations
     hidden: int = 0  # safe realisations in which an unsolved surface fails by a simpler method
 
@@ -28,19 +34,28 @@ class Tally:
         self.failures += (count := int(failed.sum()))
         if layout.method >= SPENCER:
             self.unsolved += int(critical.unsolved.sum())
-            self.hidden += int((~failed & (critical.unsolved_fos < 1)).sum())
+            self.hidden += int(((critical.fos >= 1) & (critical.unsolved_fos < 1)).sum())
         if count and self.inspected < MOST_INSPECTED:
+            found = inspect(layout, critical.surfaces, strengths, failed)
             self.inspected += count
             self.at_range_end += int(search.at_range_end(critical.pool.take(critical.surface_index[failed])).sum())
-            self.floored += int(floored_ones(layout, critical.surfaces, strengths, failed).sum())
+            self.floored += int(found.floored.sum())
+            self.disputed += int(found.disputed.sum())
+            self.unresisted += int((critical.fos == 0).sum())
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(**{name: count + getattr(other, name) for name, count in asdict(self).items()})
 
     def warnings(self) -> list[str]:
+        counts = {
+            _AT_END: self.at_range_end,
+            _FLOORED: self.floored,
+            _DISPUTED: self.disputed,
+            _UNRESISTED: self.unresisted,
+        }
         found = [
             f"in {count / self.inspected:.0%} of failures the critical surface {problem}"
-            for count, problem in ((self.at_range_end, f"touches {_AT_END}"), (self.floored, f"has {_FLOORED}"))
+            for problem, count in counts.items()
             if count > MATTERS * self.inspected
         ]
         if self.hidden > MATTERS * self.failures:
@@ -54,15 +69,24 @@ class Tally:
 def of_critical_surface(critical: Critical, search: Search, layout: Layout, strengths: Strengths) -> list[str]:
     """Warnings about the first realisation's result."""
     fos, found = critical.fos[0], []
-    if np.isnan(fos):
+    outcome = Outcome.of_fos(fos)
+    if outcome == Outcome.NO_SOLUTION:
         return ["the method has no solution on any surface; try bishop or janbu"]
-    if np.isinf(fos):
+    if outcome == Outcome.NOTHING_DRIVES:
         return ["nothing drives the mass at mean values, so its FOS is infinite"]
-    if search.at_range_end(critical.surfaces)[0]:
-        found.append(f"the critical surface touches {_AT_END}")
-    if floored_ones(layout, critical.surfaces, strengths, np.ones(1, bool))[0]:
-        found.append(f"the critical surface has {_FLOORED}")
-    if critical.unsolved_fos[0] < 0.99 * fos:
+    if outcome == Outcome.NOTHING_RESISTS:
+        found.append(f"the critical surface {_UNRESISTED}")
+    elif search.at_range_end(critical.surfaces)[0]:
+        found.append(f"the critical surface {_AT_END}")
+    closer = inspect(layout, critical.surfaces, strengths, np.ones(1, bool))
+    if closer.floored[0]:
+        found.append(f"the critical surface {_FLOORED}")
+    if closer.disputed[0]:
+        found.append(
+            f"the methods disagree widely: on the critical surface {closer.peers[0]} gives a FOS of "
+            f"{closer.peer_fos[0]:.3f}, against {fos:.3f}; compare them before you rely on either"
+        )
+    if critical.unsolved_fos[0] < UNSOLVED_MATTERS * fos:
         found.append(
             f"{critical.unsolved[0]:,} trial surfaces had no solution, and a simpler method gives one of them "
             f"a FOS of {critical.unsolved_fos[0]:.3f}"

@@ -8,8 +8,8 @@ from slipfield.common.arrays import Floats
 from slipfield.model import cautions
 from slipfield.model.slope import SlopeModel
 from slipfield.section import nails
+from slipfield.slices.inspection import nail_crossings
 from slipfield.slices.layout import Strengths, to_survey
-from slipfield.slices.methods import nail_crossings
 from slipfield.slices.shape import measures
 from slipfield.slices.surfaces import Surfaces
 from slipfield.study.input_warnings import of_inputs

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.section.geometry import TOLERANCE, breaks, distance_to, level, merged
+from slipfield.section.geometry import TOLERANCE, breaks, distance_to, level, merged, slack
+
+LEAST_FALL = 0.01  # m, so that size decides between pieces with level ends
 
 
 class DrawnSurface(NamedTuple):
@@ -23,26 +25,30 @@ class DrawnSurface(NamedTuple):
         return _buried_polyline(ground, np.array(self.points))
 
 
-def _largest_buried_span(x: Floats, depth_at_middles: Floats) -> tuple[float, float] | None:
+def _sliding_span(x: Floats, y: Floats, depth_at_middles: Floats) -> tuple[float, float] | None:
+    """Of the buried pieces of a line through x and y, the one with the most soil times fall from end to end.
+
+    Size alone would pick the part of a toe circle that dips under the level ground in front.
+    """
     spans, start, area = [], 0, 0.0
     for i, depth in enumerate([*depth_at_middles, -1.0]):
         if depth > TOLERANCE:
             area += depth * (x[i + 1] - x[i])
             continue
         if area:
-            spans.append((area, x[start], x[i]))
+            spans.append((area * (abs(y[i] - y[start]) + LEAST_FALL), x[start], x[i]))
         start, area = i + 1, 0.0
     return max(spans)[1:] if spans else None
 
 
 def _buried_polyline(ground: Floats, points: Floats) -> Floats | None:
-    """The largest part of the polyline that lies below the ground, or None."""
+    """The polyline's sliding piece, or None."""
     left, right = max(points[0, 0], ground[0, 0]), min(points[-1, 0], ground[-1, 0])
     if right - left <= TOLERANCE:
         return None
     x = breaks([ground, points], left, right)
     middles = (x[:-1] + x[1:]) / 2
-    span = _largest_buried_span(x, level(ground, middles) - level(points, middles))
+    span = _sliding_span(x, level(points, x), level(ground, middles) - level(points, middles))
     if span is None:
         return None
     inner = points[(points[:, 0] > span[0] + TOLERANCE) & (points[:, 0] < span[1] - TOLERANCE)]
@@ -50,7 +56,7 @@ def _buried_polyline(ground: Floats, points: Floats) -> Floats | None:
 
 
 def _buried_arc(ground: Floats, centre: Floats, radius: float, chords: int) -> Floats | None:
-    """The largest part of the circle's lower half that lies below the ground, as equal chords, or None."""
+    """The sliding piece of the circle's lower half, as equal chords, or None."""
     start, step = ground[:-1] - centre, np.diff(ground, axis=0)
     a, b, c = (step**2).sum(1), (start * step).sum(1), (start**2).sum(1) - radius**2
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -61,10 +67,10 @@ def _buried_arc(ground: Floats, centre: Floats, radius: float, chords: int) -> F
     middles = (x[:-1] + x[1:]) / 2
     depth = level(ground, middles + centre[0]) - centre[1] + np.sqrt(radius**2 - middles**2)
     # A circle drawn through the toe ends there, even if it dips below the ground again beyond.
-    touches = x[distance_to(ground, centre + np.column_stack([x, -np.sqrt(radius**2 - x**2)])) < 1e-3]
+    touches = x[distance_to(ground, centre + np.column_stack([x, -np.sqrt(radius**2 - x**2)])) < slack(ground)]
     cut_before = np.flatnonzero(np.isin(x[:-1], touches))
     x, depth = np.insert(x, cut_before, x[cut_before]), np.insert(depth, cut_before, -1.0)
-    span = _largest_buried_span(x, depth)
+    span = _sliding_span(x, -np.sqrt(radius**2 - x**2), depth)
     if span is None:
         return None
     first, last = np.arcsin(np.array(span) / radius)

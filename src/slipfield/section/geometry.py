@@ -8,6 +8,7 @@ import numpy as np
 from slipfield.common.arrays import Floats
 
 TOLERANCE = 1e-6  # m
+DRAWING_ERROR = 0.002  # of the ground's height: lines that pass closer than this were meant to meet
 
 
 def level(line: Floats, x: Floats | float, side: str = "right") -> Floats:
@@ -53,11 +54,34 @@ def soil_tops(lines: Sequence[Floats], x: Floats | float, side: str = "right") -
     return np.minimum.accumulate([level(line, x, side) for line in lines], axis=0)
 
 
+def slack(ground: Floats) -> float:
+    return DRAWING_ERROR * float(np.ptp(ground[:, 1]))
+
+
+def snapped(line: Floats, ground: Floats) -> Floats:
+    """The line, with each point that only just misses a steep face moved sideways onto it.
+
+    Otherwise a hair's breadth of water in front of a wall would press on it as hard as a lake, and one of weak
+    soil would be the critical slip.
+    """
+    (x0, y0), (run, rise) = ground[:-1].T, np.diff(ground, axis=0).T
+    steep, within = np.abs(rise) > run, slack(ground)
+    if not steep.any():
+        return line
+    share = (line[:, 1:] - y0[steep]) / rise[steep]
+    shifts = x0[steep] + share.clip(0, 1) * run[steep] - line[:, :1]
+    shifts[np.abs((share - share.clip(0, 1)) * rise[steep]) > within] = np.inf
+    shift = shifts[np.arange(len(line)), np.abs(shifts).argmin(axis=1)]
+    x = line[:, 0] + np.where(np.abs(shift) <= within, shift, 0)
+    return np.column_stack([np.maximum.accumulate(x), line[:, 1]])
+
+
 def face_points(ground: Floats, elevations: Sequence[float]) -> tuple[int, Floats]:
     """Where the main face reaches each elevation (x, NaN if nowhere), and the sign of x into the slope.
 
-    The main face is the highest rise of the ground line. Where it passes an elevation more than once, the
-    steepest passage counts, and a bench at that very elevation yields to the face above it.
+    The main face is the highest rise of the ground line, or the steeper of two as high. Where it passes an
+    elevation more than once, the steepest passage counts, and a bench at that very elevation yields to the
+    face above it.
     """
     rises = []
     for inward, line in ((1, ground), (-1, ground[::-1])):
@@ -65,8 +89,9 @@ def face_points(ground: Floats, elevations: Sequence[float]) -> tuple[int, Float
         crest = int(height.argmax())
         toe = crest - int(line[crest::-1, 1].argmin())
         run = abs(line[crest, 0] - line[toe, 0])
-        rises.append((round(height[crest], 6), -round(run, 6), inward, line[toe : crest + 1]))
-    *_, inward, face = max(rises, key=lambda rise: rise[:3])
+        rises.append((height[crest], -round(run, 6), inward, line[toe : crest + 1]))
+    highest = max(rise[0] for rise in rises) - slack(ground)
+    *_, inward, face = max((rise for rise in rises if rise[0] >= highest), key=lambda rise: rise[1:3])
     found = []
     for y in elevations:
         passages = [

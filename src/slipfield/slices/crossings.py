@@ -24,9 +24,19 @@ def mobilised(action: int, k: Lanes) -> tuple[Lanes, Lanes]:
     return (one if action == ACTIVE else k), (k if action == PASSIVE else one)
 
 
+@inlined
+def stretched(action: int, along: float, across: float, tan_phi: float, k: float) -> bool:
+    """Whether a nail's pull helps. On a base so steep that sliding would shorten the nail, it takes no tension."""
+    k_along, k_across = mobilised(action, k)
+    return k_along * along + k * k_across * across * tan_phi > 0
+
+
 @compiled
 def cross(layout: Layout, exit_point: Floats, slices: Records, n: int, crossings: Records) -> int:
-    """Fill `crossings` for the nails whose heads ride on the sliding mass, and return how many there are."""
+    """Fill `crossings` for the nails whose heads ride on the sliding mass, and return how many there are.
+
+    A nail that leaves the mass through the tension crack crosses no base, and is left out.
+    """
     cos, sin, count = layout.nail_cos, layout.nail_sin, 0
     for nail in range(len(layout.nails)):
         x, y, length = layout.nails[nail].x, layout.nails[nail].y, layout.nails[nail].length
@@ -47,21 +57,4 @@ def cross(layout: Layout, exit_point: Floats, slices: Records, n: int, crossings
                 c.offset = (x + inside * cos - s.x) * s.cos + (y - inside * sin - s.y) * s.sin
                 count += 1
             break
-        else:
-            count += _through_crack(layout, nail, slices, n, crossings[count])
     return count
-
-
-@inlined
-def _through_crack(layout: Layout, nail: int, slices: Records, n: int, c: Records) -> int:
-    """A nail that leaves the mass through the tension crack pulls on the last slice."""
-    cos, sin, s = layout.nail_cos, layout.nail_sin, slices[n - 1]
-    x, y, length = layout.nails[nail].x, layout.nails[nail].y, layout.nails[nail].length
-    inside = (s.x + s.cos * s.length / 2 - x) / cos
-    across = s.sin * cos + s.cos * sin
-    if not (ON_BOUNDARY < inside < length and across > 0.01):
-        return 0
-    c.slice, c.nail, c.inside, c.beyond = n - 1, nail, inside, length - inside
-    c.cos, c.sin = s.cos * cos - s.sin * sin, across
-    c.offset = ((x - s.x) * sin + (y - s.y) * cos) / across  # where its line meets that of the base
-    return 1

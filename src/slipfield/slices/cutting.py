@@ -15,6 +15,9 @@ from slipfield.slices.layout import Layout
 
 EPS = 1e-7  # m
 ON_BOUNDARY = 1e-5  # m
+# A pond's still water counts in full once the exit lies this share of the surface's rise under it. Fading it in
+# keeps a puddle from changing the FOS by a step.
+DEEP_POND = 0.25
 
 SLICE = np.dtype(
     [
@@ -22,10 +25,11 @@ SLICE = np.dtype(
         for name in (
             *("x", "y", "cos", "sin", "length"),  # of the base: its middle, and its angle, positive uphill
             *("down", "push", "moment", "pore"),  # loads: vertical, towards the exit, their moment, pore force
+            "still_water",  # the force of the pond's still water on the left side
             "bond",  # cohesive force for each kPa of its row's cohesion
             *("cohesion", "tan_phi"),  # force and friction in the realisation at hand
             *("nail_along", "nail_across", "nail_moment"),
-            *("lever", "normal", "tilt", "driving", "shape"),  # the method's own terms
+            *("lever", "normal", "tilt", "driving", "couple", "shape"),  # the method's own terms
             *("thrust", "by_cohesion", "by_tan_phi"),  # results: interslice force, and derivatives of 1 / FOS
         )
     ]
@@ -107,6 +111,13 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
         total += math.sqrt((points[j + 1, 0] - points[j, 0]) ** 2 + (points[j + 1, 1] - points[j, 1]) ** 2)
     n, strip, x0, y0 = 0, strip_at(edges, points[0, 0]), points[0, 0], points[0, 1]
     top = y0
+    pond = height(
+        edges, lines, strip - (x0 < edges[strip] + EPS and x0 > layout.ground[int(x0 > 0), 0, 0] + EPS), water, x0
+    )
+    still_weight = layout.water_weight * min(
+        max(pond - y0, 0.0) / (DEEP_POND * max(points[-1, 1] - y0, layout.min_depth)), 1.0
+    )
+    beside = pond  # the water level at the right of the slice before
     for j in range(len(points) - 1):
         run, rise = points[j + 1, 0] - points[j, 0], points[j + 1, 1] - points[j, 1]
         if run <= EPS:
@@ -129,14 +140,16 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                 s.x, s.y, s.cos, s.sin = (x0 + x1) / 2, (y0 + y1) / 2, run / length, rise / length
                 s.length = (x1 - x0) * length / run
                 _weigh(layout, scalars, strip, s, x1 - x0, y1 - y0)
-                level = height(edges, lines, strip, water, x0)
-                if level > min(top, y0, y1) - abs(lines[strip, water, 1]) * (x1 - x0):
+                level, ground = height(edges, lines, strip, water, x0), height(edges, lines, strip, 0, x0)
+                s.still_water = _water_force(still_weight, pond, min(top, ground), y0) if still_weight else 0.0
+                if max(level, beside) > min(top, y0, y1) - abs(lines[strip, water, 1]) * (x1 - x0):
                     _wet(layout, strip, s, x1 - x0, y1 - y0)
-                    _press_wall(s, layout.water_weight, level, top, height(edges, lines, strip, 0, x0))
+                    # A step in the ground feels the water on its open side, not that in the soil behind it.
+                    _press_wall(s, layout.water_weight, beside if ground > top else level, top, ground)
                 n, x0, y0, top = n + 1, x1, y1, height(edges, lines, strip, 0, x1)
+                beside = height(edges, lines, strip, water, x1)
     if n and top > y0 + ON_BOUNDARY:
-        pond = height(edges, lines, strip, water, x0)
-        _press_wall(slices[n - 1], layout.water_weight, pond if pond > top else y0 + layout.crack_water, top, y0)
+        _press_wall(slices[n - 1], layout.water_weight, _level_behind(layout, x0, y0, top), top, y0)
     _add_line_loads(layout.line_loads, slices, n, points[0, 0], x0)
     return n
 
@@ -201,11 +214,27 @@ def _wet(layout: Layout, strip: int, s: Records, width: float, rise: float) -> N
 
 
 @inlined
+def _level_behind(layout: Layout, x: float, y: float, top: float) -> float:
+    """The water level against the upper end of the mass: a pond's where one stands there, or else the crack's."""
+    edges, lines = layout.edges, layout.lines
+    strip = strip_at(edges, min(x, layout.ground[int(x > 0), -1, 0] - 2 * EPS))
+    level, ground = height(edges, lines, strip, lines.shape[1] - 1, x), height(edges, lines, strip, 0, x)
+    if level > min(ground, top) + ON_BOUNDARY:
+        return level
+    return min(y + layout.crack_water, ground, top)
+
+
+@inlined
+def _water_force(unit_weight: float, level: float, start: float, end: float) -> float:
+    return unit_weight * (max(level - end, 0.0) ** 2 - max(level - start, 0.0) ** 2) / 2
+
+
+@inlined
 def _press_wall(s: Records, unit_weight: float, level: float, start: float, end: float) -> None:
     """Water against a vertical part of the mass's outline, which runs clockwise from `start` to `end`."""
     head0, head1 = max(level - start, 0.0), max(level - end, 0.0)
     if head0 != head1:
-        push = unit_weight * (head1**2 - head0**2) / 2
+        push = _water_force(unit_weight, level, start, end)
         s.push += push
         s.moment += push * (level - s.y) - unit_weight * (head1**3 - head0**3) / 3
 

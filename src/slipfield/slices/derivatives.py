@@ -6,10 +6,11 @@ import numpy as np
 
 from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import kernel
-from slipfield.slices import rigorous, simplified
+from slipfield.slices import interslice, simplified
 from slipfield.slices.cutting import Workspace, workspace
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import solve_surface, take_scalars
+from slipfield.slices.outcome import Outcome, outcome_of
 from slipfield.slices.surfaces import Surfaces
 
 
@@ -31,14 +32,15 @@ def _differentiate(
     for lane in range(len(surfaces.points)):
         points, x, y = surfaces.points[lane], surfaces.centres[lane, 0], surfaces.centres[lane, 1]
         take_scalars(strengths, lane, work)
-        k, lam, n, _ = solve_surface(layout, points, x, y, strengths, lane, work)
+        solution = solve_surface(layout, points, x, y, strengths, lane, work)
+        k, lam, n = solution.k, solution.lam, solution.slices
         by.fos[lane], most = 1 / k, max(most, n)
         for i in range(n):
             by.rows[lane, i] = work.slices[i].row
-        if not 0 < k < simplified.GREATEST_K:
+        if outcome_of(k) != Outcome.SOLVED:
             continue
         if lam == lam:
-            rigorous.differentiate(layout.action, work.slices, n, k, lam)
+            interslice.differentiate(layout.action, work.slices, n, k, lam, solution.exact)
         else:
             simplified.differentiate(layout.action, work.slices, n, k)
         for i in range(n):

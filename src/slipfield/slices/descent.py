@@ -13,6 +13,7 @@ from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.slices.cutting import Workspace, admissible
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import prepare, solve_slices, take_scalars
+from slipfield.slices.outcome import Outcome, outcome_of
 
 VERTICES = 13
 STEEPEST_EXIT = math.tan(math.radians(45))
@@ -95,12 +96,13 @@ def _repaired(points: Floats) -> bool:
 
 @inlined
 def _k_of(layout: Layout, shape: Floats, strengths: Strengths, lane: int, work: Workspace, to_beat: float) -> float:
+    """A shape that is not allowed, or has no solution, gets the k that never wins."""
     points = shape[:VERTICES]
     if not (_repaired(points) and admissible(layout, points)):
         return 0.0
     n, crossings = prepare(layout, points, work)
     k = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, to_beat).k
-    return k if k == k else 0.0
+    return 0.0 if outcome_of(k) == Outcome.NO_SOLUTION else k
 
 
 @kernel

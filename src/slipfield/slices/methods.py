@@ -6,16 +6,20 @@ import numpy as np
 
 from slipfield.common.arrays import Flags, Floats, Ints, Records
 from slipfield.kernel.jit import compiled, inlined, kernel
-from slipfield.slices import rigorous, simplified
+from slipfield.slices import interslice, rigorous, simplified
 from slipfield.slices.crossings import cross, nail_force
 from slipfield.slices.cutting import Workspace, admissible, cut, workspace
-from slipfield.slices.layout import JANBU, ORDINARY, SPENCER, Layout, Strengths
+from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
+from slipfield.slices.outcome import UNSOLVED_K
 from slipfield.slices.surfaces import Surfaces
+
+PLANE = 1e-6  # the `bend` of a surface that is straight but for rounding
 
 
 class Solution(NamedTuple):
-    k: float  # 1 / FOS: 0 if nothing drives the mass, NaN if the method has no solution
+    k: float  # 1 / FOS, which `outcome_of` names
     lam: float  # NaN unless interslice forces were solved for
+    exact: bool  # false where lam only comes nearest to balancing the moments
     slices: int
     crossings: int
 
@@ -41,26 +45,27 @@ def solve_slices(
     """Solve the slices and crossings that are in the workspace. A k below `to_beat` may be rough."""
     slices, method = work.slices, layout.method
     if n == 0:
-        return Solution(np.nan, np.nan, 0, 0)
+        return Solution(UNSOLVED_K, np.nan, False, 0, 0)
+    friction = 0.0
     for i in range(n):
         s = slices[i]
         s.cohesion, s.tan_phi = s.bond * strengths.cohesion[s.row, lane], strengths.tan_phi[s.row, lane]
         s.nail_along = s.nail_across = s.nail_moment = 0.0
-    both_equations = method >= SPENCER and not rigorous.is_plane(slices, n)
-    if both_equations:
-        rigorous.set_terms(method, slices, n)
-    elif method >= SPENCER:
-        _set_block_terms(slices, n)
-    else:
+        friction += s.tan_phi
+    if method >= SPENCER and friction == 0 and centre_x == centre_x:
+        method = BISHOP  # without friction, moments about the centre fix the FOS whatever the interslice forces are
+    both_equations = method >= SPENCER and rigorous.bend(slices, n) > PLANE
+    if method < SPENCER:
         simplified.set_terms(method, slices, n, centre_x, centre_y)
+    else:
+        interslice.set_terms(method, slices, n)
+        if not both_equations:
+            _as_one_block(slices, n)
     tensile, pullout = work.scalars[layout.scalar_rows.tensile], work.scalars[layout.scalar_rows.pullout]
     for j in range(crossings):
         c = work.crossings[j]
         s = slices[c.slice]
         c.force = nail_force(layout, tensile, pullout, c.inside, c.beyond)
-        c.stretched = c.cos + c.sin * s.tan_phi >= 0
-        if both_equations and not c.stretched:
-            c.force = 0.0  # as `simplified.nail_support` has it
         s.nail_along += c.force * c.cos
         s.nail_across += c.force * c.sin
         if both_equations:
@@ -68,18 +73,20 @@ def solve_slices(
         else:
             s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c, centre_x, centre_y)
     if both_equations:
-        k, lam = rigorous.solve(layout.action, slices, n, to_beat)
-        return Solution(k, lam, n, crossings)
-    return Solution(simplified.solve(layout.action, slices, n), np.nan, n, crossings)
+        root = rigorous.solve(layout.action, slices, n, to_beat)
+        return Solution(root.k, root.lam, root.exact, n, crossings)
+    return Solution(simplified.solve(layout.action, slices, n), np.nan, True, n, crossings)
 
 
 @inlined
-def _set_block_terms(slices: Records, n: int) -> None:
-    """On a plane the mass is one rigid block: forces alone give its FOS, and moments give no lam."""
-    simplified.set_terms(ORDINARY, slices, n, 0.0, 0.0)
+def _as_one_block(slices: Records, n: int) -> None:
+    """On a plane the mass is rigid: forces alone give its FOS, and a slice that lifts unloads the others."""
+    net = pressing = 0.0
+    for i in range(n):
+        net, pressing = net + slices[i].normal, pressing + max(slices[i].normal, 0.0)
     for i in range(n):
         s = slices[i]
-        s.lever, s.driving = 1.0, s.down * s.sin + s.push * s.cos
+        s.lever, s.tilt, s.normal = 1.0, 0.0, max(s.normal, 0.0) * net / pressing if net > 0 else 0.0
 
 
 @inlined
@@ -131,29 +138,3 @@ def admissible_ones(layout: Layout, surfaces: Surfaces) -> Ints:
     flags = np.empty(surfaces.size, bool)
     _mark_admissible(layout, surfaces.points, flags)
     return np.flatnonzero(flags)
-
-
-@kernel
-def _inspect(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Workspace, flags: Flags) -> Solution:
-    solution = Solution(np.nan, np.nan, 0, 0)
-    for lane in range(len(surfaces.points)):
-        if not flags[lane]:
-            continue
-        x, y = surfaces.centres[lane, 0], surfaces.centres[lane, 1]
-        take_scalars(strengths, lane, work)
-        solution = solve_surface(layout, surfaces.points[lane], x, y, strengths, lane, work)
-        flags[lane] = layout.method < SPENCER and simplified.floored(work.slices, solution.slices, solution.k)
-    return solution
-
-
-def floored_ones(layout: Layout, surfaces: Surfaces, strengths: Strengths, among: Flags) -> Flags:
-    """Whether the m_alpha floor acts on surface i in realisation i."""
-    flags = among.copy()
-    _inspect(layout, surfaces, strengths, workspace(layout, surfaces.points.shape[1]), flags)
-    return flags
-
-
-def nail_crossings(layout: Layout, surface: Surfaces, strengths: Strengths) -> Records:
-    """The nails that hold one surface in the first realisation."""
-    work = workspace(layout, surface.points.shape[1])
-    return work.crossings[: _inspect(layout, surface, strengths, work, np.ones(1, bool)).crossings]

@@ -1,163 +1,170 @@
-"""The methods that balance both forces and moments: Spencer and Morgenstern-Price.
+"""The k and lam at which Spencer's and Morgenstern-Price's equations balance.
 
-Interslice shear is X = lam f(x) E, with f = 1 (Spencer) or a half-sine. With k = 1 / FOS, equilibrium of a
-slice along and across its base carries the thrust E from its left side to its right:
+Newton's method finds the root of nearly every surface. Where it does not, lam is swept over its whole range with
+forces kept in balance, and the moment that is left over shows the root, or how nearly there is one.
 
-    E' m(f') = E m(f) + r,    m(f) = cos(a) + k tan(phi) sin(a) + lam f (sin(a) - k tan(phi) cos(a)),
-
-where r is the shear that the base mobilises under the slice's own loads, less their pull along it. Newton's
-method finds the k and lam that leave no thrust at the entry and no net moment.
+The equations have several roots. At the true one the slices press on each other, so that the moment falls as
+lam grows. A steep, nearly plane wedge hangs in tension; its root counts if the thrust follows its base.
 """
 
 import math
-
-import numpy as np
+from typing import NamedTuple
 
 from slipfield.common.arrays import Records
 from slipfield.kernel.jit import compiled, inlined
-from slipfield.slices.crossings import mobilised
-from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER
-from slipfield.slices.simplified import FLOOR, GREATEST_K
+from slipfield.slices.interslice import Balance, balance
+from slipfield.slices.layout import ACTIVE
+from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNRESISTED_K, UNSOLVED_K
 
 LEAST_LAM, GREATEST_LAM = -0.6, 6.0  # interslice forces 30 degrees against the slope, or 80 with it
+LEAST_ANGLE, GREATEST_ANGLE = math.atan(LEAST_LAM), math.atan(GREATEST_LAM)
+START = 0.7  # the interslice angle to start from, as a share of the surface's mean angle
 MOST_STEPS = 25
-STARTS = (0.7, 0.0, 1.1)  # interslice angles to start from, as shares of the surface's mean angle
+SWEEP_STEPS = 11  # of about 10 degrees
+HALVINGS = 8  # of one such step
+NEARLY = 0.01  # with no root: how far apart the FOS by forces and that by moments may be
 
 
-@compiled
-def set_terms(method: int, slices: Records, n: int) -> None:
-    start = slices[0].x - slices[0].length * slices[0].cos / 2
-    width = slices[n - 1].x + slices[n - 1].length * slices[n - 1].cos / 2 - start
-    for i in range(n):
-        s = slices[i]
-        s.normal = s.down * s.cos - s.push * s.sin - (min(s.pore, s.down / s.cos) if s.pore else 0.0)
-        s.driving = s.down * s.sin + s.push * s.cos
-        s.shape = 1.0 if method == SPENCER else math.sin(math.pi * (s.x + s.length * s.cos / 2 - start) / width)
+class Root(NamedTuple):
+    k: float
+    lam: float
+    exact: bool  # moments balance too, and not just nearly
+
+
+class _Trial(NamedTuple):
+    """Forces in balance at one interslice angle. The rest is NaN where they cannot be."""
+
+    angle: float
+    k: float
+    moment: float  # left over
+    turning: float  # how that changes with lam
 
 
 @inlined
-def _factors(s: Records, k: float) -> tuple[float, float]:
-    """m(f) = first + lam f second."""
-    return s.cos + k * s.tan_phi * s.sin, s.sin - k * s.tan_phi * s.cos
+def _moment_once_forces_balance(at: Balance) -> tuple[float, float]:
+    """To first order: the moment, and its derivative by lam."""
+    share = at.moment_k / at.force_k
+    return at.moment - share * at.force, at.moment_lam - share * at.force_lam
 
 
 @compiled
-def _balance(action: int, slices: Records, n: int, k: float, lam: float) -> tuple[float, ...]:
-    """The thrust and moment left over, each with its derivatives by k and lam; NaN near a pole of 1 / m."""
-    k_along, k_across = mobilised(action, k)
-    along_k, across_k = 1.0 * (action != ACTIVE), 1.0 * (action == PASSIVE)
-    thrust = thrust_k = thrust_lam = moment = moment_k = moment_lam = 0.0
-    left, margin = slices[n - 1].shape, 1.0  # f is the same at both ends
-    for i in range(n):
-        s = slices[i]
-        right, t = s.shape, s.tan_phi
-        first, second = _factors(s, k)
-        m_left, m_right = first + lam * left * second, first + lam * right * second
-        facing = s.cos + lam * right * s.sin  # turns negative where the thrust leans past the base's normal
-        margin = min(margin, m_right - max(FLOOR * facing, 0.01), facing if lam < 0 else 1.0)
-        strength = s.cohesion + (s.normal + k_across * s.nail_across) * t
-        r = k * strength + k_along * s.nail_along - s.driving
-        r_k = strength + k * across_k * s.nail_across * t + along_k * s.nail_along
-        inverse = 1 / m_right
-        new = (thrust * m_left + r) * inverse
-        shear, step = right * new - left * thrust, new - thrust
-        new_k = (thrust_k * m_left + r_k - t * (s.sin * step - lam * s.cos * shear)) * inverse
-        new_lam = (thrust_lam * m_left - second * shear) * inverse
-        x, y = s.x - slices[0].x, s.y - slices[0].y
-        moment += s.moment + k_along * s.nail_moment + x * lam * shear - y * step
-        moment_k += along_k * s.nail_moment + x * lam * (right * new_k - left * thrust_k) - y * (new_k - thrust_k)
-        moment_lam += x * (shear + lam * (right * new_lam - left * thrust_lam)) - y * (new_lam - thrust_lam)
-        s.thrust = new
-        thrust, thrust_k, thrust_lam, left = new, new_k, new_lam, right
-    return (thrust if margin > 0 else np.nan), thrust_k, thrust_lam, moment, moment_k, moment_lam
-
-
-@compiled
-def _newton(
-    action: int, slices: Records, n: int, k: float, lam: float, size: float, to_beat: float
-) -> tuple[float, float, float]:
-    """k, lam, and how the moment changes with lam while forces stay in balance. `size` is a typical moment."""
+def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: float, to_beat: float) -> Root:
+    """The true root, if the steps lead to it. `size` is a typical moment."""
     step_k = step_lam = 0.0
     retreats = 0
     for _ in range(MOST_STEPS):
-        force, force_k, force_lam, moment, moment_k, moment_lam = _balance(action, slices, n, k, lam)
-        if not (force_k > 0 and force == force):
+        at = balance(action, slices, n, k, lam)
+        if not at.usable:
             retreats += 1
             if retreats > 5:
                 break
             step_k, step_lam = (step_k / 2, step_lam / 2) if step_k or step_lam else (k / 3, lam / 2)
             k, lam = k - step_k, lam - step_lam
             continue
-        turning = moment_lam - moment_k * force_lam / force_k
-        left_over = moment - moment_k * force / force_k
+        left_over, turning = _moment_once_forces_balance(at)
+        if turning > 0:
+            break
         step_lam = 0.0 if abs(left_over) < 1e-10 * size else -left_over / turning
         reach = 0.35 * (1 + lam**2) if lam * step_lam < 0 else 0.35 * (1 + abs(lam))
         step_lam = min(max(step_lam, -reach), reach)
-        step_k = min(max(-(force + force_lam * step_lam) / force_k, -k / 2), k)
+        step_k = min(max(-(at.force + at.force_lam * step_lam) / at.force_k, -k / 2), k)
         k, lam = k + step_k, lam + step_lam
-        # What is left after a short Newton step is of second order, so a clear loser need not be finished.
-        lost = turning < 0 and abs(step_lam) < 0.1 and k * (1 + 0.2 * step_lam**2) + 0.1 * abs(step_k) < to_beat
-        if lost or (abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4):
-            return k, lam, turning
-        if not 2 * LEAST_LAM < lam < GREATEST_LAM or k > GREATEST_K:
+        if not (LEAST_LAM <= lam < GREATEST_LAM and k < GREATEST_K):
             break
-    return np.nan, np.nan, np.nan
+        # What is left after a short Newton step is of second order, so a clear loser need not be finished.
+        lost = abs(step_lam) < 0.1 and k * (1 + 0.2 * step_lam**2) + 0.1 * abs(step_k) < to_beat
+        if lost or (abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4):
+            return Root(k, lam, True)
+    return Root(UNSOLVED_K, math.nan, False)
+
+
+@compiled
+def _try_angle(action: int, slices: Records, n: int, k: float, angle: float) -> _Trial:
+    """Newton's method on k alone. Poles lie at a greater k, so a step that meets one goes back."""
+    lam, too_great = math.tan(angle), GREATEST_K
+    for _ in range(MOST_STEPS):
+        at = balance(action, slices, n, k, lam)
+        if not at.usable:
+            if too_great < GREATEST_K / 10 and k < too_great / 1.9:
+                break
+            k, too_great = k / 2, k
+            continue
+        step = -at.force / at.force_k
+        if abs(step) < 1e-4 * k:
+            return _Trial(angle, k + step, *_moment_once_forces_balance(at))
+        if k + step > too_great and k > 0.98 * too_great:
+            break
+        k = min(max(k + step, k / 4), 4 * k, (k + 3 * too_great) / 4)
+    return _Trial(angle, math.nan, math.nan, math.nan)
 
 
 @inlined
-def is_plane(slices: Records, n: int) -> bool:
-    bend = 0.0
-    for i in range(n):
-        bend = max(bend, abs(slices[i].sin - slices[0].sin))
-    return bend < 1e-6
+def _counts(trial: _Trial, slope: float) -> bool:
+    return trial.turning <= 0 or (trial.turning > 0 and trial.angle >= slope / 2)
+
+
+@inlined
+def _is_nearer(trial: _Trial, other: _Trial) -> bool:
+    return abs(trial.moment) < abs(other.moment) or (trial.k == trial.k and other.k != other.k)
 
 
 @compiled
-def solve(action: int, slices: Records, n: int, to_beat: float) -> tuple[float, float]:
-    """k = 1 / FOS and lam. k is 0 if nothing drives the mass, and NaN if there is no true root.
+def _sweep(action: int, slices: Records, n: int, k: float, slope: float, tolerance: float) -> Root:
+    """The root, or else the angle that leaves the least moment, if that is within the tolerance."""
+    step = (GREATEST_ANGLE - LEAST_ANGLE) / SWEEP_STEPS
+    best = before = _Trial(math.nan, math.nan, math.nan, math.nan)
+    for i in range(SWEEP_STEPS + 1):
+        trial = _try_angle(action, slices, n, before.k if before.k == before.k else k, LEAST_ANGLE + i * step)
+        if before.moment > 0 >= trial.moment:
+            best = before if _is_nearer(before, trial) and _counts(before, slope) else trial
+            break
+        if _counts(trial, slope) and _is_nearer(trial, best):
+            best = trial
+        before = trial
+    if best.k != best.k:
+        return Root(UNSOLVED_K, math.nan, False)
+    for _ in range(HALVINGS):
+        wanted = -best.moment / best.turning / (1 + math.tan(best.angle) ** 2)
+        if abs(wanted) < 1e-5:
+            break
+        angle = min(max(best.angle + min(max(wanted, -step), step), LEAST_ANGLE), GREATEST_ANGLE)
+        trial = _try_angle(action, slices, n, best.k, angle)
+        if _counts(trial, slope) and _is_nearer(trial, best):
+            best = trial
+        else:
+            step = min(step, abs(wanted)) / 2
+    exact = abs(best.moment) < 1e-3 * abs(best.turning)
+    return Root(best.k if exact or abs(best.moment) <= tolerance else UNSOLVED_K, math.tan(best.angle), exact)
 
-    A k below `to_beat` may be rough.
-    """
-    resisting = driving = weight = 0.0
+
+@inlined
+def bend(slices: Records, n: int) -> float:
+    """The sine of half the angle through which the base turns."""
+    least = most = 0
+    for i in range(n):
+        least, most = i if slices[i].sin < slices[least].sin else least, i if slices[i].sin > slices[most].sin else most
+    return math.hypot(slices[most].sin - slices[least].sin, slices[most].cos - slices[least].cos) / 2
+
+
+@compiled
+def solve(action: int, slices: Records, n: int, to_beat: float) -> Root:
+    """A k below `to_beat` may be rough."""
+    resisting = driving = outwards = weight = 0.0
     for i in range(n):
         s = slices[i]
-        resisting += s.cohesion + (s.normal + s.nail_across) * s.tan_phi + (action != ACTIVE) * s.nail_along
-        driving += s.driving - (action == ACTIVE) * s.nail_along
-        weight += s.down
+        held = max(s.nail_along, 0.0)
+        resisting += max(s.cohesion + (s.normal + s.nail_across) * s.tan_phi, 0.0) + (action != ACTIVE) * held
+        pull = s.driving - (action == ACTIVE) * held
+        driving, outwards, weight = driving + pull, outwards + pull / s.cos, weight + s.down
+    driven = max(driving, outwards) > 1e-9 * weight
+    if resisting <= 0:
+        return Root(UNRESISTED_K if driven else UNDRIVEN_K, math.nan, False)
     run, rise = slices[n - 1].x - slices[0].x, slices[n - 1].y - slices[0].y
-    k = min(max(driving / resisting if resisting > 0 else GREATEST_K, 0.01), GREATEST_K)
-    if k == GREATEST_K:
-        return k, 0.0
-    angle, found_k, found_lam = math.atan2(rise, run), np.nan, np.nan
-    for share in STARTS:
-        root, lam, turning = _newton(action, slices, n, k, math.tan(min(share * angle, 1.3)), weight * run, to_beat)
-        # The equations have several roots. At the true one the slices press on each other, which makes
-        # `turning` negative. A steep, nearly plane wedge hangs in tension; its thrust follows its base.
-        if turning <= 0 and lam >= LEAST_LAM:
-            return root, lam
-        if lam >= math.tan(angle / 2) and found_k != found_k:
-            found_k, found_lam = root, lam
-    return (0.0, 0.0) if driving <= 0 and found_k != found_k else (found_k, found_lam)
-
-
-@compiled
-def differentiate(action: int, slices: Records, n: int, k: float, lam: float) -> None:
-    """Set each slice's derivatives of k, by its cohesive force and by its tan(phi): an adjoint sweep."""
-    _, force_k, force_lam, _, moment_k, moment_lam = _balance(action, slices, n, k, lam)
-    determinant = force_k * moment_lam - force_lam * moment_k
-    by_force, by_moment = moment_lam / determinant, -force_lam / determinant
-    if not abs(by_force * force_k) < 1e3:
-        by_force, by_moment = 1 / force_k, 0.0  # lam is indeterminate, and k does not depend on it
-    k_across = mobilised(action, k)[1]
-    carried, next_x, next_y = by_force, slices[0].x, slices[0].y
-    for i in range(n - 1, -1, -1):
-        s = slices[i]
-        left, left_thrust = (slices[i - 1].shape, slices[i - 1].thrust) if i else (slices[n - 1].shape, 0.0)
-        first, second = _factors(s, k)
-        carried += by_moment * (lam * s.shape * (s.x - next_x) - (s.y - next_y))
-        by_r = carried / (first + lam * s.shape * second)
-        shear = lam * (s.shape * s.thrust - left * left_thrust)
-        normal = s.normal + k_across * s.nail_across - (s.thrust - left_thrust) * s.sin + shear * s.cos
-        s.by_cohesion = -by_r * k
-        s.by_tan_phi = s.by_cohesion * normal
-        carried, next_x, next_y = by_r * (first + lam * left * second), s.x, s.y
+    k, slope = min(max(driving / resisting, 0.01), GREATEST_K / 10), math.atan2(rise, run)
+    root = _newton(action, slices, n, k, math.tan(min(START * slope, 1.3)), weight * run, to_beat)
+    if root.exact:
+        return root
+    if not driven:
+        return Root(UNDRIVEN_K, math.nan, False)
+    radius = math.hypot(run, rise) / (2 * bend(slices, n))  # of the circle that turns as much as the base does
+    return _sweep(action, slices, n, k, slope, NEARLY * radius * abs(driving))

@@ -18,6 +18,7 @@ from slipfield.slices.crossings import mobilised, nail_force
 from slipfield.slices.cutting import Workspace, workspace
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import fos_table, prepare, solve_slices, take_scalars, to_fos
+from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
 from slipfield.slices.simplified import FLOOR, denominator, nail_support, next_k
 from slipfield.slices.surfaces import Surfaces
 
@@ -41,7 +42,7 @@ class Table(NamedTuple):
 
 
 class Winners(NamedTuple):
-    fos: Floats  # infinite if nothing can slide, NaN if no surface could be solved
+    fos: Floats  # as `Outcome.of_fos` names it
     surface_index: Ints
     unsolved: Ints  # surfaces that might have won, but had no solution
     unsolved_fos: Floats  # the least FOS that the screen gives those
@@ -164,6 +165,8 @@ def _scan(layout: Layout, table: Table, strengths: Strengths, result: Floats) ->
             best, winner = if_less(k, own, own / table.scale[i], best), if_less(k, own, i, winner)
     store(result, 0, best)
     store(result, 1, winner)
+    for lane in range(BLOCK):
+        result[0, lane] = without_limits(result[0, lane])
 
 
 @kernel
@@ -188,7 +191,7 @@ def _settle(
             layout, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, 0.0
         ).k
         best[lane] = k
-        rows[threshold, lane] = k / (1 + margin) if k == k else 0.0
+        rows[threshold, lane] = 0.0 if outcome_of(k) == Outcome.NO_SOLUTION else min(k, GREATEST_K) / (1 + margin)
     for i in range(len(table.scale)):
         screen_k = load(rows, threshold) * table.scale[i]
         at_k, at_0 = _surplus(layout, table, strengths, i, screen_k)
@@ -205,14 +208,19 @@ def _settle(
             k = solve_slices(
                 layout, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, best[lane]
             ).k
-            if k != k:
+            if outcome_of(k) == Outcome.NO_SOLUTION:
                 if not screened:
                     store(rows, 0, _root(layout, table, strengths, i, screen_k, at_k, at_0))
                     screened = True
                 winners.unsolved[lane] += 1
-                winners.unsolved_fos[lane] = min(winners.unsolved_fos[lane], table.scale[i] / rows[0, lane])
+                screen_fos = table.scale[i] / without_limits(rows[0, lane])
+                winners.unsolved_fos[lane] = min(winners.unsolved_fos[lane], screen_fos)
             elif not k <= best[lane]:
-                best[lane], winners.surface_index[lane], rows[threshold, lane] = k, i, k / (1 + margin)
+                best[lane], winners.surface_index[lane] = k, i
+                rows[threshold, lane] = min(k, GREATEST_K) / (1 + margin)
+    for lane in range(len(best)):
+        if best[lane] == UNDRIVEN_K and winners.unsolved[lane]:
+            best[lane] = UNSOLVED_K  # something does drive the surfaces that have no solution
 
 
 class Family:

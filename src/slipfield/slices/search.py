@@ -23,7 +23,7 @@ WEAKENED_TO = 0.6
 class Critical(NamedTuple):
     """An entry for each realisation."""
 
-    fos: Floats  # infinite if nothing can slide, NaN if no surface could be solved
+    fos: Floats  # as `Outcome.of_fos` names it
     pool: Surfaces
     surface_index: Ints  # in the pool
     unsolved: Ints  # surfaces that might have been critical, but had no solution

@@ -8,18 +8,16 @@ of moments about the centre (ordinary, Bishop) or of horizontal forces (Janbu). 
 tilt; in the other two it is tan(a), and the denominator is m_alpha / cos(a).
 """
 
-import numpy as np
-
 from slipfield.common.arrays import Records
 from slipfield.kernel.jit import compiled, inlined
 from slipfield.kernel.lanes import Lanes, if_less
 from slipfield.slices.crossings import mobilised
 from slipfield.slices.layout import JANBU, ORDINARY
+from slipfield.slices.outcome import GREATEST_K, LEAST_K, UNDRIVEN_K, UNSOLVED_K, without_limits
 
 # On a steep exit in strong soil the denominator reaches zero, and the sum gets poles with false roots
 # between them. Held at this floor the sum only ever rises with k, so it has one root.
 FLOOR = 0.2
-GREATEST_K = 1e3  # a FOS below 0.001 is reported as 0.001
 MOST_STEPS = 60
 
 
@@ -98,16 +96,16 @@ def surplus(action: int, slices: Records, n: int, k: float) -> float:
 
 @compiled
 def solve(action: int, slices: Records, n: int) -> float:
-    """k = 1 / FOS: 0 if nothing drives the mass, NaN if the steps do not settle."""
+    """k = 1 / FOS."""
     k0, surplus0, k1 = 0.0, surplus(action, slices, n, 0.0), 1.0
     if surplus0 >= 0:
-        return 0.0
+        return UNDRIVEN_K
     for _ in range(MOST_STEPS):
         surplus1 = surplus(action, slices, n, k1)
         k0, surplus0, k1 = k1, surplus1, next_k(k0, surplus0, k1, surplus1) if surplus1 else k1
-        if abs(k1 - k0) <= 1e-7 * k1:
-            return k1
-    return np.nan
+        if abs(k1 - k0) <= 1e-7 * k1 or k1 <= LEAST_K:
+            return without_limits(k1)
+    return UNSOLVED_K
 
 
 @compiled

@@ -12,9 +12,10 @@ from slipfield.study.schema import WATER_WEIGHT, Case, GivenSurface
 
 
 def section_of(case: Case) -> Section:
+    ground = np.array(case.slope.ground, float)
     strata = tuple(
         Stratum(
-            top=np.array(soil.top or case.slope.ground, float),
+            top=geometry.snapped(np.array(soil.top, float), ground) if soil.top else ground,
             unit_weight=soil.unit_weight.mean,
             cohesion=soil.cohesion.mean,
             cohesion_gradient=soil.cohesion.gradient,
@@ -26,7 +27,7 @@ def section_of(case: Case) -> Section:
     return Section(
         strata=strata,
         base=case.slope.base,
-        water_table=np.array(case.water.table, float) if case.water else None,
+        water_table=geometry.snapped(np.array(case.water.table, float), ground) if case.water else None,
         water_weight=case.water.unit_weight if case.water else WATER_WEIGHT,
         surcharges=tuple(StripLoad(load.start, load.end) for load in case.surcharges),
         line_loads=tuple(PointLoad(load.x, load.force) for load in case.line_loads),

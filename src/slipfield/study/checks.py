@@ -11,8 +11,6 @@ from slipfield.study.as_section import drawn_surface
 from slipfield.study.resolution import resolve
 from slipfield.study.schema import Case, GivenSurface, Search
 
-END_TOLERANCE = 0.002  # of the slope's height: how far a given surface may end from the ground
-
 
 def check_case(case: Case) -> None:
     ground = np.array(case.slope.ground)
@@ -95,7 +93,7 @@ def _check_surface(case: Case, surface: GivenSurface, ground: Floats) -> None:
     points = drawn_surface(surface).buried(ground, 200)
     if points is None:
         raise BadValue(key, "the surface misses the ground; it must enter and leave through the ground line")
-    slack = END_TOLERANCE * np.ptp(ground[:, 1])
+    slack = geometry.slack(ground)
     drawn = np.vstack([points[[0, -1]], *([surface.points[0], surface.points[-1]] if surface.points else [])])
     for end in points[[0, -1]]:
         # A polyline that ends in a vertical leg has a crack drawn in.

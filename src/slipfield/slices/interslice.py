@@ -1,0 +1,114 @@
+"""The balance of forces and moments with interslice forces, as Spencer and Morgenstern-Price have it.
+
+Interslice shear is X = lam f(x) E, with f = 1 (Spencer) or a half-sine. With k = 1 / FOS, equilibrium of a
+slice along and across its base carries the thrust E from its left side to its right:
+
+    E' m(f') = E m(f) + r,    m(f) = cos(a) + k tan(phi) sin(a) + lam f (sin(a) - k tan(phi) cos(a)),
+
+where r is the shear that the base mobilises under the slice's own loads, less their pull along it. E leaves out
+the still water of a pond, which carries no shear.
+"""
+
+import math
+from typing import NamedTuple
+
+from slipfield.common.arrays import Records
+from slipfield.kernel.jit import compiled, inlined
+from slipfield.slices.crossings import mobilised, stretched
+from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER
+from slipfield.slices.simplified import FLOOR
+
+
+class Balance(NamedTuple):
+    """The thrust and the moment that are left over, each with its derivatives by k and by lam."""
+
+    usable: bool  # no slice is near a pole of 1 / m, and more strength would push back harder
+    force: float
+    force_k: float
+    force_lam: float
+    moment: float
+    moment_k: float
+    moment_lam: float
+
+
+@compiled
+def set_terms(method: int, slices: Records, n: int) -> None:
+    start = slices[0].x - slices[0].length * slices[0].cos / 2
+    width = slices[n - 1].x + slices[n - 1].length * slices[n - 1].cos / 2 - start
+    for i in range(n):
+        s = slices[i]
+        water = (slices[i + 1].still_water if i < n - 1 else 0.0) - s.still_water
+        push = s.push + water
+        s.normal = s.down * s.cos - push * s.sin - (min(s.pore, s.down / s.cos) if s.pore else 0.0)
+        s.driving = s.down * s.sin + push * s.cos
+        s.couple = s.moment - (s.y - slices[0].y) * water
+        s.shape = 1.0 if method == SPENCER else math.sin(math.pi * (s.x + s.length * s.cos / 2 - start) / width)
+
+
+@inlined
+def _factors(s: Records, k: float) -> tuple[float, float]:
+    """m(f) = first + lam f second."""
+    return s.cos + k * s.tan_phi * s.sin, s.sin - k * s.tan_phi * s.cos
+
+
+@inlined
+def _is_held(action: int, s: Records, k: float) -> bool:
+    return s.nail_across != 0 and stretched(action, s.nail_along, s.nail_across, s.tan_phi, k)
+
+
+@compiled
+def balance(action: int, slices: Records, n: int, k: float, lam: float) -> Balance:
+    k_along, k_across = mobilised(action, k)
+    along_k, across_k = 1.0 * (action != ACTIVE), 1.0 * (action == PASSIVE)
+    thrust = thrust_k = thrust_lam = moment = moment_k = moment_lam = 0.0
+    left, margin = slices[n - 1].shape, 1.0  # f is the same at both ends
+    for i in range(n):
+        s = slices[i]
+        right, t = s.shape, s.tan_phi
+        first, second = _factors(s, k)
+        m_left, m_right = first + lam * left * second, first + lam * right * second
+        facing = s.cos + lam * right * s.sin  # turns negative where the thrust leans past the base's normal
+        margin = min(margin, m_right - max(FLOOR * facing, 0.01), facing if lam < 0 else 1.0)
+        r_k = s.cohesion + s.normal * t
+        r = k * r_k - s.driving
+        if _is_held(action, s, k):
+            r += k * k_across * s.nail_across * t + k_along * s.nail_along
+            r_k += (k_across + k * across_k) * s.nail_across * t + along_k * s.nail_along
+            moment, moment_k = moment + k_along * s.nail_moment, moment_k + along_k * s.nail_moment
+        inverse = 1 / m_right
+        new = (thrust * m_left + r) * inverse
+        shear, step = right * new - left * thrust, new - thrust
+        new_k = (thrust_k * m_left + r_k - t * (s.sin * step - lam * s.cos * shear)) * inverse
+        new_lam = (thrust_lam * m_left - second * shear) * inverse
+        x, y = s.x - slices[0].x, s.y - slices[0].y
+        moment += s.couple + x * lam * shear - y * step
+        moment_k += x * lam * (right * new_k - left * thrust_k) - y * (new_k - thrust_k)
+        moment_lam += x * (shear + lam * (right * new_lam - left * thrust_lam)) - y * (new_lam - thrust_lam)
+        s.thrust = new
+        thrust, thrust_k, thrust_lam, left = new, new_k, new_lam, right
+    return Balance(margin > 0 and thrust_k > 0, thrust, thrust_k, thrust_lam, moment, moment_k, moment_lam)
+
+
+@compiled
+def differentiate(action: int, slices: Records, n: int, k: float, lam: float, lam_moves: bool) -> None:
+    """Set each slice's derivatives of k, by its cohesive force and by its tan(phi): an adjoint sweep."""
+    at = balance(action, slices, n, k, lam)
+    determinant = at.force_k * at.moment_lam - at.force_lam * at.moment_k
+    by_force, by_moment = at.moment_lam / determinant, -at.force_lam / determinant
+    if not (lam_moves and abs(by_force * at.force_k) < 1e3):
+        by_force, by_moment = 1 / at.force_k, 0.0  # moments do not fix lam, and k hardly depends on it
+    k_across = mobilised(action, k)[1]
+    carried, next_x, next_y = by_force, slices[0].x, slices[0].y
+    for i in range(n - 1, -1, -1):
+        s = slices[i]
+        left, left_thrust = (slices[i - 1].shape, slices[i - 1].thrust) if i else (slices[n - 1].shape, 0.0)
+        first, second = _factors(s, k)
+        carried += by_moment * (lam * s.shape * (s.x - next_x) - (s.y - next_y))
+        by_r = carried / (first + lam * s.shape * second)
+        shear = lam * (s.shape * s.thrust - left * left_thrust)
+        normal = s.normal - (s.thrust - left_thrust) * s.sin + shear * s.cos
+        if _is_held(action, s, k):
+            normal += k_across * s.nail_across
+        s.by_cohesion = -by_r * k
+        s.by_tan_phi = s.by_cohesion * normal
+        carried, next_x, next_y = by_r * (first + lam * left * second), s.x, s.y

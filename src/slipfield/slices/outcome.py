@@ -1,0 +1,45 @@
+"""What can come of solving a surface for k = 1 / FOS.
+
+Each outcome has its own true value of k, so that outcomes sort with the solved ones, and none of a solver's
+limits ever stands for a FOS.
+"""
+
+import math
+from enum import IntEnum
+
+from slipfield.kernel.jit import inlined
+
+UNDRIVEN_K, UNRESISTED_K, UNSOLVED_K = 0.0, math.inf, math.nan
+LEAST_K, GREATEST_K = 1e-6, 1e3  # the solvers look for a FOS between 0.001 and a million
+
+
+class Outcome(IntEnum):
+    SOLVED = 0
+    NOTHING_DRIVES = 1  # the FOS is infinite
+    NOTHING_RESISTS = 2  # the FOS is 0: no share of the strength, however great, would hold the mass
+    NO_SOLUTION = 3  # the FOS is NaN
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+    @classmethod
+    def of_fos(cls, fos: float) -> "Outcome":
+        return _outcome_of(1 / float(fos) if fos else UNRESISTED_K)
+
+
+def _outcome_of(k: float) -> Outcome:
+    if k == UNDRIVEN_K:
+        return Outcome.NOTHING_DRIVES
+    if k == UNRESISTED_K:
+        return Outcome.NOTHING_RESISTS
+    return Outcome.SOLVED if k == k else Outcome.NO_SOLUTION
+
+
+outcome_of = inlined(_outcome_of)
+
+
+@inlined
+def without_limits(k: float) -> float:
+    """For an equation that only rises with k, so that a search which ends at a limit has no root before it."""
+    return UNRESISTED_K if k >= GREATEST_K else UNDRIVEN_K if k <= LEAST_K else k
