@@ -31,7 +31,7 @@ def test_the_kernel_finds_the_least_textbook_fos_in_random_slopes_and_fields(see
     trials = describe.surface_table(model, model.search.family.surfaces)
     for lane, fos in enumerate(found):
 
-        def strength_at(_, x, y, lane=lane):
+        def strength_at(_, x, y, depth, lane=lane):
             column, row = model.resolution.cell(x, y)
             place = model.layout.rows[0, row, column], lane
             return float(model.strengths.cohesion[place]), np.degrees(np.arctan(float(model.strengths.tan_phi[place])))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from slipfield.model import describe
+from slipfield.model.case_warnings import case_warnings
 from tests.cases import CHO, LOADED, NAILED, UNDRAINED, changed, fos_of, limit_state, normals
 
 WALL = {
@@ -68,13 +69,13 @@ def test_the_surface_keeps_to_its_ranges_and_depth():
     ],
 )
 def test_a_surface_at_the_end_of_the_ground_or_of_a_range_is_warned_of(data, changes, warned):
-    warnings = describe.case_warnings(limit_state(data, changes).model)
+    warnings = case_warnings(limit_state(data, changes).model)
     assert any("touches the end" in text for text in warnings) == warned
 
 
 def test_a_slip_under_a_line_load_alone_is_warned_of():
     def warned(changes):
-        return any("line load" in text for text in describe.case_warnings(limit_state(LOADED, changes).model))
+        return any("line load" in text for text in case_warnings(limit_state(LOADED, changes).model))
 
     assert warned({"analysis.search": None})
     assert not warned({})

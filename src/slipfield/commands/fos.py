@@ -8,9 +8,11 @@ from typing import Any
 from slipfield.commands.output import check_plot_path, finite_only
 from slipfield.common.errors import BadValue, InputError
 from slipfield.model import describe
+from slipfield.model.case_warnings import case_warnings
 from slipfield.model.slope import SlopeModel
 from slipfield.report import console
 from slipfield.report.labels import cell_of
+from slipfield.slices.outcome import Outcome
 from slipfield.study.load import load_study
 
 
@@ -28,11 +30,12 @@ def print_fos(path: Path, as_json: bool, plot: Path | None) -> None:
                 "case": number,
                 "sweep": labels,
                 "fos": float(model.at_mean.fos[0]),
+                "outcome": Outcome.of_fos(model.at_mean.fos[0]).label,
                 "method": case.analysis.method,
                 "surface": {name: values[0].tolist() for name, values in surface.items()},
                 "nails": describe.nail_table(model, model.at_mean.surfaces, model.variables.mean),
                 "unsolved_surfaces": model.search.unsolved_at_mean,
-                "warnings": describe.case_warnings(model),
+                "warnings": case_warnings(model),
             }
         )
         if plot:
@@ -54,7 +57,9 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
     for answer in answers:
         labels = ", ".join(f"{axis} = {cell_of(label)}" for axis, label in answer["sweep"].items())
         name = f"case {answer['case']} ({labels}): " if labels else ""
-        print(f"{name}FOS {answer['fos']:.4f} by {answer['method']}".replace("FOS nan", "no FOS"))
+        fos = "no FOS" if math.isnan(answer["fos"]) else f"FOS {answer['fos']:.4f}"
+        outcome = "" if answer["outcome"] == Outcome.SOLVED.label else f": {answer['outcome']}"
+        print(f"{name}{fos} by {answer['method']}{outcome}")
         if math.isfinite(answer["fos"]):
             surface = answer["surface"]
             low, high, centre = (

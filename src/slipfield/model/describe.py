@@ -5,16 +5,12 @@ from typing import Any
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.model import cautions
 from slipfield.model.slope import SlopeModel
 from slipfield.section import nails
 from slipfield.slices.inspection import nail_crossings
 from slipfield.slices.layout import Strengths, to_survey
 from slipfield.slices.shape import measures
 from slipfield.slices.surfaces import Surfaces
-from slipfield.study.input_warnings import of_inputs
-
-SHALLOW = 0.05  # of the area that slides at mean values
 
 
 def surface_table(model: SlopeModel, surfaces: Surfaces) -> dict[str, Floats]:
@@ -43,45 +39,6 @@ def nail_table(model: SlopeModel, surface: Surfaces, strengths: Strengths) -> li
             {"head": head.tolist(), "tip": tip.tolist(), "force": force * (limit in nails.LIMITS), "limit": limit}
         )
     return rows
-
-
-def case_warnings(model: SlopeModel) -> list[str]:
-    at_mean = cautions.of_critical_surface(model.at_mean, model.search, model.layout, model.variables.mean)
-    misfits = [
-        f"the readings in soils.{soil.index} depart {soil.conditioner.misfit:.3g} times as much as its mean, cov and "
-        "theta allow; fit those again, or give field.measurement_cov"
-        for soil in model.variables.soils
-        if soil.conditioner and soil.conditioner.misfit > 3
-    ]
-    return [*of_inputs(model.case, model.resolution), *misfits, *at_mean, *_punching(model)]
-
-
-def small_slip(model: SlopeModel, design_point: Floats) -> list[str]:
-    usual, likeliest = (
-        surface_table(model, critical.surfaces)["area"][0]
-        for critical in (model.at_mean, model.critical(design_point[None]))
-    )
-    if not likeliest < SHALLOW * usual:
-        return []
-    return [
-        f"the likeliest failure is a small slip of {likeliest:.2g} m2; if the facing rules those out, "
-        "set analysis.search.min_depth"
-    ]
-
-
-def _punching(model: SlopeModel) -> list[str]:
-    """A load of no width fails any soil on a small enough surface, so there the FOS only reflects `min_depth`."""
-    if not model.case.line_loads or model.case.analysis.surface:
-        return []
-    surface = surface_table(model, model.at_mean.surfaces)
-    left, right = np.sort(surface["points"][0, [0, -1], 0])
-    load = sum(load.force for load in model.case.line_loads if left - 1e-6 <= load.x <= right + 1e-6)
-    if load <= surface["area"][0] * model.case.soils[0].unit_weight.mean:
-        return []
-    return [
-        f"the critical surface is a slip of {surface['area'][0]:.2g} m2 under a line load, which has no width; "
-        "give the load as a surcharge, or set analysis.search.min_depth"
-    ]
 
 
 def cell_centres(model: SlopeModel) -> tuple[Floats, Floats]:

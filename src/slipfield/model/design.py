@@ -25,6 +25,13 @@ CLOSE_ENOUGH = 0.01  # in beta, for the root search
 CONFIRMED = 0.05  # how far below the target the fresh estimate may fall
 SEARCH_COV = 0.04
 STEEL_DENSITY = 7850  # kg/m3
+CLEAR_GAIN = 0.2  # in beta between the ends of the range: over five times the noise of two estimates
+# By the last word of a key. Less steel, grout or strength is cheaper; so is allowing more load or more scatter.
+CHEAPER_LOW = (
+    *("length", "bar_diameter", "yield_strength", "tensile_capacity", "hole_diameter", "bond_strength"),
+    *("pullout_capacity", "facing_capacity", "cohesion", "friction_angle", "gradient"),
+)
+CHEAPER_HIGH = ("spacing", "pressure", "force", "kh", "ru", "water_depth", "cov")
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,11 @@ def _estimate(case: Case, value: float, seed: int) -> tuple[SlopeModel, Estimate
     return model, arbis(ModelLimitState(model), target_cov=cov, max_evaluations=settings.max_evaluations, seed=seed)
 
 
+def _cheaper_end(key: str) -> str | None:
+    name = next((part for part in reversed(key.split(".")) if part != "mean" and not part.isdecimal()), "")
+    return "low" if name in CHEAPER_LOW else "high" if name in CHEAPER_HIGH else None
+
+
 def design(case: Case) -> Design:
     assert case.design
     target, seed = case.design.target_beta, case.reliability.seed
@@ -59,10 +71,18 @@ def design(case: Case) -> Design:
         return target - trials[value] if not math.isnan(trials[value]) else math.inf
 
     values = np.linspace(*case.design.range, FIRST_TRIALS).tolist()
-    if shortfall(values[0]) < shortfall(values[-1]) - CLOSE_ENOUGH:
-        values.reverse()  # less is safer, as with spacing, so the least provision is the greatest value
-    first = next((i for i, value in enumerate(values) if shortfall(value) <= 0), None)
     warnings = []
+    cheaper = case.design.cheaper or _cheaper_end(case.design.vary)
+    if cheaper is None:
+        gain = shortfall(values[0]) - shortfall(values[-1])
+        cheaper = "high" if gain < -CLEAR_GAIN else "low"
+        if not abs(gain) > CLEAR_GAIN:
+            warnings.append(
+                "beta does not show which end of the range is cheaper, so low was taken; set design.cheaper"
+            )
+    if cheaper == "high":
+        values.reverse()
+    first = next((i for i, value in enumerate(values) if shortfall(value) <= 0), None)
     if first is None:
         value = min(values, key=shortfall)
         warnings.append(f"no value in the range reaches beta = {target:g}; this is the best one tried")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats
-from slipfield.model import describe
+from slipfield.model.case_warnings import case_warnings, small_slip
 from slipfield.model.cautions import Tally
 from slipfield.model.slope import SlopeModel
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
@@ -22,9 +22,9 @@ class SlopeGuide(Guide):
         self.model.tally = Tally()
 
     def warnings(self, estimate: Estimate) -> list[str]:
-        found = [*self.model.tally.warnings(), *describe.case_warnings(self.model)]
+        found = [*self.model.tally.warnings(), *case_warnings(self.model)]
         if estimate.design_point is not None and 0 < estimate.beta < GREATEST_BETA:
-            found += describe.small_slip(self.model, estimate.design_point)
+            found += small_slip(self.model, estimate.design_point)
         return found
 
     def design_points(self, iterations: int, budget: int) -> DesignPoints:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.model import describe
+from slipfield.model.case_warnings import case_warnings, small_slip
 from slipfield.model.cautions import Tally
 from slipfield.model.limit_state import ModelLimitState
 from slipfield.model.slope import SlopeModel
@@ -61,7 +62,7 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
     if not estimates:
         solved = not np.isnan(model.at_mean.fos[0])
         estimates = [Estimate(engine="deterministic", pf=math.nan, beta=math.nan, evaluations=1, converged=solved)]
-    shared = describe.case_warnings(model) + ([] if design_point is None else describe.small_slip(model, design_point))
+    shared = case_warnings(model) + ([] if design_point is None else small_slip(model, design_point))
     history = np.full((len(estimates), max(len(e.history) for e in estimates) or 1, 3), np.nan)
     for row, estimate in zip(history, estimates, strict=True):
         row[: len(estimate.history)] = estimate.history

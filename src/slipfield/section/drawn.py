@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.section.geometry import TOLERANCE, breaks, distance_to, level, merged, slack
+from slipfield.section.geometry import TOLERANCE, breaks, level, merged, slack, snapped
 
 LEAST_FALL = 0.01  # m, so that size decides between pieces with level ends
 
@@ -22,7 +22,11 @@ class DrawnSurface(NamedTuple):
         """The part that lies in the soil, from left to right, or None."""
         if self.centre and self.radius:
             return _buried_arc(ground, np.array(self.centre), self.radius, chords)
-        return _buried_polyline(ground, np.array(self.points))
+        points = np.array(self.points, float)
+        # An end that stops just short of a wall would leave the wall's nails and water off the mass.
+        points[[0, -1]] = snapped(points[[0, -1]], ground)
+        points[:, 0] = points[:, 0].clip(points[0, 0], points[-1, 0])
+        return _buried_polyline(ground, points)
 
 
 def _sliding_span(x: Floats, y: Floats, depth_at_middles: Floats) -> tuple[float, float] | None:
@@ -67,8 +71,9 @@ def _buried_arc(ground: Floats, centre: Floats, radius: float, chords: int) -> F
     middles = (x[:-1] + x[1:]) / 2
     depth = level(ground, middles + centre[0]) - centre[1] + np.sqrt(radius**2 - middles**2)
     # A circle drawn through the toe ends there, even if it dips below the ground again beyond.
-    touches = x[distance_to(ground, centre + np.column_stack([x, -np.sqrt(radius**2 - x**2)])) < slack(ground)]
-    cut_before = np.flatnonzero(np.isin(x[:-1], touches))
+    corners = ground - centre
+    touches = corners[(np.abs(np.hypot(*corners.T) - radius) < slack(ground)) & (corners[:, 1] < 0), 0]
+    cut_before = np.flatnonzero((np.abs(x[:-1, None] - touches) <= TOLERANCE).any(axis=1))
     x, depth = np.insert(x, cut_before, x[cut_before]), np.insert(depth, cut_before, -1.0)
     span = _sliding_span(x, -np.sqrt(radius**2 - x**2), depth)
     if span is None:

@@ -16,7 +16,7 @@ from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import inlined, kernel
 from slipfield.section import geometry
 from slipfield.slices.cutting import ON_BOUNDARY, height, strip_at
-from slipfield.slices.ends import Side
+from slipfield.slices.ends import STEEPEST_FALL, Side
 from slipfield.slices.layout import Layout
 from slipfield.slices.methods import admissible_ones
 from slipfield.slices.surfaces import Surfaces, joined
@@ -59,15 +59,18 @@ def _touching_angle(ends: Floats, x0: float, y0: float, x1: float, gradient: flo
 
 
 @kernel
-def _draw(layout: Layout, ends: Floats, bulges: Floats, floors: Ints, circles: Surfaces) -> None:
-    """Fill in the circles. A floor is a soil's index, or 0 for the base. One that cannot be drawn is left."""
+def _draw(layout: Layout, ends: Floats, bulges: Floats, floors: Ints, fall: float, circles: Surfaces) -> None:
+    """Fill in the circles. A floor is a soil's index, or 0 for the base. One that cannot be drawn is left.
+
+    `fall` is how steeply a chord may fall towards the entry.
+    """
     edges, lines, chords = layout.edges, layout.lines, circles.points.shape[1] - 1
     for i in range(len(ends)):
         x0, y0, x1, y1 = ends[i, 0], ends[i, 1], ends[i, 2], ends[i, 3]
-        if min(x1 - x0, y1 - y0) < 1e-4:
+        if min(x1 - x0, y1 - y0 + fall * (x1 - x0)) < 1e-4:
             continue
         dip = math.atan2(y1 - y0, x1 - x0)
-        greatest = min(math.pi / 2 - dip, _touching_angle(ends[i], x0, 0.0, x1, 0.0))
+        greatest = min(math.pi / 2 - abs(dip), _touching_angle(ends[i], x0, 0.0, x1, 0.0))
         if floors[i]:
             touching = np.inf
             for strip in range(strip_at(edges, x0), strip_at(edges, x1 - 1e-6) + 1):
@@ -123,7 +126,8 @@ class _Lattice:
                 stations = np.interp(nodes[own, 1 + end] / UNIT, np.arange(len(known)), known)
                 ends[own, end] = geometry.along(side.ground, stations)
         circles = Surfaces(np.zeros((len(nodes), self.layout.slices + 1, 2)), np.zeros((len(nodes), 2)))
-        _draw(self.layout, ends.reshape(-1, 4), nodes[:, 3] / (UNIT * self.bulges), nodes[:, 4].copy(), circles)
+        fall = STEEPEST_FALL if self.sides[0].loads is not None else 0.0
+        _draw(self.layout, ends.reshape(-1, 4), nodes[:, 3] / (UNIT * self.bulges), nodes[:, 4].copy(), fall, circles)
         kept = admissible_ones(self.layout, circles)
         return nodes[kept], circles.take(kept)
 

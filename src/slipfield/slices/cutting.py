@@ -219,7 +219,7 @@ def _level_behind(layout: Layout, x: float, y: float, top: float) -> float:
     edges, lines = layout.edges, layout.lines
     strip = strip_at(edges, min(x, layout.ground[int(x > 0), -1, 0] - 2 * EPS))
     level, ground = height(edges, lines, strip, lines.shape[1] - 1, x), height(edges, lines, strip, 0, x)
-    if level > min(ground, top) + ON_BOUNDARY:
+    if level > min(ground, top) + layout.slack:
         return level
     return min(y + layout.crack_water, ground, top)
 

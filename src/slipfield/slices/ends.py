@@ -1,6 +1,6 @@
 """Where on the ground line trial surfaces may leave and enter, as stations: distances along it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from slipfield.slices.layout import Layout, to_layout
 from slipfield.slices.settings import Settings
 
 MOST_CORNERS = 16
+STEEPEST_FALL = 0.1  # of the chord of a surface that a load pushes out uphill
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Side:
     exit: tuple[float, float]
     entry: tuple[float, float]
     landmarks: Floats  # corners, outcrops, nail heads and the edges of loads
+    loads: Floats | None = None  # (surcharges, 2): if given, this side is for failures of level ground under them
 
     def stations(self, span: tuple[float, float], count: float) -> Floats:
         """The landmarks in the span and about `count` more stations, closest together on and near the face."""
@@ -30,7 +32,7 @@ class Side:
         fine = np.linspace(0, known[-1], 2001)
         step = np.diff(self.ground, axis=0)
         steepness = step[:, 1] / np.diff(known)
-        face = np.flatnonzero(steepness >= 0.3 * steepness.max())
+        face = np.flatnonzero(steepness >= min(0.3 * steepness.max(), steepness.max()))
         away = np.maximum(np.maximum(known[face, None] - fine, fine - known[face + 1, None]), 0).min(axis=0)
         measure = np.cumsum((1 + away / (self.ground[:, 1].max() + np.ptp(self.ground[:, 1])) * 2) ** -2.0)
         measure = (measure - measure[0]) / (measure[-1] - measure[0])
@@ -41,9 +43,15 @@ class Side:
         return np.sort(np.append(fixed, np.interp(np.concatenate([[], *between]), measure, fine)))
 
     def pairs(self, exits: Floats, entries: Floats) -> tuple[Floats, Floats]:
-        """Index pairs of an exit and an entry that lies behind and above it."""
+        """Index pairs of an exit and an entry behind it: higher, or else under a load that the exit is not."""
         low, high = geometry.along(self.ground, exits), geometry.along(self.ground, entries)
-        first, second = np.nonzero((high[None] - low[:, None] > 1e-4).all(axis=-1))
+        run, rise = np.moveaxis(high[None] - low[:, None], -1, 0)
+        allowed = (run > 1e-4) & (rise > 1e-4)
+        if self.loads is not None:
+            start, end = self.loads.T
+            under = (high[:, :1] > start) & (high[:, :1] <= end + TOLERANCE)
+            allowed = ~allowed & (rise > -STEEPEST_FALL * run) & ((low[:, :1] < start) @ under.T)
+        first, second = np.nonzero(allowed)
         return first, second
 
 
@@ -51,8 +59,6 @@ def sides(section: Section, settings: Settings, layout: Layout) -> list[Side]:
     found = []
     for index, direction in enumerate((-1, 1)):
         ground = layout.ground[index, :, :2]
-        if np.diff(ground[:, 1]).max() <= 0:
-            continue
         spans = [
             _span(ground, np.sort(to_layout(section, np.column_stack([x, (0, 0)]), direction)[:, 0]))
             if x
@@ -61,6 +67,16 @@ def sides(section: Section, settings: Settings, layout: Layout) -> list[Side]:
         ]
         found.append(Side(index, ground, spans[0], spans[1], _landmarks(layout, ground)))
     return found
+
+
+def rising(both: list[Side]) -> list[Side]:
+    return [side for side in both if np.diff(side.ground[:, 1]).max() > 0]
+
+
+def loaded(both: list[Side], section: Section) -> list[Side]:
+    """The sides on which a surcharge may fail the ground under it, with no slope to help."""
+    spans = np.array([[(load.start, 0), (load.end, 0)] for load in section.surcharges])
+    return [replace(side, loads=np.sort(to_layout(section, spans, 2 * side.index - 1)[..., 0])) for side in both]
 
 
 def _span(ground: Floats, x: Floats) -> tuple[float, float]:

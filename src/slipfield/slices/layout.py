@@ -75,6 +75,7 @@ class Layout(NamedTuple):
     crack_depth: float
     crack_water: float
     min_depth: float
+    slack: float  # m: lines that pass closer than this were meant to meet
 
 
 class Strengths(NamedTuple):
@@ -135,6 +136,7 @@ def lay_out(section: Section, settings: Settings) -> Layout:
         crack_depth=section.crack_depth,
         crack_water=section.crack_water,
         min_depth=max(0.01 * float(np.ptp(ground[:, 1])) if min_depth is None else min_depth, 1e-3),
+        slack=geometry.slack(ground),
     )
 
 

@@ -233,7 +233,7 @@ class Family:
             screen = layout._replace(method=JANBU if np.isnan(surfaces.centres).any() else BISHOP)
         fos = fos_table(layout, surfaces, mean)[:, 0]
         screen_fos = fos if screen is layout else fos_table(screen, surfaces, mean)[:, 0]
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", divide="ignore"):
             scale = np.clip(np.nan_to_num(fos / screen_fos, nan=1.0, posinf=1.0), 0.5, 2)
         order = np.argsort(fos, kind="stable")
         # Past the likeliest few, neighbours go together: they read the same cells, which then stay in cache.

@@ -1,15 +1,17 @@
 """The critical surface of a section, searched anew in each realisation."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Flags, Floats, Ints, block_array
 from slipfield.common.errors import BadValue
+from slipfield.section import geometry
 from slipfield.section.drawn import DrawnSurface
 from slipfield.section.section import Section
 from slipfield.slices.circles import trial_circles
-from slipfield.slices.ends import Side, sides, station_of
+from slipfield.slices.ends import Side, loaded, rising, sides, station_of
 from slipfield.slices.layout import Layout, Strengths, to_layout
 from slipfield.slices.methods import fos_table
 from slipfield.slices.noncircular import PolylineSearch
@@ -18,6 +20,9 @@ from slipfield.slices.settings import Settings
 from slipfield.slices.surfaces import Surfaces, joined
 
 WEAKENED_TO = 0.6
+# Circles that fail level ground under a surcharge: their number as a share of the search's, and how many times
+# the slope's own FOS one may have, even when weakened, and still be kept.
+BEARING_SHARE, BEARING_REACH = 0.1, 2.0
 
 
 class Critical(NamedTuple):
@@ -43,7 +48,8 @@ class Search:
         if settings.given:
             self.family = Family(layout, _given(section, settings.given, layout.slices), mean, varying_loads)
             return
-        self.sides = sides(section, settings, layout)
+        both = sides(section, settings, layout)
+        self.sides = rising(both)
         scenarios, count = _scenarios(layout, mean)
         surfaces, thetas = settings.surfaces, [theta for theta in settings.cells.thetas if theta]
 
@@ -57,6 +63,11 @@ class Search:
         circles = trial_circles(layout, self.sides, surfaces, rate_for_fields if thetas else rate)
         if not circles.size:
             raise BadValue("analysis.search", "no surface fits the ranges and min_depth; widen them")
+        if section.surcharges:
+            bearing = trial_circles(layout, loaded(both, section), math.ceil(BEARING_SHARE * surfaces), rate)
+            if bearing.size:
+                reach = BEARING_REACH * np.fmin.reduce(fos_table(layout, circles, mean)[:, 0])
+                circles = joined([circles, bearing.take(np.flatnonzero(np.fmin.reduce(rate(bearing), axis=1) < reach))])
         self.family = Family(layout, circles, mean, varying_loads)
         if settings.noncircular:
             self.polylines = PolylineSearch(layout, self.sides, circles, surfaces, scenarios, rate, varying_loads)
@@ -99,7 +110,7 @@ def _given(section: Section, given: DrawnSurface, chords: int) -> Surfaces:
     assert points is not None, "the case's checks refuse a surface that misses the ground"
     rise, found = points[-1, 1] - points[0, 1], []
     for direction in (1, -1):
-        if direction * rise > -1e-6:
+        if direction * rise > -geometry.slack(section.ground):
             centre = to_layout(section, np.array([given.centre or (np.nan, np.nan)]), direction)
             found.append(Surfaces(to_layout(section, points[None, ::direction], direction), centre))
     return joined(found)

@@ -3,6 +3,8 @@
 from functools import lru_cache
 
 from slipfield.fields.basis import FieldSpec, build_basis
+from slipfield.section import water
+from slipfield.study.as_section import section_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.resolution import Resolution, field_spec
 from slipfield.study.schema import Case
@@ -29,4 +31,21 @@ def of_inputs(case: Case, resolution: Resolution) -> list[str]:
     for key, value in quantities.items():
         if value.random and (share := marginal_of(key, value).clipped_share) > 0.01:
             found.append(f"{share:.1%} of the values of {key} are clipped to what is physically possible")
+    return found + _of_water(case)
+
+
+def _of_water(case: Case) -> list[str]:
+    if not case.water:
+        return []
+    section, found = section_of(case), []
+    if (x := water.sloping_pond(section)) is not None:
+        found.append(
+            f"near x = {x:.1f} the water table lies above the ground and is not level; it is taken as a pond, whose "
+            "weight and thrust hold the slope up, so draw it along the ground unless that water is really there"
+        )
+    if point := water.uplift(section):
+        found.append(
+            f"at ({point[0]:.1f}, {point[1]:.1f}) the pore pressure exceeds the weight above, so the ground would "
+            "float or heave; the FOS covers sliding only"
+        )
     return found

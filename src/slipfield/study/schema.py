@@ -256,6 +256,7 @@ class Design(Block):
     vary: Annotated[Text, AfterValidator(lambda key: key.strip().lower())]
     range: Span
     target_beta: Annotated[float, number(0, 8)]
+    cheaper: Annotated[str, choice("low", "high")] | None = None
 
 
 class Case(Block):

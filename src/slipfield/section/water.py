@@ -1,0 +1,40 @@
+"""Water that a section can describe but that could not stand as it is drawn."""
+
+import numpy as np
+
+from slipfield.section import geometry
+from slipfield.section.section import Section
+
+STEEPEST_POND = 0.1  # the gradient of open water beyond which it was hardly meant as a pond
+SHALLOW = 5  # times the drawing error: water this thin over the ground weighs too little to matter
+
+
+def sloping_pond(section: Section) -> float | None:
+    """An x at which open water has a steep surface or a step."""
+    edges, tops, water, _ = section.strips()
+    if water is None:
+        return None
+    ground, thin = tops[:, 0], SHALLOW * geometry.slack(section.ground)
+    rise = np.abs(water[:, 1] - water[:, 0])
+    steep = ((water - ground).max(axis=1) > thin) & (rise > np.maximum(STEEPEST_POND * np.diff(edges), thin))
+    held_to = np.maximum(ground[:-1, 1], ground[1:, 0])
+    stepped = np.abs(np.maximum(water[:-1, 1], held_to) - np.maximum(water[1:, 0], held_to)) > thin
+    found = np.append(((edges[:-1] + edges[1:]) / 2)[steep], edges[1:-1][stepped])
+    return float(found.min()) if len(found) else None
+
+
+def uplift(section: Section) -> tuple[float, float] | None:
+    """The point at which the pore pressure most exceeds the weight of the soil and water above."""
+    edges = section.strips().edges
+    x = np.outer([0.99, 0.01], edges[:-1]).ravel() + np.outer([0.01, 0.99], edges[1:]).ravel()
+    tops = geometry.soil_tops(section.tops, x)
+    y = np.maximum(np.vstack([tops[1:] - 1e-3, tops[1:] + 1e-3, np.full_like(x, section.base)]), section.base)
+    y, x = np.minimum(y, tops[0]), np.broadcast_to(x, y.shape)
+    here, on_top = section.at(x, y), section.at(x, np.broadcast_to(tops[0], y.shape))
+    excess = here.pore_pressure - here.overburden - on_top.pore_pressure
+    worst = np.unravel_index(excess.argmax(), excess.shape)
+    return (
+        (float(x[worst]), float(y[worst]))
+        if excess[worst] > section.water_weight * geometry.slack(section.ground)
+        else None
+    )

@@ -1,0 +1,59 @@
+"""The compiled scan beside the plain reference, in random fields."""
+
+import math
+
+import numpy as np
+
+from slipfield.model import describe
+from slipfield.slices.layout import to_survey
+from slipfield.slices.methods import fos_table
+from tests.cases import changed, limit_state, normals, transformed
+from tests.slices import reference
+
+SLICES = 20
+
+
+def with_fields(data):
+    def uncertain(value):
+        return (value if isinstance(value, dict) else {"mean": value}) | {"cov": 0.2}
+
+    height = float(np.ptp([y for _, y in data["slope"]["ground"]]))
+    soils = [soil | {name: uncertain(soil[name]) for name in ("cohesion", "friction_angle")} for soil in data["soils"]]
+    changes = {"soils": soils, "field": {"theta": [3 * height, height / 2], "mesh": [23, 17]}}
+    return changed(data, changes | {"analysis.slices": SLICES, "analysis.search.surfaces": 300})
+
+
+def scan_and_references(data, seed):
+    """One realisation's FOS by the scan, the least over all its surfaces, and the textbook's for the winner."""
+    data = with_fields(data)
+    slope = limit_state(data)
+    model = slope.model
+    critical = model.critical(normals(1, slope.dimension, seed))
+    fos = float(critical.fos[0])
+    every = np.fmin.reduce(fos_table(model.layout, model.search.family.surfaces, model.strengths)[:, 0])
+    textbook = _textbook(data, model, critical.surfaces, fos) if 0 < fos < math.inf else fos
+    return model, critical, float(every), textbook
+
+
+def _textbook(data, model, surface, fos):
+    table = describe.surface_table(model, surface)
+    sign = int(np.sign(surface.points[0, 0, 0]))
+    points, centre = to_survey(model.section, surface.points[0]) * [sign, 1], table["centre"][0] * [sign, 1]
+    points = points[np.diff(points[:, 0], prepend=-np.inf) > 0]
+    lengths = np.hypot(*np.diff(points, axis=0).T)
+    parts = np.maximum(np.ceil(lengths / lengths.sum() * SLICES - 0.05), 1).astype(int)
+    sides = np.concatenate([np.linspace(*points[i : i + 2, 0], n + 1) for i, n in enumerate(parts)])
+
+    def strength_at(soil, x, y, depth):
+        column, row = model.resolution.cell(sign * x, y)
+        place, given = (model.layout.rows[soil, row, column], 0), model.case.soils[soil].cohesion
+        growth = (given.mean + given.gradient * depth) / (given.mean + given.gradient or 1)
+        return model.strengths.cohesion[place] * growth, math.degrees(math.atan(model.strengths.tan_phi[place]))
+
+    data, method = transformed(data, sign), data["analysis"]["method"]
+    slices = reference.cut(data, points.tolist(), strength_at, sides, end=sign * table["points"][0, -1, 0])
+    if method in ("ordinary", "bishop", "janbu"):
+        return reference.simplified(data, slices, centre, method)
+    if np.isfinite(centre[0]) and not any(s.tan_phi for s in slices):
+        return reference.simplified(data, slices, centre, "bishop")
+    return min(reference.solutions(data, slices, method, fos), key=lambda other: abs(other - fos), default=math.nan)
