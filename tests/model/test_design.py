@@ -10,8 +10,8 @@ from tests.cases import UNDRAINED, changed, fos_of, limit_state
 from tests.running import SMALL
 
 
-def designed(data, vary, span, target):
-    return design(build_case(changed(data, {"design": {"vary": vary, "range": span, "target_beta": target}})))
+def designed(data, vary, span, target, **more):
+    return design(build_case(changed(data, {"design": {"vary": vary, "range": span, "target_beta": target} | more})))
 
 
 def test_the_least_cohesion_has_its_closed_form():
@@ -36,3 +36,43 @@ def test_a_target_out_of_reach_gives_the_best_beta_and_what_limits_the_nails():
     assert found.confirmed.beta == pytest.approx(max(found.trials.values()), abs=0.1)
     assert found.limited_by.startswith("bar")
     assert "no value in the range" in found.warnings[0]
+
+
+# A deep slip governs, so that the nails do not change beta.
+FLAT = {
+    "slope": {"ground": [[-12, 0], [0, 0], [4, 8], [24, 8]], "base": -4},
+    "soils": [
+        {"unit_weight": 19, "cohesion": 12, "friction_angle": 32},
+        {"top": [[-12, -1], [24, 1]], "unit_weight": 18, "cohesion": {"mean": 45, "cov": 0.2}, "friction_angle": 0},
+    ],
+    "nails": {
+        "elevations": [7.3, 5.8, 4.3, 2.8, 1.3],
+        "length": 5,
+        "inclination": 15,
+        "spacing": 1.5,
+        "bar_diameter": 0.025,
+        "yield_strength": 500_000,
+        "hole_diameter": 0.12,
+        "bond_strength": 90,
+    },
+}
+
+
+def test_where_every_spacing_meets_the_target_the_widest_is_taken():
+    found = designed(FLAT, "nails.spacing", [0.8, 2], 1)
+    assert (found.value, found.reached) == (2, True)
+    assert found.steel == pytest.approx(5 * 5 / 2 * 3.853, rel=1e-3)
+
+
+def test_where_neither_the_key_nor_beta_shows_the_cheap_end_it_is_asked_for():
+    guessed = designed(FLAT, "nails.inclination", [10, 20], 1)
+    stated = designed(FLAT, "nails.inclination", [10, 20], 1, cheaper="high")
+    assert (guessed.value, stated.value) == (10, 20)
+    assert "set design.cheaper" in guessed.warnings[0]
+    assert not any("design.cheaper" in text for text in stated.warnings)
+
+
+def test_a_clear_trend_in_beta_shows_the_cheap_end_of_any_other_key():
+    spread = math.sqrt(math.log1p(0.3**2))
+    found = designed(UNDRAINED, "soils.0.unit_weight", [5, 20], 3)
+    assert found.value == pytest.approx(20 * fos_of(UNDRAINED) / math.exp(3 * spread + spread**2 / 2), rel=0.01)

@@ -82,7 +82,9 @@ def sides(surface, lines, table, more):
         return [a - b for a, b in combinations([ends(line, *span) for line in (*lines, table)], 2)]
 
     def to_surface(*span):
-        return [*np.minimum.accumulate([ends(line, *span) for line in lines]), ends(table, *span)] - ends(surface, *span)
+        return [*np.minimum.accumulate([ends(line, *span) for line in lines]), ends(table, *span)] - ends(
+            surface, *span
+        )
 
     x = np.unique([*more, *(x for line in (surface, table, *lines) for x, _ in line)])
     return with_crossings(with_crossings(x[(x >= surface[0][0]) & (x <= surface[-1][0])], between_lines), to_surface)
@@ -108,7 +110,9 @@ def cut(data, surface, strength_at, more_sides=(), end=None):
         x, y, length = (left + right) / 2, base.mean(), math.hypot(right - left, base[1] - base[0])
         load = np.array([-kh * weight, -weight, kh * first_y - first_x])
         load += sum(force(0, -q["pressure"] * (right - left), x, y) for q in surcharges if q["from"] < x < q["to"])
-        load += sum(force(0, -p["force"], p["x"], y) for p in data.get("line_loads", []) if left < p["x"] - BESIDE <= right)
+        load += sum(
+            force(0, -p["force"], p["x"], y) for p in data.get("line_loads", []) if left < p["x"] - BESIDE <= right
+        )
         load += water_on((left, tops[0, 0]), (right, tops[0, 1]), water)
         open_side = level(table, left - BESIDE) if tops[0, 0] > last_top else water[0]
         load += water_on((left, last_top), (left, tops[0, 0]), [open_side] * 2)

@@ -8,7 +8,11 @@ from slipfield.report.tables import markdown
 from tests.cases import changed, fos_of, limit_state
 
 FOLDER = Path(__file__).parent
-ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines()))
+ROWS = [
+    row | {"study": f"{folder}{row['study']}"}
+    for folder in ("", "slide2/")
+    for row in csv.DictReader((FOLDER / folder / "expected.csv").read_text().splitlines())
+]
 PAGE = """# Verification
 
 `make verification` writes this page. Each row is also a test, as drawn, mirrored and in survey coordinates, with the
@@ -18,6 +22,9 @@ search it spans the published minima. [Accuracy](accuracy.md) covers the searche
 ## Factor of safety
 
 {fos}
+The slide2 bands are 2%. In some of those studies repeated layers stand for a zone, or nails for a geosynthetic or a
+tieback; each file's title says so.
+
 ## Probability of failure
 
 Monte Carlo has 100,000 realisations, and ARBIS a CoV of 3%.
@@ -30,6 +37,7 @@ Monte Carlo has 100,000 realisations, and ARBIS a CoV of 3%.
 | fredlund_krahn | Fredlund and Krahn (1977), Can. Geotech. J. 14; the seam's levels as Slide2 reads them |
 | yamagami_ueta, zolfaghari | Li et al. (2010), Can. Geotech. J. 47; circles second-hand, from xslope's pages |
 | acads, loukidis, clouterre | the Rocscience Slide2 verification manual, partly as xslope's pages quote it |
+| slide2 | the Slide2 and SLOPE/W verification manuals, by problem number, second-hand from xslope's pages |
 | nailed_circle | computed with xslope 1.1.1 |
 | cho | Cho (2010), second-hand, as the repository diogocecilio/neopz-master quotes it |
 | anhiem | Anhiem (2026); the bond strength was fitted to the first value, so only the second is a prediction |

@@ -75,7 +75,7 @@ def _buried_arc(ground: Floats, centre: Floats, radius: float, chords: int) -> F
     touches = corners[(np.abs(np.hypot(*corners.T) - radius) < slack(ground)) & (corners[:, 1] < 0), 0]
     cut_before = np.flatnonzero((np.abs(x[:-1, None] - touches) <= TOLERANCE).any(axis=1))
     x, depth = np.insert(x, cut_before, x[cut_before]), np.insert(depth, cut_before, -1.0)
-    span = _sliding_span(x, -np.sqrt(radius**2 - x**2), depth)
+    span = _sliding_span(x, -radius * np.cos(np.arcsin(x / radius)), depth)
     if span is None:
         return None
     first, last = np.arcsin(np.array(span) / radius)

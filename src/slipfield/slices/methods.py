@@ -10,7 +10,7 @@ from slipfield.slices import interslice, rigorous, simplified
 from slipfield.slices.crossings import cross, nail_force
 from slipfield.slices.cutting import Workspace, admissible, cut, workspace
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
-from slipfield.slices.outcome import UNSOLVED_K
+from slipfield.slices.outcome import UNSOLVED_K, without_limits
 from slipfield.slices.surfaces import Surfaces
 
 PLANE = 1e-6  # the `bend` of a surface that is straight but for rounding
@@ -74,7 +74,7 @@ def solve_slices(
             s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c, centre_x, centre_y)
     if both_equations:
         root = rigorous.solve(layout.action, slices, n, to_beat)
-        return Solution(root.k, root.lam, root.exact, n, crossings)
+        return Solution(without_limits(root.k), root.lam, root.exact, n, crossings)
     return Solution(simplified.solve(layout.action, slices, n), np.nan, True, n, crossings)
 
 

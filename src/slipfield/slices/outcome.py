@@ -10,7 +10,7 @@ from enum import IntEnum
 from slipfield.kernel.jit import inlined
 
 UNDRIVEN_K, UNRESISTED_K, UNSOLVED_K = 0.0, math.inf, math.nan
-LEAST_K, GREATEST_K = 1e-6, 1e3  # the solvers look for a FOS between 0.001 and a million
+LEAST_K, GREATEST_K = 1e-6, 1e3  # a FOS over a million counts as infinite, and the solvers stop at one of 0.001
 
 
 class Outcome(IntEnum):
@@ -41,5 +41,5 @@ outcome_of = inlined(_outcome_of)
 
 @inlined
 def without_limits(k: float) -> float:
-    """For an equation that only rises with k, so that a search which ends at a limit has no root before it."""
-    return UNRESISTED_K if k >= GREATEST_K else UNDRIVEN_K if k <= LEAST_K else k
+    """A k that a solver or a search has pushed to a limit, or nearly so, stands for the outcome beyond it."""
+    return UNRESISTED_K if k >= GREATEST_K / 2 else UNDRIVEN_K if k <= LEAST_K else k

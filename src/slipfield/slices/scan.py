@@ -23,6 +23,9 @@ from slipfield.slices.simplified import FLOOR, denominator, nail_support, next_k
 from slipfield.slices.surfaces import Surfaces
 
 SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
+# Where a method is far from the screen at mean values, their ratio also varies more between realisations.
+STRAYING = 0.7  # a surface's margin is at least this share of that difference
+UNSOLVED_MARGIN = 0.15  # for one that has no solution at mean values
 LEADERS = 100
 
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
@@ -39,6 +42,7 @@ class Table(NamedTuple):
     loads: Ints  # the unit weights and surcharges that vary, as rows of `Strengths.scalars`
     normal_by_load: Floats  # (terms, loads)
     scale: Floats  # (surfaces,): the method's FOS over the screen's, at mean values
+    margin: Floats  # (surfaces,): how far above the best the screen must put a surface to rule it out
 
 
 class Winners(NamedTuple):
@@ -182,7 +186,6 @@ def _settle(
 ) -> None:
     """Solve in full the screen's winners, and then every surface that the screen cannot rule out."""
     threshold, surplus = 2, 3  # rows of the scratch block; row 1 holds the screen's winners
-    margin = SPENCER_MARGIN if layout.method == SPENCER else HALF_SINE_MARGIN
     for lane in range(len(best)):
         i = winners.surface_index[lane] = int(rows[1, lane])
         take_scalars(strengths, lane, work)
@@ -191,9 +194,9 @@ def _settle(
             layout, surfaces.centres[i, 0], surfaces.centres[i, 1], strengths, lane, work, n, crossings, 0.0
         ).k
         best[lane] = k
-        rows[threshold, lane] = 0.0 if outcome_of(k) == Outcome.NO_SOLUTION else min(k, GREATEST_K) / (1 + margin)
+        rows[threshold, lane] = 0.0 if outcome_of(k) == Outcome.NO_SOLUTION else min(k, GREATEST_K)
     for i in range(len(table.scale)):
-        screen_k = load(rows, threshold) * table.scale[i]
+        screen_k = load(rows, threshold) * (table.scale[i] / (1 + table.margin[i]))
         at_k, at_0 = _surplus(layout, table, strengths, i, screen_k)
         if not any_less(at_k, 0.0):
             continue
@@ -217,7 +220,7 @@ def _settle(
                 winners.unsolved_fos[lane] = min(winners.unsolved_fos[lane], screen_fos)
             elif not k <= best[lane]:
                 best[lane], winners.surface_index[lane] = k, i
-                rows[threshold, lane] = min(k, GREATEST_K) / (1 + margin)
+                rows[threshold, lane] = min(k, GREATEST_K)
     for lane in range(len(best)):
         if best[lane] == UNDRIVEN_K and winners.unsolved[lane]:
             best[lane] = UNSOLVED_K  # something does drive the surfaces that have no solution
@@ -235,6 +238,8 @@ class Family:
         screen_fos = fos if screen is layout else fos_table(screen, surfaces, mean)[:, 0]
         with np.errstate(invalid="ignore", divide="ignore"):
             scale = np.clip(np.nan_to_num(fos / screen_fos, nan=1.0, posinf=1.0), 0.5, 2)
+        margin = np.where(np.isnan(fos), UNSOLVED_MARGIN, STRAYING * np.abs(scale - 1) / scale)
+        margin = np.maximum(margin, SPENCER_MARGIN if layout.method == SPENCER else HALF_SINE_MARGIN)
         order = np.argsort(fos, kind="stable")
         # Past the likeliest few, neighbours go together: they read the same cells, which then stay in cache.
         rest = surfaces.points[order[LEADERS:]]
@@ -251,6 +256,7 @@ class Family:
                 varying_loads,
                 np.zeros((terms, len(varying_loads)), np.float32),
                 scale[order].astype(np.float32),
+                margin[order].astype(np.float32),
             )
             _tabulate(screen, self.surfaces, mean, self.work, self.table)
             terms, nail_terms = starts[-1]

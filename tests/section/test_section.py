@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from slipfield.study.as_section import section_of
+from slipfield.study.load import build_case
+
+LAYERED = {
+    "slope": {"ground": [[-10, 0], [0, 0], [0, 8], [20, 8]], "base": -5},
+    "soils": [
+        {"unit_weight": 18, "cohesion": 5, "friction_angle": 30},
+        {"top": [[-10, 3], [20, 3]], "unit_weight": 20, "cohesion": 30, "friction_angle": 0, "ru": 0.1},
+    ],
+    "water": {"table": [[-10, 1], [20, 4]]},
+}
+
+
+def test_a_point_has_its_soil_overburden_and_pore_pressure():
+    found = section_of(build_case(LAYERED)).at(np.array([10.0, 10.0, -5.0]), np.array([6.0, 1.0, -2.0]))
+    assert found.soil.tolist() == [0, 1, 1]
+    assert found.below_top == pytest.approx([2, 2, 2])
+    assert found.overburden == pytest.approx([36, 130, 40])
+    assert found.pore_pressure == pytest.approx([0, 2 * 9.81 + 13, 3.5 * 9.81 + 4])
+
+
+def test_strips_end_where_lines_bend_or_cross():
+    strips = section_of(build_case(LAYERED)).strips()
+    assert strips.edges == pytest.approx([-10, 0, 10, 20])
+    assert strips.tops[:, 1] == pytest.approx(np.array([[0, 0], [3, 3], [3, 3]]))
+    assert strips.water == pytest.approx(np.array([[1, 2], [2, 3], [3, 4]]))
