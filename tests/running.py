@@ -1,16 +1,19 @@
 """Running slipfield as a user does, in another process."""
 
 import csv
+import glob
 import os
 import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from tests.cases import NAILED, changed
 
 SLIPFIELD = [sys.executable, "-m", "slipfield"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 SMALL = changed(
     NAILED,
     {
@@ -66,5 +69,10 @@ def rows(path):
 
 
 def written(folder, pattern="**/*.nc"):
-    """When each file was last written."""
-    return {path.relative_to(folder): path.stat().st_mtime_ns for path in folder.glob(pattern)}
+    """When each file was last written. A running workflow may remove one, or its folder, at any moment."""
+    times = {}
+    # Path.glob raises if a folder goes while it looks.
+    for name in glob.iglob(pattern, root_dir=folder, recursive=True, include_hidden=True):  # noqa: PTH207
+        with suppress(FileNotFoundError):
+            times[Path(name)] = (folder / name).stat().st_mtime_ns
+    return times
