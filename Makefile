@@ -1,23 +1,28 @@
 PYTHON ?= python3
 CORES ?= all
+TESTS ?= -n auto --dist worksteal
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
-.PHONY: run paper test test-slurm lint bench statistics endurance verification
+.PHONY: run paper test test-slurm test-lowest lint bench statistics endurance verification
 
 run: .venv/base  ## the default study
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/snakemake --cores $(CORES) --logger slipfield
 
 paper: .venv/base  ## the three papers' tables and figures
-	$(BIN)/snakemake --cores $(CORES) paper
+	$(BIN)/snakemake paper --cores $(CORES) --logger slipfield
 
 test: .venv/test
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest $(TESTS)
 
 # The SLURM plugin has its own environment, because importing it makes Snakemake look for a cluster.
 test-slurm: .venv-slurm/ready
 	tests/slurm/cluster.sh .venv-slurm/bin/pytest -m slurm tests/slurm
+
+# Each dependency at its lower bound. import-linter needs a later rich, so the layout's test is left out.
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/pytest --ignore tests/test_layout.py $(TESTS)
 
 lint: .venv/test
 	$(BIN)/ruff check .
@@ -49,4 +54,11 @@ verification: .venv/test  ## rewrite docs/verification.md
 .venv-slurm/ready: $(SOURCES)
 	$(PYTHON) -m venv .venv-slurm
 	.venv-slurm/bin/python $(INSTALL) '.[slurm]' pytest
+	touch $@
+
+.venv-lowest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --requirement .venv-lowest/lowest.txt --editable . \
+		gstools hatchling pytest pytest-xdist
 	touch $@

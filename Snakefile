@@ -3,14 +3,13 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-configfile: f"{workflow.basedir}/config/config.yaml"
+configfile: f"{workflow.current_basedir}/config/config.yaml"
 
 
 include: "workflow/rules/common.smk"
 
 
 rule all:
-    default_target: True
     input:
         lambda _: run.study_outputs(),
 

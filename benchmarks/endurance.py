@@ -15,7 +15,7 @@ from slipfield.pipeline.basis_job import write_basis
 from slipfield.pipeline.estimates_job import write_estimates
 from slipfield.pipeline.plan import Plan
 from slipfield.pipeline.realisations_job import write_realisations
-from slipfield.pipeline.script import Job
+from slipfield.storage.job import Job
 from tests.cases import write_study
 from tests.running import SLIPFIELD, SMALL, rows, started
 
@@ -50,7 +50,7 @@ def thousand_cases(folder):
     cache, plan = folder / "results/_cache", Plan()
     plan.add_study(load_study(folder / "study.yaml"))
     for kind in ("bases", "realisations", "estimates"):  # in two processes, which saves starting 2,000
-        in_parallel(_do, [(cache, Path(path)) for path in plan.outputs if path.startswith(kind)])
+        in_parallel(_do, [(cache, Path(path)) for path in plan.steps if path.startswith(kind)])
     for step in ("tables, figures and report", "nothing to do"):
         yield {"step": step, "time (s)": measured([*SLIPFIELD, *RUN], folder)[0]}
 

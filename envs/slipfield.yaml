@@ -4,21 +4,21 @@ name: slipfield
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python >=3.11
-  - filelock >=3.13
+  - filelock >=3.30
   - jinja2 >=3.1
   - matplotlib-base >=3.9
-  - netcdf4 >=1.7
+  - netcdf4 >=1.7.2
   - numba >=0.61
   - numpy >=2.0
   - openpyxl >=3.1
-  - pandas >=2.2
+  - pandas >=2.2.2
   - pip
   - platformdirs >=4
-  - pydantic >=2.8
+  - pydantic >=2.11
   - rich >=13
   - ruamel.yaml >=0.18
   - scipy >=1.14
   - snakemake >=9.27
   - snakemake-executor-plugin-slurm >=2.8
-  - typer >=0.12
+  - typer >=0.16
   - xarray >=2024.7

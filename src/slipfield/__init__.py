@@ -11,6 +11,7 @@ _HOMES = {
     "Estimate": "reliability.estimate",
     "InputError": "common.errors",
     "LimitState": "reliability.problem",
+    "SNAKEFILE": "pipeline.home",
     "SlopeLimitState": "model.limit_state",
     "arbis": "reliability.arbis",
     "form": "reliability.form",

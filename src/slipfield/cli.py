@@ -13,6 +13,7 @@ from slipfield.common.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, YAML or JSON.")]
+ResultsDir = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -66,13 +67,26 @@ def run(
         list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE ARGS]", show_default=False)
     ] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Jobs at a time; all cores by default.")] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")] = Path("results"),
+    out: ResultsDir = Path("results"),
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to a SLURM cluster.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what is cached, and the time for the rest.")] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Show Snakemake's log, not the progress.")] = False,
 ) -> None:
     """Run a study through the workflow."""
     from slipfield.commands.run import run_study
 
-    raise typer.Exit(run_study(study, out, cores, slurm, snakemake_args or []))
+    raise typer.Exit(run_study(study, out, cores, slurm, snakemake_args or [], dry_run=dry_run, verbose=verbose))
+
+
+@app.command()
+def cache(
+    prune: Annotated[bool, typer.Option("--prune", help="Remove what no study in the folder needs.")] = False,
+    out: ResultsDir = Path("results"),
+) -> None:
+    """Show what the cache of a results folder holds."""
+    from slipfield.commands.cache import show_cache
+
+    show_cache(out, prune)
 
 
 @app.command()

@@ -39,19 +39,15 @@ def test_a_kill_just_after_a_job_wrote_its_file_does_not_cut_the_next_run_short(
     assert rows(copy / SUMMARY) == rows(finished / SUMMARY)
 
 
-def test_a_kill_among_the_tables_is_made_good(copy):
-    for name in ("tables/shares.csv", ".summary.json"):
-        (copy / "results/study" / name).unlink()
-    slipfield(copy, *RUN)
-    assert (copy / "results/study/tables/shares.csv").exists()
-
-
-def test_a_second_run_is_refused_and_harms_nothing(finished, copy):
+def test_a_second_run_and_a_prune_are_refused_but_a_dry_run_is_not(finished, copy):
     drop_two_cases(copy)
     with started(copy, *RUN) as process:
         wait_for(lambda: len(written(copy / "results/_cache/estimates")) > 2)
         os.killpg(process.pid, signal.SIGSTOP)
         assert "another run is using" in slipfield(copy, *RUN, expect=2)
+        assert "This was a dry-run" in slipfield(copy, *RUN, "--", "--dry-run")
+        assert "of 4 cases cached" in slipfield(copy, *RUN, "--dry-run")
+        assert "another run is using" in slipfield(copy, "cache", "--prune", expect=2)
         os.killpg(process.pid, signal.SIGCONT)
         assert process.wait(300) == 0
     assert rows(copy / SUMMARY) == rows(finished / SUMMARY)

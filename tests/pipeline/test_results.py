@@ -1,6 +1,5 @@
 import json
 import math
-import sys
 
 import pytest
 
@@ -8,7 +7,7 @@ from slipfield import SlopeLimitState, arbis, load_study, monte_carlo, open_resu
 from slipfield.pipeline.cost import Cost
 from slipfield.study.resolution import resolve
 from tests.cases import ROOT, UNDRAINED, write_study
-from tests.running import SMALL, rows, run, slipfield, written
+from tests.running import SMALL, SNAKEMAKE, rows, run, slipfield, written
 
 COLUMNS = ["engine", "fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
 
@@ -63,7 +62,7 @@ def test_a_rerun_does_nothing_and_a_changed_sweep_only_what_is_new(copy):
 
 
 def test_snakemake_on_one_core_gives_the_same_numbers_and_a_report(finished, tmp_path):
-    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
+    snakemake = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile"]
     config = ["--config", f"study={finished / 'study.yaml'}", "results=other"]
     assert "report.html" in run([*snakemake, "--cores", 1, *config], tmp_path)
     assert rows(tmp_path / "other/study/summary.csv") == rows(finished / "results/study/summary.csv")
@@ -97,14 +96,5 @@ def test_a_table_of_cases_with_a_certain_one_and_hostile_text(tmp_path):
 
 
 def test_a_study_given_as_a_config_file_is_refused(finished, tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        ROOT / "Snakefile",
-        "-c1",
-        "--configfile",
-        finished / "study.yaml",
-    ]
+    command = [*SNAKEMAKE, "-s", ROOT / "Snakefile", "-c1", "--configfile", finished / "study.yaml"]
     assert "--config study=FILE" in run(command, tmp_path, expect=2)

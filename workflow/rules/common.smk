@@ -1,12 +1,11 @@
-from slipfield.pipeline import warm
 from slipfield.pipeline.invocation import Run
 
-run = Run(config, workflow.basedir, on_cluster_node=not workflow.is_main_process)
+run = Run(workflow, config)
 
 RESULTS = run.prefix
 CACHE = f"{RESULTS}_cache"
 ENVIRONMENT = "../../envs/slipfield.yaml"
-COMMAND = "{params.program:q} {input.frozen:q} {output:q} > {log:q} 2>&1"
+COMMAND = "{params.program:q} {output:q} > {log:q} 2>&1"
 
 
 report: "../report/workflow.rst"
@@ -20,13 +19,8 @@ wildcard_constraints:
 
 
 onstart:
-    if workflow.local_exec:
-        warm.start()
-
-
-onsuccess:
-    run.announce()
+    run.start()
 
 
 onerror:
-    run.explain_failure()
+    run.fail()

@@ -2,11 +2,11 @@ rule estimates:
     """Every engine's Pf for one case, and what its figures need."""
     input:
         run.inputs("estimates"),
-        frozen=ancient(f"{CACHE}/frozen/estimates-{{key}}.json"),
     output:
-        f"{CACHE}/estimates/{{key}}.nc",
+        run.grouped_output(f"{CACHE}/estimates/{{key}}.nc"),
     log:
         f"{CACHE}/logs/estimates-{{key}}.log",
+    priority: 1  # so that cases finish one by one
     group:
         run.group("estimates")
     conda:
@@ -22,8 +22,6 @@ rule estimates:
 
 rule design:
     """The value of one key at which a case meets its target beta."""
-    input:
-        frozen=ancient(f"{CACHE}/frozen/design-{{key}}.json"),
     output:
         f"{CACHE}/designs/{{key}}.nc",
     log:

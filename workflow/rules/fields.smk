@@ -1,7 +1,5 @@
 rule basis:
     """The Karhunen-Loeve modes for one correlation model, theta and mesh."""
-    input:
-        frozen=ancient(f"{CACHE}/frozen/basis-{{key}}.json"),
     output:
         f"{CACHE}/bases/{{key}}.nc",
     log:

@@ -1,7 +1,7 @@
 rule paper_exhibits:
     """The three papers' tables and figures, from the studies in config/paper."""
     input:
-        unpack(run.paper_inputs),
+        run.paper_inputs,
     output:
         report(
             directory(f"{RESULTS}paper/figures"),

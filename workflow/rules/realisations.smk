@@ -2,9 +2,8 @@ rule realisations:
     """The critical FOS and surface of a run of Monte Carlo realisations."""
     input:
         run.inputs("realisations"),
-        frozen=ancient(f"{CACHE}/frozen/realisations-{{key}}.json"),
     output:
-        f"{CACHE}/realisations/{{key}}/{{first}}+{{length}}.nc",
+        run.grouped_output(f"{CACHE}/realisations/{{key}}/{{first}}+{{length}}.nc"),
     log:
         f"{CACHE}/logs/realisations-{{key}}-{{first}}+{{length}}.log",
     group:

@@ -1,7 +1,7 @@
 rule summary:
     """One study's summary and tables."""
     input:
-        unpack(run.study_inputs),
+        run.study_inputs,
     output:
         report(
             f"{RESULTS}{{study}}/summary.csv",
@@ -29,7 +29,7 @@ rule summary:
 rule figures:
     """One study's figures, and the page that holds them."""
     input:
-        unpack(run.study_inputs),
+        run.study_inputs,
     output:
         f"{RESULTS}{{study}}/report.html",
         report(

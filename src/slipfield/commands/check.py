@@ -2,17 +2,21 @@
 
 from pathlib import Path
 
+from slipfield.common.errors import BadValue, InputError
+from slipfield.model.slope import SlopeModel
 from slipfield.pipeline.plan import Plan
 from slipfield.report import console
 from slipfield.report.labels import cell_of
 from slipfield.study.input_warnings import of_inputs
-from slipfield.study.load import load_study
+from slipfield.study.load import Study, load_study
 from slipfield.study.resolution import resolve
+from slipfield.study.schema import Analysis, Search
 
 
 def check_study(path: Path) -> None:
     study = load_study(path)
     Plan().add_study(study)
+    _check_that_surfaces_fit(path, study)
     rows = [["case", *study.labels[0], "method", "cells", "slices", "surfaces", "engines"]]
     warnings = []
     for number, (case, labels) in enumerate(zip(study.cases, study.labels, strict=True), 1):
@@ -33,3 +37,21 @@ def check_study(path: Path) -> None:
     print(f"{path}: {len(study.cases):,} {'case' if len(study.cases) == 1 else 'cases'}, no errors")
     console.print_table(rows, most=len(rows))
     console.print_warnings(warnings)
+
+
+def _check_that_surfaces_fit(path: Path, study: Study) -> None:
+    """That depends on the geometry alone, so each is tried once, with no fields and the smallest of searches."""
+    tried = set()
+    for number, case in enumerate(study.cases, 1):
+        search = (case.analysis.search or Search()).model_copy(update={"shape": "circular", "surfaces": 1})
+        geometry = case.slope, tuple(soil.top for soil in case.soils), case.tension_crack, search
+        if case.analysis.surface or geometry in tried:
+            continue
+        tried.add(geometry)
+        try:
+            SlopeModel(case.model_copy(update={"field": None, "analysis": Analysis(search=search)}))
+        except BadValue:
+            try:
+                SlopeModel(case)  # its own search is finer, and has the last word
+            except BadValue as error:
+                raise InputError(f"{path}: {f'case {number}: ' if len(study.cases) > 1 else ''}{error}") from None

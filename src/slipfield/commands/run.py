@@ -1,7 +1,7 @@
 """`slipfield run`: the same workflow, from any folder."""
 
 import json
-import os
+import re
 import shutil
 import signal
 import subprocess
@@ -10,39 +10,44 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from slipfield.common.errors import InputError
-from slipfield.common.fingerprint import PACKAGE
-from slipfield.report import console
+from slipfield.pipeline.home import HOME, SNAKEFILE
 
-_NOT_RUNNING = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--lint", "--report", "--summary"}
-
-
-def workflow_home() -> Path:
-    """The wheel carries the workflow inside the package; in a clone it is at the top."""
-    return PACKAGE / "_workflow" if (PACKAGE / "_workflow").exists() else PACKAGE.parents[1]
+PROFILES = HOME / "workflow" / "profiles"
 
 
-def run_study(study: Path, out: Path, cores: int | None, slurm: bool, snakemake_args: list[str]) -> int:
+def run_study(
+    study: Path, out: Path, cores: int | None, slurm: bool, snakemake_args: list[str], *, dry_run: bool, verbose: bool
+) -> int:
     if not study.is_file():
         raise InputError(f"{study}: there is no such file; `slipfield init` writes a study to start from")
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out}: this is a file; give a folder")
-    home = workflow_home()
+    if dry_run:
+        from slipfield.commands.dry_run import print_outlook
+
+        print_outlook(study, out, cores, slurm)
+        if not verbose and not snakemake_args:
+            return 0
     # Snakemake reads a config value as YAML, so a path is quoted. Its own files go beside the results.
     config = [f"study={json.dumps(str(study.absolute()), ensure_ascii=False)}", "results=."]
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile"), "--config", *config]
-    command += ["--directory", str(out.absolute()), "--workflow-profile", str(home / "workflow/profiles/default")]
-    if slurm:
-        if not find_spec("snakemake_executor_plugin_slurm"):
-            raise InputError("--slurm needs the executor plugin; run `pip install snakemake-executor-plugin-slurm`")
-        if not shutil.which("sbatch"):
-            raise InputError("--slurm needs sbatch on the PATH; run this on the cluster's login node")
-        command += ["--profile", str(home / "workflow/profiles/slurm"), *(["--jobs", str(cores)] if cores else [])]
-    else:
-        command += ["--cores", str(cores or "all")]
-    with subprocess.Popen([*command, *snakemake_args], env=os.environ | {console.NO_SUMMARY: "1"}) as snakemake:
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE, "--config", *config]
+    command += ["--dry-run"] if dry_run else [] if verbose else ["--logger", "slipfield"]
+    command += ["--directory", str(out.absolute()), "--workflow-profile", str(PROFILES / "default")]
+    command += _on_slurm(cores) if slurm else ["--cores", str(cores or "all")]
+    with subprocess.Popen([*command, *map(_with_name_quoted, snakemake_args)]) as snakemake:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches Snakemake too, which ends its jobs
         signal.signal(signal.SIGTERM, lambda *_: snakemake.terminate())
-    ran = not _NOT_RUNNING & {argument.split("=")[0] for argument in snakemake_args}
-    if snakemake.returncode == 0 and ran and (out / study.stem / "summary.csv").exists():
-        console.print_summary(out / study.stem)
     return snakemake.returncode
+
+
+def _on_slurm(jobs: int | None) -> list[str]:
+    if not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("--slurm needs the executor plugin; run `pip install snakemake-executor-plugin-slurm`")
+    if not shutil.which("sbatch"):
+        raise InputError("--slurm needs sbatch on the PATH; run this on the cluster's login node")
+    return ["--profile", str(PROFILES / "slurm"), *(["--jobs", str(jobs)] if jobs else [])]
+
+
+def _with_name_quoted(argument: str) -> str:
+    """Snakemake evaluates a resource as Python, where a partition `all` is a function and an account 2024-7 a sum."""
+    return re.sub(r"^((?:\w+:)?slurm_(?:partition|account|qos))=([\w.,+-]+)$", r"\1='\2'", argument)

@@ -1,9 +1,10 @@
 """Compilation by numba, with a disk cache that is never stale and never fatal.
 
 numba's own cache misses a change to a callee in another file, and raises if it is truncated or has nowhere
-to write. Here its folder is named after all the compiled code, and any fault means compiling again.
+to write. Here a kernel's folder is named after all that its module imports, and any fault means compiling again.
 """
 
+import inspect
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from platformdirs import user_cache_dir
 
 from slipfield.common import fingerprint
@@ -21,14 +22,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit  # its annotations leave out options that it takes
 # Kernels allocate nothing, so reference counting is off. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
-_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield")) / fingerprint.of_code(
-    "kernel", "common/arrays.py", "slices", "section/nails.py", "fields", "site", "reliability/normals.py"
-)
+_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield"))
 
 
 class _ForgivingCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
+            self._choose_files(sig, target_context.codegen())
             # The public method first loads all that compiling needs, a quarter of a job's start-up time.
             return self._load_overload(sig, target_context)
         except Exception:
@@ -38,7 +38,17 @@ class _ForgivingCache(FunctionCache):
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
+            self._choose_files(sig, data.codegen)
             super().save_overload(sig, data)
+
+    def _choose_files(self, sig: Any, codegen: Any) -> None:
+        """Each processor and signature has its own files.
+
+        numba would number them in one index with no lock, so two nodes that compile at once could both take
+        number 1, and one would later load the other's instructions.
+        """
+        name = f"{self._impl.filename_base}.{fingerprint.of_data([str(sig), codegen.magic_tuple()])}"
+        self._cache_file = IndexDataCacheFile(self.cache_path, name, self._impl.locator.get_source_stamp())
 
 
 def compiled(function: Function) -> Function:
@@ -55,7 +65,8 @@ def kernel(function: Function) -> Function:
     """For a function that Python calls."""
     dispatcher = _njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER)
+    folder = _ROOT / fingerprint.of_code(Path(inspect.getfile(function)))
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         with suppress(RuntimeError, OSError):
             dispatcher._cache = _ForgivingCache(function)

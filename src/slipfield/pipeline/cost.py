@@ -1,4 +1,4 @@
-"""Rough time and memory of a case's jobs, to size chunks and to ask a cluster for enough.
+"""Rough time and memory of a case's jobs, to size chunks, ask a cluster for enough and tell the time left.
 
 Times are for one modern core. They choose how work is split, which never changes a result.
 """
@@ -12,7 +12,8 @@ from slipfield.study.schema import DEFAULT_SURFACES, Case
 
 CHUNK_SECONDS = 8
 LARGEST_CHUNK = 4096 * BLOCK
-START_SECONDS = 3
+START_SECONDS = 0.5  # with the libraries loaded already
+BASIS_SECONDS = 0.3
 BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
 
 
@@ -50,8 +51,16 @@ class Cost:
             + 2e-8 * reliability.samples,
         )
 
+    def chunk_seconds(self, count: int) -> float:
+        return START_SECONDS + count * self.realisation_seconds
+
     def chunks(self, samples: int) -> list[tuple[int, int]]:
         """First realisation and count of each. The size ignores `samples`, so that more of them reuse the cache."""
         blocks = 2 ** max(round(math.log2(CHUNK_SECONDS / self.realisation_seconds / BLOCK)), 0)
         size = min(blocks * BLOCK, LARGEST_CHUNK)
         return [(first, min(size, samples - first)) for first in range(0, samples, size)]
+
+
+def report_seconds(job: str, cases: int) -> float:
+    """Of the `summary` or the `figures` job."""
+    return 1 + 0.03 * cases if job == "summary" else 12 + 0.07 * cases

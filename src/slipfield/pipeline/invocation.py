@@ -4,6 +4,7 @@ Only the main process reads study files. It freezes every job's inputs to a file
 cluster node, which parses the Snakefile again, reads nothing else. So editing a study harms no waiting job.
 """
 
+import atexit
 import gc
 import json
 import math
@@ -11,24 +12,30 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from snakemake.ioflags import update
+from snakemake.logging import logger
 
-from slipfield.common import fingerprint
 from slipfield.common.errors import InputError
-from slipfield.common.files import is_whole_netcdf, write_if_changed
-from slipfield.pipeline.plan import CODE, Plan
-from slipfield.report import console
-from slipfield.storage import manifest
-from slipfield.storage.job import PROGRESS
+from slipfield.common.files import write_if_changed
+from slipfield.pipeline import warm
+from slipfield.pipeline.ending import Ending
+from slipfield.pipeline.folder import PAPER_STUDIES, CannotLock, ResultsFolder
+from slipfield.pipeline.home import HOME, script_of
+from slipfield.pipeline.plan import REPORT_JOBS, Plan, keyed, results_of
+from slipfield.pipeline.workload import Task, Workload
 from slipfield.study.load import load_study
 
-PAPER_FOLDER = "paper/studies"
 SLOW_NODE = 10  # how many times the estimated run time a job asks for
+OUTPUTS = {
+    "summary": ("summary.csv", "summary.nc", "tables"),
+    "figures": ("report.html", "figures"),
+    "paper": ("figures", "tables"),
+}
 
 
 @contextmanager
@@ -42,108 +49,90 @@ def _refusing() -> Iterator[None]:
 
 
 class Run:
-    def __init__(self, config: dict[str, Any], home: str | Path, on_cluster_node: bool) -> None:
+    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         gc.set_threshold(200_000)  # a large sweep's plan is many objects and little garbage
-        self.home, self.started = Path(home), time.time()
-        self.results = Path(str(config["results"])).as_posix()
-        self.prefix = "" if self.results == "." else f"{self.results}/"  # Snakemake tells ./a from a
-        self.cache = Path(self.results, "_cache")
-        self.paper_folder = Path(str(config.get("paper", self.home / "config" / "paper")))
-        study = Path(str(config["study"]))
-        if not study.exists() and study.parts[0] == "config" and (self.home / study).exists():
-            study = self.home / study
-        self.name, self.files = study.stem, {study.stem: study}
-        self.study_pattern = f"{re.escape(self.name)}|{PAPER_FOLDER}/[^/]+"
-        self.plan, self.studies = Plan(), dict[str, dict[str, Any]]()
-        self._done: set[str] = set()
-        self._lock: FileLock | None = None
-        self._on_cluster_node = on_cluster_node
+        self._workflow, self._started = workflow, time.time()
+        self._is_module = not workflow.modifier.is_main_snakefile()
+        self._home = HOME if self._is_module else Path(workflow.basedir)
+        self._folder = ResultsFolder(Path(str(config.get("results", "results"))))
+        self._paper_sources = Path(str(config.get("paper", self._home / "config" / "paper")))
         with _refusing():
-            if unknown := sorted(set(config) - {"study", "results", "paper"}):
-                mend = "give a study file as --config study=FILE, not as --configfile"
-                raise InputError(f"the workflow's config has no key '{unknown[0]}'; {mend}")
-            if set("{}") & set(self.results + self.name) or self.name in ("_cache", "paper", ".", ".."):
-                raise InputError(f"{Path(self.results, self.name)} cannot hold results; rename the study or folder")
+            self._check(config)
+            self._file = Path(str(config["study"]))
+            self._folder.check_name(self._file.stem)
+        if not self._file.exists() and self._file.parts[0] == "config" and (self._home / self._file).exists():
+            self._file = self._home / self._file
+        results = self._folder.path.as_posix()
+        self.prefix = "" if results == "." else f"{results}/"  # Snakemake tells ./a from a
+        self.study_pattern = f"{re.escape(self._file.stem)}|{PAPER_STUDIES}/[^/]+"
+        self._plan, self._studies = Plan(), dict[str, dict[str, Any]]()
+        self._settled: set[str] = set()
+        self._ending: Ending | None = None
 
-    def program(self, script: str) -> Callable[[Any], list[str]]:
-        return lambda _: [sys.executable, "-P", str(self.home / "scripts" / f"{script}.py")]
+    def _check(self, config: dict[str, Any]) -> None:
+        if unknown := sorted(set(config) - {"study", "results", "paper"}):
+            mend = "give a study file as --config study=FILE, not as --configfile"
+            mend = "give the module only `study` and `results`" if self._is_module else mend
+            raise InputError(f"the workflow's config has no key '{unknown[0]}'; {mend}")
+        if "study" not in config:
+            raise InputError("the workflow's config needs `study`, the path of a study file")
+        if self._is_module and self._workflow.modifier.modify_path("results") != "results":
+            raise InputError("slipfield's module takes no prefix; give its config a `results` folder")
 
-    def study_outputs(self, name: str | None = None) -> list[str]:
-        folder = self.prefix + (name or self.name)
-        return [f"{folder}/{file}" for file in ("summary.csv", "summary.nc", "tables", "report.html", "figures")]
+    # What the rules ask for.
 
-    def study_inputs(self, wildcards: Any) -> dict[str, Any]:
-        name = wildcards.study
-        if self._on_cluster_node:
-            return {"frozen": []}
-        if name not in self.studies:
-            with _refusing():
-                study = load_study(self.files.get(name) or self.paper_folder / f"{Path(name).name}.yaml")
-                self.studies[name] = self.plan.add_study(study)
-                self._freeze_jobs()
-                self._freeze(name, self.studies[name], ["summary", "figures"])
-        cases = self.studies[name]["cases"]
-        results = dict.fromkeys(case[kind] for case in cases for kind in ("estimates", "design") if kind in case)
-        return {"frozen": str(self._frozen_study(name)), "results": [str(self.cache / path) for path in results]}
+    def study_outputs(self, name: str | None = None, jobs: Iterable[str] = REPORT_JOBS) -> list[str]:
+        return [f"{self.prefix}{name or self._file.stem}/{file}" for job in jobs for file in OUTPUTS[job]]
 
-    def paper_inputs(self, _: Any) -> dict[str, Any]:
-        names = sorted(path.stem for path in self.paper_folder.glob("*.yaml"))
-        folders = [f"{PAPER_FOLDER}/{name}" for name in names]
+    def study_inputs(self, wildcards: Any) -> list[str]:
+        return self._results([wildcards.study]) if self._workflow.is_main_process else []
+
+    def paper_inputs(self, _: Any) -> list[str]:
+        names = {path.stem: f"{PAPER_STUDIES}/{path.stem}" for path in sorted(self._paper_sources.glob("*.yaml"))}
+        results = self._results(names.values())
         with _refusing():
-            self._take_lock()
-            studies = {name: self._frozen_study(folder).name for name, folder in zip(names, folders, strict=True)}
-            published = (self.paper_folder / "published.csv").read_text(encoding="utf-8")
-            code = fingerprint.of_code(*CODE["paper"])
-            content = {"studies": studies, "published": published, "home": str(self.home), "code": code}
-            self._freeze("paper", content, ["paper"])
-        return {
-            "frozen": str(self._frozen_study("paper")),
-            "studies": [f for name in folders for f in self.study_outputs(name)],
-        }
-
-    def _frozen_study(self, name: str) -> Path:
-        return self.cache / "studies" / f"{name.replace('/', '+')}.json"
-
-    def _freeze(self, name: str, content: dict[str, Any], jobs: list[str]) -> None:
-        """The file is newer than the outputs, and so reruns their rules, only if they need it."""
-        path = self._frozen_study(name)
-        write_if_changed(path, json.dumps(content))
-        if not manifest.is_intact(Path(self.results, name), jobs):
-            path.touch()
-
-    def _freeze_jobs(self) -> None:
-        self._take_lock()
-        for name in self.plan.jobs.keys() - self._done:
-            write_if_changed(self.cache / "frozen" / f"{name}.json", json.dumps(self.plan.jobs[name]))
-        for name in self.plan.outputs - self._done:
-            if (path := self.cache / name).exists() and not is_whole_netcdf(path):
-                path.unlink()
-        self._done.update(self.plan.jobs, self.plan.outputs)
-
-    def _take_lock(self) -> None:
-        if self._lock is None:
-            self.cache.mkdir(parents=True, exist_ok=True)
-            self._lock = FileLock(self.cache / "lock", thread_local=False)
-            try:
-                self._lock.acquire(blocking=False)
-            except Timeout:
-                raise InputError(f"another run is using {Path(self.results).resolve()}; wait for it to end") from None
-
-    def _job(self, kind: str, wildcards: Any) -> dict[str, Any]:
-        name = f"{kind}-{wildcards.key}"
-        return self.plan.jobs.get(name) or json.loads((self.cache / "frozen" / f"{name}.json").read_bytes())
+            content = {
+                "studies": {stem: self._folder.frozen_study(name).name for stem, name in names.items()},
+                "study_keys": [self._studies[name]["key"] for name in names.values()],
+                "published": (self._paper_sources / "published.csv").read_text(encoding="utf-8"),
+                "home": str(self._home),
+            }
+            self._settle("paper", keyed(content, ["paper"]), ["paper"])
+        return [*results, *(file for name in names.values() for file in self.study_outputs(name))]
 
     def inputs(self, kind: str) -> Callable[[Any], list[str]]:
         def paths(wildcards: Any) -> list[str]:
-            from snakemake.io import ancient
-
             job = self._job(kind, wildcards)
-            return [ancient(str(self.cache / path)) for path in (*job["bases"], *job.get("chunks", ()))]
+            return self._cached([*job["bases"], *job.get("chunks", ())])
 
         return paths
 
+    def grouped_output(self, pattern: str) -> str:
+        """A node runs every job of a group that is tried again. The flag stops it deleting their files first."""
+        return pattern if self._workflow.is_main_process else update(pattern)
+
+    def program(self, kind: str) -> Callable[[Any, Any], list[str]]:
+        """The command line of a job, up to its outputs."""
+
+        def words(wildcards: Any, output: Any) -> list[str]:
+            if kind in OUTPUTS:
+                frozen = self._folder.frozen_study(wildcards.get("study", "paper"))
+            elif self._is_retry() and self._folder.holds(os.path.relpath(output[0], self._folder.cache)):
+                return ["true"]  # an earlier attempt of its group finished it
+            else:
+                frozen = self._folder.frozen_job(f"{kind}-{wildcards.key}")
+            return [sys.executable, "-P", str(script_of(kind)), str(frozen)]
+
+        return words
+
     def group(self, kind: str) -> Callable[[Any], str | None]:
-        return lambda wildcards: "short" if self._job(kind, wildcards)["short"] else None
+        def name(wildcards: Any) -> str | None:
+            if not self._workflow.is_main_process:
+                # A case that fails should not stop its group, and Snakemake does not pass this on to a node.
+                self._workflow.execution_settings.keep_going = True
+            return "short" if self._job(kind, wildcards)["short"] else None
+
+        return name
 
     def memory(self, kind: str) -> Callable[[Any, int], int]:
         return lambda wildcards, attempt: math.ceil(self._job(kind, wildcards)["mb"]) * 2 ** (attempt - 1)
@@ -153,23 +142,83 @@ class Run:
             math.ceil(3 + SLOW_NODE * self._job(kind, wildcards)["seconds"] / 60) * 2 ** (attempt - 1)
         )
 
-    def announce(self) -> None:
-        if os.environ.get(console.NO_SUMMARY):
-            return
-        if self.name in self.studies and Path(self.results, self.name, "summary.csv").exists():
-            console.print_summary(Path(self.results, self.name))
-        if any(name.startswith(PAPER_FOLDER) for name in self.studies):
-            print(f"The papers' tables and figures are in {Path(self.results, 'paper')}")
+    # Snakemake's hooks.
 
-    def explain_failure(self) -> None:
-        """A job that succeeds leaves its log empty, apart from progress, so a last line of another kind is a cause."""
-        causes: dict[str, Path] = {}
-        for log in (self.cache / "logs").rglob("*.log"):
-            lines = log.read_text(errors="replace").splitlines() if log.stat().st_mtime >= self.started else []
-            if lines and not lines[-1].startswith(PROGRESS):
-                causes.setdefault(lines[-1], log)
-        for cause, log in list(causes.items())[:5]:
-            print(f"error: {cause}\n  log: {log.resolve()}", file=sys.stderr)
-        if not causes:
-            logs = (self.cache / "logs").resolve()
-            print(f"error: the run was stopped, or ran out of disk or memory\n  logs: {logs}", file=sys.stderr)
+    def start(self) -> None:
+        if not self._is_computing():
+            return
+        if self._workflow.local_exec:
+            warm.start()
+        tasks = {job.jobid: self._task(job) for job in self._workflow.dag.needrun_jobs() if job.output}
+        cases = [self._cached(results) for study in self._studies.values() for results in results_of(study)]
+        workload = Workload(tasks, cases, self._workflow.cores if self._workflow.local_exec else None)
+        logger.info(workload.outlook(), extra={"workload": workload})
+
+    def fail(self) -> None:
+        if self._ending:
+            self._ending.failed = True
+
+    # Planning.
+
+    def _is_computing(self) -> bool:
+        """Anything else, such as a dry run or --dag, takes no lock and writes nothing."""
+        workflow = self._workflow
+        return workflow.executor_plugin is not None and not workflow.dryrun and not workflow.touch
+
+    def _is_retry(self) -> bool:
+        return not self._workflow.is_main_process and self._workflow.execution_settings.attempt > 1
+
+    def _cached(self, outputs: Iterable[str]) -> list[str]:
+        return [f"{self.prefix}_cache/{output}" for output in outputs]
+
+    def _job(self, kind: str, wildcards: Any) -> dict[str, Any]:
+        name = f"{kind}-{wildcards.key}"
+        return self._plan.jobs.get(name) or json.loads(self._folder.frozen_job(name).read_bytes())
+
+    def _task(self, job: Any) -> Task:
+        output = str(job.output[0])
+        if step := self._plan.steps.get(output.removeprefix(f"{self.prefix}_cache/")):
+            return Task.of_step(output, step)
+        study = self._studies.get(job.wildcards.get("study"), {"cases": ()})
+        return Task.of_report(job.rule.name, len(study["cases"]))
+
+    def _results(self, names: Iterable[str]) -> list[str]:
+        """The cached files that the studies' tables and figures are made from. A study is planned on first use."""
+        found = []
+        for name in names:
+            if name not in self._studies:
+                file = self._file if name == self._file.stem else self._paper_sources / f"{Path(name).name}.yaml"
+                with _refusing():
+                    self._studies[name] = self._plan.add_study(load_study(file))
+                    self._settle(name, self._studies[name], REPORT_JOBS)
+            found += [output for results in results_of(self._studies[name]) for output in results]
+        return self._cached(dict.fromkeys(found))
+
+    def _settle(self, name: str, content: dict[str, Any], jobs: Iterable[str]) -> None:
+        """Freeze what is newly planned, and have Snakemake make again whatever is stale or damaged."""
+        folder = self._folder
+        if self._is_computing():
+            self._begin().add(name, content, jobs)
+            for job in self._plan.jobs.keys() - self._settled:
+                write_if_changed(folder.frozen_job(job), json.dumps(self._plan.jobs[job]))
+            folder.freeze_study(name, content)
+            folder.put_dates_in_order(self._plan.steps)
+        stale = self._cached(folder.damaged(self._plan.steps.keys() - self._settled))
+        stale += self.study_outputs(name, folder.outdated(name, content, jobs))
+        self._settled.update(self._plan.jobs, self._plan.steps)
+        if stale and self._workflow.touch:
+            raise InputError(f"{stale[0]} is out of date, which --touch cannot mend; run without it")
+        self._workflow.dag.forcefiles.update(stale)  # as --forcerun does
+
+    def _begin(self) -> Ending:
+        if self._ending is None:
+            try:
+                self._folder.lock()
+            except CannotLock as error:
+                print(f"warning: {error}; start no other run in it until this one ends", file=sys.stderr)
+                os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # or the jobs could open no NetCDF file
+            self._ending = Ending(ResultsFolder(self._folder.path.absolute()), self._started)
+            if not self._is_module:
+                # Snakemake calls no hook if there is nothing to do, and goes on logging after the last one.
+                atexit.register(self._ending.show)
+        return self._ending

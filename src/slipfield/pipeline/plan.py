@@ -1,28 +1,33 @@
 """From a study to its jobs. Each is named by a hash of just its own inputs, and of the code that does it."""
 
-from dataclasses import dataclass, field
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+from pydantic_core import to_jsonable_python
 
 from slipfield.common import fingerprint, limits
 from slipfield.common.errors import InputError
-from slipfield.pipeline.cost import BASE_MB, START_SECONDS, Cost
+from slipfield.pipeline.cost import BASE_MB, BASIS_SECONDS, Cost
+from slipfield.pipeline.home import script_of
 from slipfield.study.load import Study
 from slipfield.study.resolution import field_spec, resolve
 from slipfield.study.schema import Case
 
 SHORT_SECONDS = 60  # a case that takes less shares a cluster job with others
 DESIGN_TRIALS = 40  # a design costs about this many estimates
+REPORT_JOBS = ("summary", "figures")
 
-_STORAGE = ("common", "kernel", "storage", "pipeline/script.py", "pipeline/basis_job.py", "fields")
-_MODEL = (*_STORAGE, "section", "slices", "study", "model", "reliability", "pipeline/realisations_job.py")
-CODE = {
-    "basis": _STORAGE,
-    "realisations": _MODEL,
-    "estimates": (*_MODEL, "pipeline/estimates_job.py"),
-    "design": (*_MODEL, "pipeline/design_job.py"),
-    "report": ("storage", "section", "report"),
-    "paper": (".",),
-}
+
+@dataclass(frozen=True)
+class Step:
+    """The making of one cached file."""
+
+    rule: str
+    seconds: float
+    case: int  # the first that needs it
+    inputs: tuple[str, ...] = ()
 
 
 @dataclass
@@ -30,52 +35,66 @@ class Plan:
     """Paths are relative to the cache."""
 
     jobs: dict[str, dict[str, Any]] = field(default_factory=dict)  # what each frozen file holds, by its name
-    outputs: set[str] = field(default_factory=set)
+    steps: dict[str, Step] = field(default_factory=dict)  # by output, each after its inputs
 
     def add_study(self, study: Study) -> dict[str, Any]:
         """Plan all its cases, and return what its summary and figures depend on."""
         cases = [
-            {"labels": labels, "case": case.as_data(), **self._add_case(case)}
-            for case, labels in zip(study.cases, study.labels, strict=True)
+            {"labels": labels, "case": case.as_data(), **self._add_case(case, number)}
+            for number, (case, labels) in enumerate(zip(study.cases, study.labels, strict=True), 1)
         ]
-        return {
-            "title": study.title,
-            "is_grid": study.is_grid,
-            "cases": cases,
-            "code": fingerprint.of_code(*CODE["report"]),
-        }
+        shared = {f.name: getattr(study, f.name) for f in fields(study) if f.name not in ("cases", "labels")}
+        return keyed(to_jsonable_python(shared) | {"cases": cases}, REPORT_JOBS)
 
     def _add(self, kind: str, identity: dict[str, Any], **needs: Any) -> str:
-        key = fingerprint.of_data([identity, fingerprint.of_code(*CODE[kind])])
+        key = fingerprint.of_data([identity, fingerprint.of_code(script_of(kind))])
         self.jobs.setdefault(f"{kind}-{key}", identity | needs)
         return key
 
-    def _add_case(self, case: Case) -> dict[str, str]:
+    def _step(self, output: str, step: Step) -> str:
+        self.steps.setdefault(output, step)
+        return output
+
+    def _add_case(self, case: Case, number: int) -> dict[str, str]:
         resolution = resolve(case)
         cost, reliability = Cost.of(case, resolution), case.reliability
         specs = dict.fromkeys(spec for soil in case.soils if (spec := field_spec(case, resolution, soil)))
-        bases = [f"bases/{self._add('basis', {'spec': spec._asdict()})}.nc" for spec in specs]
+        keys = [self._add("basis", {"spec": spec._asdict()}) for spec in specs]
+        bases = tuple(self._step(f"bases/{key}.nc", Step("basis", BASIS_SECONDS, number)) for key in keys)
         samples = reliability.samples if case.uncertain and "mcs" in reliability.engines else 0
         spans, chunks, data = cost.chunks(samples), [], _normalised(case)
-        if len(self.outputs) + len(spans) > limits.JOBS:
+        if len(self.steps) + len(spans) > limits.JOBS:
             raise InputError(f"the study needs more than the limit of {limits.JOBS:,} jobs; lower reliability.samples")
-        short = len(spans) <= 1 and cost.estimates_seconds + samples * cost.realisation_seconds < SHORT_SECONDS
+        short = len(spans) <= 1 and cost.estimates_seconds + cost.chunk_seconds(samples) < SHORT_SECONDS
         needs = {"bases": bases, "mb": BASE_MB + cost.search_mb, "short": short}
         if spans:
             model = {key: value for key, value in data.items() if key != "reliability"}
-            seconds = START_SECONDS + spans[0][1] * cost.realisation_seconds
             identity = {"case": model | {"reliability": {"seed": reliability.seed}}}
-            key = self._add("realisations", identity, **needs, seconds=seconds)
-            chunks = [f"realisations/{key}/{first}+{count}.nc" for first, count in spans]
+            key = self._add("realisations", identity, **needs, seconds=cost.chunk_seconds(spans[0][1]))
+            for first, count in spans:
+                step = Step("realisations", cost.chunk_seconds(count), number, bases)
+                chunks.append(self._step(f"realisations/{key}/{first}+{count}.nc", step))
         needs["mb"] = BASE_MB + cost.search_mb + cost.modes_mb
         key = self._add("estimates", {"case": data}, **needs, chunks=chunks, seconds=cost.estimates_seconds)
-        found = {"estimates": f"estimates/{key}.nc"}
+        step = Step("estimates", cost.estimates_seconds, number, (*bases, *chunks))
+        found = {"estimates": self._step(f"estimates/{key}.nc", step)}
         if case.design:
             identity = {"case": data | {"design": case.as_data()["design"]}}
-            key = self._add("design", identity, mb=needs["mb"], seconds=DESIGN_TRIALS * cost.estimates_seconds)
-            found["design"] = f"designs/{key}.nc"
-        self.outputs.update(bases, chunks, found.values())
+            step = Step("design", DESIGN_TRIALS * cost.estimates_seconds, number)
+            key = self._add("design", identity, mb=needs["mb"], seconds=step.seconds)
+            found["design"] = self._step(f"designs/{key}.nc", step)
         return found
+
+
+def keyed(content: dict[str, Any], jobs: Iterable[str]) -> dict[str, Any]:
+    """With a `key` that changes if the content or its order does, or the code of the jobs that read it."""
+    code = [fingerprint.of_code(script_of(job)) for job in jobs]
+    return content | {"key": fingerprint.of_data([json.dumps(content), code])}
+
+
+def results_of(study: dict[str, Any]) -> list[list[str]]:
+    """For each case of a frozen study, the cached files that hold its answers."""
+    return [[case[kind] for kind in ("estimates", "design") if kind in case] for case in study["cases"]]
 
 
 def _normalised(case: Case) -> dict[str, Any]:

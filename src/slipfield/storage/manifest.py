@@ -1,22 +1,34 @@
-"""The sizes of a study's outputs, by which a later run sees that one is missing or cut short."""
+"""What a job left in a study's folder, and from which inputs. A later run sees by it what to make again."""
 
 import json
 from collections.abc import Iterable
 from pathlib import Path
 
+from slipfield.common import fingerprint
 from slipfield.common.files import write_if_changed
 
 
+def _path(folder: Path, job: str) -> Path:
+    return folder / f".{job}.json"
+
+
 def record(folder: Path, job: str, outputs: Iterable[Path]) -> None:
-    files = [file for path in outputs for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
-    sizes = {file.relative_to(folder).as_posix(): file.stat().st_size for file in files}
-    write_if_changed(folder / f".{job}.json", json.dumps(sizes))
+    files = [file for path in outputs for file in (path, *sorted(path.rglob("[!.]*"))) if file.is_file()]
+    digests = {file.relative_to(folder).as_posix(): fingerprint.of_file(file) for file in files}
+    write_if_changed(_path(folder, job), json.dumps({"files": digests}))
 
 
-def is_intact(folder: Path, jobs: Iterable[str]) -> bool:
-    """Whether each of the jobs got to its end, and its files are still as it left them."""
+def sign(folder: Path, job: str, key: str) -> None:
+    """The job's last act: name the frozen inputs that the recorded files were made from."""
+    path = _path(folder, job)
+    write_if_changed(path, json.dumps(json.loads(path.read_bytes()) | {"key": key}))
+
+
+def is_current(folder: Path, job: str, key: str) -> bool:
+    """Whether the job got to its end with these inputs, and its files are still as it left them."""
     try:
-        sizes = [item for job in jobs for item in json.loads((folder / f".{job}.json").read_bytes()).items()]
-        return all((folder / name).stat().st_size == size for name, size in sizes)
-    except (OSError, ValueError):
+        found = json.loads(_path(folder, job).read_bytes())
+        files = found["files"].items()
+        return found["key"] == key and all(fingerprint.of_file(folder / name) == digest for name, digest in files)
+    except (OSError, ValueError, KeyError):
         return False

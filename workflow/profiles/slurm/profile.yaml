@@ -4,6 +4,8 @@ jobs: 100
 local-cores: 2
 retries: 2
 keep-going: true
+# A cached file is whole or absent. Snakemake would delete all those of a group in which one job failed.
+keep-incomplete: true
 latency-wait: 60
 # Short cases go twenty to a SLURM job, which runs them one after another.
 group-components: [short=20]

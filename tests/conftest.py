@@ -22,4 +22,5 @@ def finished(tmp_path_factory, worker_id):
 
 @pytest.fixture
 def copy(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    """With `.snakemake/`, whose records change what Snakemake does next."""
+    return shutil.copytree(finished, tmp_path / "copy")

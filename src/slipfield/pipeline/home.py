@@ -1,0 +1,13 @@
+"""Where the workflow's own files are."""
+
+from pathlib import Path
+
+from slipfield.common.fingerprint import PACKAGE
+
+# The wheel carries the workflow inside the package; in a clone it is at the top.
+HOME = PACKAGE / "_workflow" if (PACKAGE / "_workflow").exists() else PACKAGE.parents[1]
+SNAKEFILE = str(HOME / "Snakefile")
+
+
+def script_of(job: str) -> Path:
+    return HOME / "scripts" / f"{job}.py"
