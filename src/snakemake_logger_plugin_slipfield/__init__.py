@@ -29,18 +29,25 @@ class LogHandler(LogHandlerBase):
 
     def __post_init__(self) -> None:
         from snakemake.logging import DefaultFilter, DefaultFormatter
+        from snakemake.settings.enums import Quietness
 
-        settings: Any = self.common_settings
-        self._usual_filter = DefaultFilter(settings.quiet, False, False, settings.dryrun, settings.printshellcmds)
-        self._usual_format = DefaultFormatter(settings.quiet, settings.show_failed_logs).format
+        asked: Any = self.common_settings
+        more = asked.debug_dag, asked.verbose, asked.dryrun, asked.printshellcmds
+        self._wants_usual_log = any(more) or not {Quietness.ALL, Quietness.PROGRESS}.isdisjoint(asked.quiet or ())
+        self._usual_filter = DefaultFilter(asked.quiet, *more)
+        self._usual_format = DefaultFormatter(asked.quiet, asked.show_failed_logs).format
         self._display: Display | None = None
         # Until jobs are about to run, Snakemake may have been asked for something else, and its log is the answer.
         self._held: list[logging.LogRecord] | None = []
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
-        if event == LogEvent.WORKFLOW_STARTED and not self.common_settings.dryrun:
+        if self._wants_usual_log:
+            self._print(record)
+        elif event == LogEvent.WORKFLOW_STARTED:
             self._release(logging.WARNING)
+            if sys.stderr.isatty():
+                print("Planning the jobs", file=sys.stderr)  # which takes minutes for thousands of cases
         elif self._held is not None:
             self._held.append(record)
         elif hasattr(record, "workload"):
@@ -73,5 +80,5 @@ class LogHandler(LogHandlerBase):
         self._held = None
 
     def _print(self, record: logging.LogRecord) -> None:
-        if self._usual_filter.filter(record):
-            print(self._usual_format(record), file=sys.stdout if self.common_settings.stdout else sys.stderr)
+        if self._usual_filter.filter(record) and (text := self._usual_format(record)) not in ("", "None"):
+            print(text, file=sys.stdout if self.common_settings.stdout else sys.stderr)

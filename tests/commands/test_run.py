@@ -26,7 +26,7 @@ def in_a_terminal(folder, *arguments):
 def test_without_a_terminal_a_run_prints_a_few_plain_lines_and_then_its_summary(finished):
     printed = (finished / "printed.txt").read_text()
     assert "0 of 4 cases cached; 11 jobs to run" in printed
-    assert re.search(r"\d of 4 cases done, about \d+ \w+ left", printed)
+    assert re.search(r"\d of 4 cases done, about .* left", printed)
     assert "4 of 4 cases done in" in printed
     assert len(printed.splitlines()) <= 60
     assert "\x1b" not in printed
@@ -38,7 +38,7 @@ def test_a_terminal_shows_what_is_running_and_then_the_summary(copy):
     shown = in_a_terminal(copy, "run", "study.yaml")
     live, _, last_screen = shown.rpartition("\x1b[?25h")  # the cursor comes back
     assert "running: summary" in live
-    assert "4 of 4 cases done, about" in live
+    assert "4 of 4 cases done, writing the results" in live
     assert "results/study/report.html" in last_screen
 
 

@@ -31,7 +31,10 @@ def run_study(
     # Snakemake reads a config value as YAML, so a path is quoted. Its own files go beside the results.
     config = [f"study={json.dumps(str(study.absolute()), ensure_ascii=False)}", "results=."]
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE, "--config", *config]
-    command += ["--dry-run"] if dry_run else [] if verbose else ["--logger", "slipfield"]
+    if dry_run:
+        command.append("--dry-run")
+    elif not verbose and not any(argument.startswith("--logger") for argument in snakemake_args):
+        command += ["--logger", "slipfield"]
     command += ["--directory", str(out.absolute()), "--workflow-profile", str(PROFILES / "default")]
     command += _on_slurm(cores) if slurm else ["--cores", str(cores or "all")]
     with subprocess.Popen([*command, *map(_with_name_quoted, snakemake_args)]) as snakemake:

@@ -13,6 +13,7 @@ from rich.text import Text
 from slipfield.pipeline.workload import Workload, counted, duration
 
 PLAIN_LINES = 8  # in a whole run
+VAGUE_SECONDS = 60  # no finished job tells how long the figures take, so a short time for them is not shown
 MOST_NAMED = 4  # of the running jobs; more are counted by rule
 
 
@@ -57,6 +58,8 @@ class Display:
         return f"{self._workload.cases_done:,} of {counted(self._workload.cases, 'case')} done"
 
     def _status(self, left: float) -> str:
+        if self._workload.cases_done == self._workload.cases and left < VAGUE_SECONDS:
+            return f"{self._cases()}, writing the results"
         return f"{self._cases()}, about {duration(left)} left"
 
     def _draw(self) -> RenderableType:

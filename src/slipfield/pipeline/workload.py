@@ -120,4 +120,6 @@ def counted(number: int, thing: str) -> str:
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{max(seconds, 1):.0f} s"
+    if seconds < 600:
+        return "{} min {:02} s".format(*divmod(10 * round(seconds / 10), 60))
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
