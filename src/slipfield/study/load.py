@@ -31,7 +31,7 @@ class Study:
     title: str
     cases: tuple[Case, ...]
     labels: tuple[dict[str, Any], ...]
-    is_grid: bool  # the cases are the product of the axes, not the rows of a table
+    is_grid: bool  # the cases are the product of the axes, not a sample or the rows of a table
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
@@ -49,9 +49,9 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     sweep = read_sweep(source, data.pop("sweep", {}))
     expander = _Expander(source, data, sweep)
     cases, labels = zip(*map(expander.case, range(len(sweep.rows))), strict=True)
-    if not sweep.places:
+    if sweep.is_grid:
         _refuse_repeats(source, sweep, labels)
-    return Study(source.path.stem, title, cases, labels, is_grid=not sweep.places)
+    return Study(source.path.stem, title, cases, labels, sweep.is_grid)
 
 
 def build_case(data: dict[str, Any]) -> Case:

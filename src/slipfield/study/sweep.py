@@ -10,6 +10,7 @@ from slipfield.common import limits
 from slipfield.common.errors import BadValue, InputError, Key, join_key, split_key
 from slipfield.common.spreadsheets import read_table
 from slipfield.common.text import is_number, to_number
+from slipfield.study import ranges
 from slipfield.study.schema import STRENGTHS, Case
 from slipfield.study.source import Source, parse_source
 from slipfield.study.values import nearest
@@ -23,6 +24,7 @@ class Sweep:
     axes: tuple[str, ...]
     rows: list[tuple[Any, ...]]  # a value for each axis; None keeps the study's own
     places: list[str] | None = None  # for a table: where each row stands
+    is_grid: bool = False  # the rows are the product of the axes
 
 
 def read_sweep(source: Source, sweep: Any) -> Sweep:
@@ -30,20 +32,43 @@ def read_sweep(source: Source, sweep: Any) -> Sweep:
         return _from_table(source.path.parent / sweep)
     if not isinstance(sweep, dict):
         raise source.error(("sweep",), "give axes with their values, or the name of a CSV or xlsx file")
-    axes = {}
-    for axis, values in sweep.items():
-        if axis.split(".")[0] not in _AXIS_STARTS:
-            hint = nearest(axis.split(".")[0], _AXIS_STARTS)
-            raise source.error(("sweep", axis), f"unknown axis; {hint}")
-        if values is None or values == []:
-            raise source.error(("sweep", axis), "the axis is empty; list its values, or remove it")
-        axes[axis] = values if isinstance(values, list) else [values]
-        if None in axes[axis]:
-            raise source.error(("sweep", axis), "a value is empty; give it, or remove it")
+    sampled = "sample" in sweep
+    axes = {axis: _read_axis(source, axis, values, sampled) for axis, values in sweep.items() if axis != "sample"}
+    if sampled:
+        try:
+            size = ranges.case_count(sweep["sample"])
+        except ValueError as error:
+            raise source.error(("sweep", "sample"), f"give the number of cases: {error}") from None
+        if not any(isinstance(values, ranges.Range) for values in axes.values()):
+            raise source.error(("sweep", "sample"), "a sample needs an axis that is a range, as {from: 5, to: 9}")
+        return Sweep(tuple(axes), ranges.sample(list(axes.values()), size))
     count = math.prod(map(len, axes.values()))
     if count > limits.CASES:
-        raise source.error(("sweep",), f"{count:,} cases is over the limit of {limits.CASES:,}; split the study")
-    return Sweep(tuple(axes), list(product(*axes.values())))
+        problem = f"{count:,} cases is over the limit of {limits.CASES:,}; split the study, or give it a `sample`"
+        raise source.error(("sweep",), problem)
+    return Sweep(tuple(axes), list(product(*axes.values())), is_grid=True)
+
+
+def _read_axis(source: Source, axis: str, values: Any, sampled: bool) -> Any:
+    """A list of values, or in a sample also a Range."""
+    if axis.split(".")[0] not in _AXIS_STARTS:
+        raise source.error(("sweep", axis), f"unknown axis; {nearest(axis.split('.')[0], [*_AXIS_STARTS, 'sample'])}")
+    if ranges.is_range(axis, values):
+        try:
+            span = ranges.Range.read(axis, values)
+            return span if sampled else span.steps()
+        except BadValue as error:
+            raise source.error(("sweep", axis, *error.key), error.problem) from None
+    if values is None or values == []:
+        raise source.error(("sweep", axis), "the axis is empty; list its values, or remove it")
+    values = values if isinstance(values, list) else [values]
+    if None in values:
+        raise source.error(("sweep", axis), "a value is empty; give it, or remove it")
+    if any(ranges.is_range(axis, value) for value in values):
+        raise source.error(("sweep", axis), "a range stands alone, not in a list; remove the [ ] or the dash")
+    if sampled and len(set(map(repr, values))) < len(values):
+        raise source.error(("sweep", axis), "a value is listed twice; keep one")
+    return values
 
 
 def _from_table(path: Path) -> Sweep:

@@ -33,5 +33,5 @@ reliability:
   target_cov: 0.1             # arbis and subset sample until they reach it
   seed: 1
 sweep:                        # the cases are the product of the axes: theta, cov, mesh, opt or any dotted key
-  nails.length: [6, 7.7]
+  nails.length: [6, 7.7]      # or a range, {from: 5, to: 9, count: 5}; `sample: 64` spreads 64 cases over the ranges
 # design: {vary: nails.spacing, range: [1, 3], target_beta: 3}
