@@ -3,7 +3,7 @@ import math
 import pytest
 
 from slipfield.report import style, tables
-from slipfield.report.page import performance
+from slipfield.report.betas import performance
 from tests.running import rows
 
 HOSTILE = "<b>&$x_1$ 50%"

@@ -13,9 +13,9 @@ from slipfield.model.slope import SlopeModel
 from slipfield.paper.studies import Studies, gain_at_equal_cov
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.report import sections
+from slipfield.report.points import draw_estimates, finish_pf_axis
 from slipfield.report.results import CaseResult
 from slipfield.report.style import BLUE, COLOURS, LABELS, RED, logarithmic, new_figure
-from slipfield.report.sweeps import draw_estimates, finish_pf_axis
 from slipfield.report.tables import Row
 from slipfield.study.schema import Case
 

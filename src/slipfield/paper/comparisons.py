@@ -55,7 +55,7 @@ def _run(studies: Studies, reading: str, seed: int, engine: str | None = None) -
     return {
         "global FOS": nailed.estimates["global_fos"].item(),
         "critical FOS": first,
-        "beta": row["beta"] if row["pf"] > 0 else math.nan,
+        "beta": math.nan if row["beta_bound"] else row["beta"],
         "Pf": row["pf"],
         "Pf upper 95%": row["pf_high"],
         "least FOS without nails": bare.estimates["least_fos"].item(),
@@ -75,7 +75,7 @@ def _form_run(studies: Studies, reading: str, cohesion: int) -> Values:
     return {
         "global FOS": row["fos"],
         "critical FOS": row["fos"],
-        "beta": row["beta"],
+        "beta": math.nan if row["beta_bound"] else row["beta"],
         "Pf": row["pf"],
         "least FOS without nails": bare["fos"],
         "least FOS with nails": row["fos"],

@@ -1,13 +1,19 @@
 """Charts of one case: its FOS distribution, how its estimates converge, and its design."""
 
+from itertools import pairwise
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 
+from slipfield.report.axes import axis_label
+from slipfield.report.labels import ENGINE_NAMES
+from slipfield.report.points import BETA_LABEL
 from slipfield.report.results import CaseResult
-from slipfield.report.style import BLUE, COLOURS, ENGINES, RED, logarithmic, new_figure, wrapped
-from slipfield.report.sweeps import axis_label
+from slipfield.report.style import BLUE, COLOURS, ENGINE_STYLES, RED, logarithmic, new_figure, wrapped
+from slipfield.report.tables import Row
 
 MOST_CURVES = 7
 
@@ -25,6 +31,19 @@ def fos_histogram(dataset: xr.Dataset, title: str) -> Figure:
     return figure
 
 
+def histogram_rows(dataset: xr.Dataset) -> list[Row]:
+    bins = zip(pairwise(dataset["fos_edge"].values), dataset["fos_count"].values, strict=True)
+    return [{"fos_from": low, "fos_to": high, "realisations": count} for (low, high), count in bins]
+
+
+def history_rows(dataset: xr.Dataset) -> list[Row]:
+    return [
+        {"engine": str(engine), "evaluations": evaluations, "pf": pf, "cov": cov}
+        for engine, history in zip(dataset["engine"].values, dataset["history"].values, strict=True)
+        for evaluations, pf, cov in history[history[:, 1] > 0]
+    ]
+
+
 def has_convergence(dataset: xr.Dataset) -> bool:
     pf = dataset["history"].values[..., 1]
     return bool(((pf > 0) & (pf < 1)).any())
@@ -36,7 +55,7 @@ def convergence(dataset: xr.Dataset, title: str) -> Figure:
     for engine, pf, history in zip(
         dataset["engine"].values, dataset["pf"].values, dataset["history"].values, strict=True
     ):
-        label, colour, marker = ENGINES[str(engine)]
+        label, (colour, marker) = ENGINE_NAMES[str(engine)], ENGINE_STYLES[str(engine)]
         evaluations, running, cov = history[history[:, 1] > 0].T
         if engine == "form" and pf > 0:
             axes.axhline(pf, color=colour, linestyle=":", label=label)
@@ -62,21 +81,29 @@ def convergence(dataset: xr.Dataset, title: str) -> Figure:
     return figure
 
 
-def design_curves(cases: list[CaseResult]) -> Figure:
-    figure = new_figure(7, 4.2, "Beta against the design variable; a star marks the answer, on fresh random numbers")
+def design_curves(cases: list[CaseResult]) -> tuple[Figure, list[Row]]:
+    shown, rows = cases[:: -(-len(cases) // MOST_CURVES)], list[Row]()
+    some = f" ({len(shown)} of {len(cases):,} cases)" if len(shown) < len(cases) else ""
+    figure = new_figure(
+        7, 4.2, f"Beta against the design variable{some}; a star marks the answer, on fresh random numbers"
+    )
     axes: Axes = figure.add_subplot()
-    shown = cases[:: -(-len(cases) // MOST_CURVES)]
     for case, colour in zip(shown, COLOURS, strict=False):
         assert case.design is not None
         label = wrapped(f"case {case.number}" + (f": {case.name}" if case.name else ""), 45)
         axes.plot(case.design["trial_value"], case.design["trial_beta"], "o-", color=colour, markersize=3, label=label)
         face = colour if case.design["reached"].item() else "white"
         axes.plot(case.design["value"], case.design["beta"], "*", color=colour, markerfacecolor=face, markersize=13)
+        if bound := case.design_row["beta_bound"]:
+            arrow = CARETUPBASE if bound == "lower" else CARETDOWNBASE
+            axes.plot(case.design["value"], case.design["beta"], marker=arrow, color=colour, markersize=14)
+        trials = zip(case.design["trial_value"], case.design["trial_beta"], strict=True)
+        rows += [case.keys | {"trial_value": value, "trial_beta": beta} for value, beta in trials]
     targets = sorted({case.data["design"]["target_beta"] for case in shown})
     for i, target in enumerate(targets):
         axes.axhline(target, color="black", linestyle="--", linewidth=1, label=None if i else "target")
     low, high = axes.get_ylim()
-    axes.set(xlabel=axis_label(cases[0].data["design"]["vary"]), ylabel="reliability index \u03b2")
+    axes.set(xlabel=axis_label(cases[0].data["design"]["vary"]), ylabel=BETA_LABEL)
     axes.set_ylim(max(low, -4) if high > 0 else low, min(high, targets[-1] + 5) if low < targets[-1] else high)
     figure.legend(loc="outside lower center", ncols=2)
-    return figure
+    return figure, rows

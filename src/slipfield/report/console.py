@@ -1,60 +1,72 @@
 """The summary on the terminal."""
 
 import csv
-import re
+import json
+import shutil
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+from slipfield.report.merging import listed, merged
 
 NO_SUMMARY = "SLIPFIELD_NO_SUMMARY"  # in the environment: `slipfield run` prints the summary itself
+FINDINGS = "findings.json"  # among a study's tables
 MOST_ROWS = 80
 MOST_WARNINGS = 8
-_FORMATS = {"fos": ".3f", "pf": ".2e", "pf_low": ".1e", "pf_high": ".1e", "beta": ".2f", "value": ".4g", "steel": ".1f"}
+WIDEST = 120
 
 
 def print_table(rows: Sequence[Sequence[str]], most: int = MOST_ROWS) -> None:
     """The first row is the header."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows[: most + 1]:
-        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+        print(_printable("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))))
     if len(rows) > most + 1:
         print(f"... and {len(rows) - most - 1:,} more rows")
 
 
-def grouped(warnings: Sequence[tuple[int, str]]) -> list[tuple[str, str]]:
-    """Warnings that differ only in their figures, as the cases that have them and the first one's text."""
-    kinds: dict[str, tuple[str, dict[int, None]]] = {}
-    for case, text in warnings:
-        kinds.setdefault(re.sub(r"(?<![\w.])\d[\d.,e+-]*", "#", text), (text, {}))[1][case] = None
-    found = []
-    for text, cases in kinds.values():
-        first, *others = cases
-        listed = ", ".join(map(str, others[:12])) + (f" and {len(others) - 12} more" if len(others) > 12 else "")
-        found.append((f"case {first}" + (f" (likewise {listed})" if others else ""), text))
-    return found
-
-
 def print_warnings(warnings: Sequence[tuple[int, str]]) -> None:
-    kinds = grouped(warnings)
-    for cases, text in kinds[:MOST_WARNINGS]:
-        print(f"warning, {cases}: {text}")
-    if len(kinds) > MOST_WARNINGS:
-        print(f"... and {len(kinds) - MOST_WARNINGS} more kinds of warning")
+    for line in _warning_lines([(listed(cases), text) for cases, text in merged(warnings)]):
+        print(_printable(line))
 
 
 def print_summary(folder: Path) -> None:
-    for name, last in (("summary.csv", "converged"), ("design.csv", "steel")):
-        if not (folder / name).exists():
-            continue
-        with (folder / name).open(encoding="utf-8", newline="") as file:
-            rows = list(csv.DictReader(file))
-        columns = [
-            c for c in list(rows[0])[: list(rows[0]).index(last) + 1] if c != "cov" and any(row[c] for row in rows)
-        ]
-        cells = [
-            [format(float(row[c]), _FORMATS[c]) if c in _FORMATS and row[c] else row[c] for c in columns]
-            for row in rows
-        ]
+    """One screen: what was found, what to doubt, and where the report is."""
+    findings = _findings(folder)
+    width = min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST)
+    if findings["answers"]:
         print()
-        print_table([columns, *cells])
-        print_warnings([(int(row["case"]), text) for row in rows for text in row["warnings"].split(" | ") if text])
+        print_table(findings["answers"])
+    for lines in (
+        [f"- {text}" for text in findings["found"] + findings["checks"]],
+        _warning_lines(findings["warnings"]),
+    ):
+        if lines:
+            wrapped = (
+                textwrap.fill(_printable(line), width, subsequent_indent="  ", break_on_hyphens=False) for line in lines
+            )
+            print("", *wrapped, sep="\n")
     print(f"\nResults are in {folder}; open {folder / 'report.html'}", flush=True)
+
+
+def _findings(folder: Path) -> dict[str, Any]:
+    """Results that an earlier release wrote have only their warnings."""
+    if (path := folder / "tables" / FINDINGS).exists():
+        return json.loads(path.read_bytes())
+    with (folder / "summary.csv").open(encoding="utf-8", newline="") as file:
+        found = [
+            (int(row["case"]), text) for row in csv.DictReader(file) for text in row["warnings"].split(" | ") if text
+        ]
+    warnings = [(listed(cases), text) for cases, text in merged(found)]
+    return {"answers": [], "found": [], "checks": [], "warnings": warnings}
+
+
+def _warning_lines(kinds: Sequence[tuple[str, str]]) -> list[str]:
+    lines = [f"warning, {cases}: {text}" for cases, text in kinds[:MOST_WARNINGS]]
+    return lines + [f"... and {len(kinds) - MOST_WARNINGS} more kinds of warning"] * (len(kinds) > MOST_WARNINGS)
+
+
+def _printable(text: str) -> str:
+    """A terminal would obey control characters in a user's text."""
+    return "".join(character if character.isprintable() else " " for character in text)

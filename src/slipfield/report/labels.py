@@ -1,7 +1,15 @@
-"""Sweep axes and their values as table columns and cells."""
+"""Engines, sweep axes and their values as tables name them."""
 
 import json
 from typing import Any
+
+ENGINE_NAMES = {
+    "form": "FORM",
+    "mcs": "Monte Carlo",
+    "arbis": "ARBIS",
+    "subset": "subset",
+    "deterministic": "deterministic",
+}
 
 
 def column_of(axis: str) -> str:

@@ -1,35 +1,54 @@
 """A study's results, gathered from its cases' datasets."""
 
+import json
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
+from slipfield.report.axes import Axis
+from slipfield.report.betas import beta_value, bound_of
 from slipfield.report.labels import cell_of, column_of
+from slipfield.report.tables import Row
 from slipfield.storage import netcdf
 from slipfield.study.schema import Case
 
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
 DIAGNOSTICS = ["effective_samples", "largest_weight_share", "pf_series", "variance_kept"]
+SURFACE_SIZES = ["radius", "area", "depth", "from_plane", "from_circle"]
+DESIGN_COLUMNS = [
+    *("value", "beta", "reached", "steel", "nail_length"),
+    *("pf", "pf_low", "pf_high", "limited_by", "warnings"),
+]
 PREFERENCE = ("arbis", "mcs", "subset", "form", "deterministic")
+# Few enough to hold for thousands of cases. Maps, clouds and histories stay on disk.
+_HELD = [
+    *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
+    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share"),
+]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CaseResult:
     number: int
     labels: dict[str, Any]  # by column
     data: dict[str, Any]
-    estimates: xr.Dataset
-    design: xr.Dataset | None = None
+    file: Path  # of its estimates
+    held: dict[str, Any]  # that file's small variables
+    design: dict[str, Any] | None = None
 
     @cached_property
     def case(self) -> Case:
         return Case.model_validate(self.data)
 
-    @property
+    @cached_property
+    def estimates(self) -> xr.Dataset:
+        return netcdf.open_results(self.file)
+
+    @cached_property
     def keys(self) -> dict[str, Any]:
         return {"case": self.number} | {axis: cell_of(label) for axis, label in self.labels.items()}
 
@@ -37,29 +56,54 @@ class CaseResult:
     def name(self) -> str:
         return ", ".join(f"{axis} = {cell_of(label)}" for axis, label in self.labels.items())
 
+    @property
+    def resolution(self) -> dict[str, Any]:
+        return json.loads(self.held["resolution"])
+
     @cached_property
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[Row]:
         """One for each engine."""
-        values = {name: self.estimates[name].values for name in COLUMNS + DIAGNOSTICS}
-        return [
-            self.keys | {"engine": str(engine)} | {name: (v[i] if v.ndim else v[()]) for name, v in values.items()}
-            for i, engine in enumerate(self.estimates["engine"].values)
+        values = {name: self.held[name] for name in COLUMNS + DIAGNOSTICS}
+        rows = [
+            self.keys | {"engine": str(engine)} | {name: v.item(i if v.ndim else 0) for name, v in values.items()}
+            for i, engine in enumerate(self.held["engine"])
         ]
+        return [row | {"beta_bound": bound_of(row)} for row in rows]
 
     @cached_property
-    def answer(self) -> dict[str, Any]:
-        """The row to quote: a converged sampling engine with the narrowest interval, if there is one."""
+    def design_row(self) -> Row:
+        assert self.design
+        row = self.keys | {name: self.design[name].item() for name in DESIGN_COLUMNS}
+        return row | {"beta_bound": bound_of(row)}
 
-        def rank(row: dict[str, Any]) -> tuple[Any, ...]:
-            trusted = bool(row["converged"]) and row["engine"] != "form"
-            return (
-                not trusted,
-                row["pf_high"] - row["pf_low"] if trusted else 0,
-                pd.isna(row["pf"]),
-                PREFERENCE.index(row["engine"]),
-            )
+    @cached_property
+    def answer(self) -> Row:
+        """The row to quote: the converged sampling engine with the narrowest interval, or else a value before a bound.
+
+        FORM's value stands in only for bounds that it respects.
+        """
+        floor = max((row["beta"] for row in self.rows if row["beta_bound"] == "lower"), default=-math.inf)
+
+        def rank(row: Row) -> tuple[Any, ...]:
+            trusted = bool(row["converged"]) and row["engine"] != "form" and not math.isnan(row["pf"])
+            has_value = beta_value(row) >= (floor if row["engine"] == "form" else -math.inf)
+            width = row["pf_high"] - row["pf_low"] if trusted else 0
+            return not trusted, width, math.isnan(row["pf"]), not has_value, PREFERENCE.index(row["engine"])
 
         return min(self.rows, key=rank)
+
+    @property
+    def fos(self) -> float:
+        return self.answer["fos"]
+
+    @cached_property
+    def beta(self) -> float:
+        """The answer's beta; NaN unless it is a value."""
+        return beta_value(self.answer)
+
+    @property
+    def uncertain(self) -> bool:
+        return self.answer["engine"] != "deterministic"
 
 
 @dataclass(frozen=True)
@@ -70,13 +114,15 @@ class StudyResults:
 
     @classmethod
     def read(cls, frozen: dict[str, Any], cache: Path) -> "StudyResults":
+        design_names = [*DESIGN_COLUMNS, "trial_value", "trial_beta"]
         cases = [
             CaseResult(
                 number,
                 {column_of(axis): label for axis, label in case["labels"].items()},
                 case["case"],
-                netcdf.open_results(cache / case["estimates"]),
-                netcdf.open_results(cache / case["design"]) if "design" in case else None,
+                cache / case["estimates"],
+                netcdf.read_some(cache / case["estimates"], _HELD),
+                netcdf.read_some(cache / case["design"], design_names) if "design" in case else None,
             )
             for number, case in enumerate(frozen["cases"], 1)
         ]
@@ -89,3 +135,40 @@ class StudyResults:
     def values(self, axis: str) -> list[Any]:
         """The axis's distinct values, as cells, in the order of the cases."""
         return list(dict.fromkeys(case.keys[axis] for case in self.cases))
+
+    @cached_property
+    def uncertain(self) -> bool:
+        return any(case.uncertain for case in self.cases)
+
+    @cached_property
+    def featured(self) -> list[CaseResult]:
+        """The cases worth a row and a point.
+
+        Left out is any value of an axis at which every case fails at mean values, some too surely to have a beta.
+        """
+        if all(case.fos < 1 for case in self.cases):
+            return self.cases
+        failed = set()
+        for axis in self.axes:
+            for cases in matched(self.cases, [axis]):
+                if all(c.fos < 1 for c in cases) and any(c.answer["beta_bound"] == "upper" for c in cases):
+                    failed.update(cases)
+        return [case for case in self.cases if case not in failed]
+
+    def varying(self, cases: list[CaseResult]) -> list[Axis]:
+        """The axes on which these cases differ."""
+        axes = (Axis.of(name, [case.labels[name] for case in cases]) for name in self.axes)
+        return [axis for axis in axes if len(axis.values) > 1]
+
+    def along(self, axis: str, cases: list[CaseResult]) -> list[list[CaseResult]]:
+        """The groups of two or more of these cases that differ on no other axis."""
+        groups = matched(cases, [other for other in self.axes if other != axis])
+        return [group for group in groups if len({case.keys[axis] for case in group}) > 1]
+
+
+def matched(cases: list[CaseResult], axes: list[str]) -> list[list[CaseResult]]:
+    """The cases in groups that agree on all these axes."""
+    groups: dict[tuple[Any, ...], list[CaseResult]] = {}
+    for case in cases:
+        groups.setdefault(tuple(case.keys[axis] for axis in axes), []).append(case)
+    return list(groups.values())

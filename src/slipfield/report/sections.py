@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
 
+from slipfield.common.arrays import Floats
 from slipfield.report.style import BLUE, LABELS, ORANGE, RED, SKY, new_figure, wrapped
 from slipfield.section import geometry
 from slipfield.study.as_section import section_of
@@ -36,17 +37,26 @@ def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
+def soil_outlines(case: Case) -> tuple[Floats, Floats]:
+    """x, and there the top of each soil, as the ground, the soils above and the base cut it off."""
+    lines = section_of(case).tops
+    edges = geometry.breaks(lines, *lines[0][[0, -1], 0])
+    tops = np.stack([geometry.soil_tops(lines, edges[:-1]), geometry.soil_tops(lines, edges[1:], "left")], axis=-1)
+    return np.column_stack([edges[:-1], edges[1:]]).ravel(), np.maximum(tops.reshape(len(lines), -1), case.slope.base)
+
+
+def soil_fill(index: int) -> str:
+    return SOIL_FILLS[index % len(SOIL_FILLS)]
+
+
 def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True) -> None:
     """Soils, water, loads and nails."""
-    lines, base = section_of(case).tops, case.slope.base
-    ground, height = lines[0], lines[0][:, 1].max() - base
-    edges = geometry.breaks(lines, *ground[[0, -1], 0])
-    x = np.column_stack([edges[:-1], edges[1:]]).ravel()
-    tops = np.stack([geometry.soil_tops(lines, edges[:-1]), geometry.soil_tops(lines, edges[1:], "left")], axis=-1)
-    for i, (soil, top) in enumerate(zip(case.soils, np.maximum(tops.reshape(len(lines), -1), base), strict=True)):
+    ground, base = np.array(case.slope.ground), case.slope.base
+    height, (x, tops) = ground[:, 1].max() - base, soil_outlines(case)
+    for i, (soil, top) in enumerate(zip(case.soils, tops, strict=True)):
         if fill:
             label = "\u200b" + wrapped(soil.name or f"soil {i}", 30)  # a label that starts with _ would be hidden
-            axes.fill_between(x, base, top, color=SOIL_FILLS[i % len(SOIL_FILLS)], linewidth=0, label=label)
+            axes.fill_between(x, base, top, color=soil_fill(i), linewidth=0, label=label)
         axes.plot(x, top, color="black" if i == 0 else "0.35", linewidth=1.2 if i == 0 else 0.6)
     lowest, highest = base, ground[:, 1].max()
     if case.water:
@@ -82,13 +92,15 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
     axes.locator_params(axis="x", nbins=4 if abs(ground[0, 0]) > 1e4 else 7)
 
 
-def draw_surface(axes: Axes, case: Case, points: Any, **style: Any) -> None:
-    """With the crack, if it ends below the ground."""
+def with_crack(case: Case, points: Floats) -> Floats:
+    """The surface, and on up to the ground if it ends below it."""
     ground = np.array(case.slope.ground)
     top = min(geometry.level(ground, points[-1, 0], side) for side in ("left", "right"))
-    axes.plot(
-        *np.vstack([points, [points[-1, 0], max(top, points[-1, 1])]]).T, path_effects=HALO, linewidth=1.7, **style
-    )
+    return np.vstack([points, [points[-1, 0], max(top, points[-1, 1])]])
+
+
+def draw_surface(axes: Axes, case: Case, points: Any, **style: Any) -> None:
+    axes.plot(*with_crack(case, points).T, path_effects=HALO, linewidth=1.7, **style)
 
 
 def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str) -> None:
@@ -121,13 +133,13 @@ def legend_below(figure: Figure, axes: Axes) -> None:
         )
 
 
-def _random_strengths(case: Case) -> list[str]:
+def random_strengths(case: Case) -> list[str]:
     return [name for name in STRENGTHS if any(name in soil.random_strengths for soil in case.soils)]
 
 
 def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") -> Figure:
     """The fields and the surface named `shown`, with the surface at mean values; soils alone if there are no fields."""
-    names = _random_strengths(case) if "map" in dataset else []
+    names = random_strengths(case) if "map" in dataset else []
     figure, all_axes = panels(case, len(names) or 1, title)
     for i, axes in enumerate(all_axes):
         if names:
@@ -155,7 +167,7 @@ def cloud(case: Case, dataset: xr.Dataset, title: str) -> Figure:
 
 def conditioned(case: Case, dataset: xr.Dataset, title: str) -> Figure:
     assert case.field
-    maps = [(name, moment) for name in _random_strengths(case) for moment in ("mean", "spread")]
+    maps = [(name, moment) for name in random_strengths(case) for moment in ("mean", "spread")]
     figure, all_axes = panels(case, len(maps), title)
     for axes, (name, moment) in zip(all_axes, maps, strict=True):
         style = {} if moment == "mean" else {"cmap": "cividis", "vmin": 0}

@@ -20,13 +20,14 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
     "#f0e442",
 )
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, "#000000")
-ENGINES = {
-    "form": ("FORM", GREEN, "^"),
-    "mcs": ("Monte Carlo", RED, "s"),
-    "arbis": ("ARBIS", BLUE, "o"),
-    "subset": ("subset", PURPLE, "D"),
-    "deterministic": ("deterministic", "#000000", "o"),
+ENGINE_STYLES = {
+    "form": (GREEN, "P"),
+    "mcs": (RED, "s"),
+    "arbis": (BLUE, "o"),
+    "subset": (PURPLE, "D"),
+    "deterministic": ("#000000", "o"),
 }
+MARKERS = "osDPXh*"  # no triangle, which stands for a bound
 LABELS = {"cohesion": "cohesion (kPa)", "friction_angle": "friction angle (\u00b0)"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
 
@@ -40,7 +41,8 @@ matplotlib.rcParams.update(
         "axes.formatter.useoffset": False,
         "legend.frameon": False,
         "savefig.dpi": 120,
-        "pdf.fonttype": 42,
+        "pdf.fonttype": 42,  # journals refuse the default, type 3
+        "svg.hashsalt": "slipfield",  # the same figure makes the same file
     }
 )
 
@@ -81,4 +83,4 @@ def save(figure: Figure, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+        figure.savefig(path, metadata={".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(path.suffix))

@@ -1,28 +1,26 @@
 """The `summary` job: summary.csv, summary.nc, design.csv and the tables."""
 
 import json
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from slipfield.report.results import COLUMNS, DIAGNOSTICS, CaseResult, StudyResults
+from slipfield.common.files import write_if_changed
+from slipfield.report.betas import beta_text, pf_text
+from slipfield.report.console import FINDINGS
+from slipfield.report.effects import effect_rows, effects_of
+from slipfield.report.findings import findings_of
+from slipfield.report.phrases import fos_text, short
+from slipfield.report.results import COLUMNS, DIAGNOSTICS, SURFACE_SIZES, CaseResult, StudyResults
 from slipfield.report.tables import Row, write_csv
 from slipfield.storage import manifest, netcdf
 from slipfield.storage.job import Job
 
-DESIGN_COLUMNS = (
-    "value",
-    "beta",
-    "reached",
-    "steel",
-    "nail_length",
-    "pf",
-    "pf_low",
-    "pf_high",
-    "limited_by",
-    "warnings",
-)
+MOST_PRINTED = 8  # cases; the findings stand in for a longer table
+_TEXTS = ("warnings", "beta_bound")
 AXIS_UNITS = {"theta": "m", "soil_cov": "1", "mesh": "1", "opt": "1"}
 
 
@@ -41,20 +39,43 @@ def write_summary(job: Job) -> None:
     ):
         if found := [case.keys | row for case in results.cases for row in table(case)]:
             write_csv(tables / f"{name}.csv", found)
+    _write_findings(results, tables)
     design_csv.unlink(missing_ok=True)
-    if designs := design_rows(results):
+    if designs := [case.design_row for case in results.cases if case.design]:
         write_csv(design_csv, designs)
     manifest.record(summary_csv.parent, "summary", [*job.outputs, *([design_csv] if designs else [])])
 
 
-def design_rows(results: StudyResults) -> list[Row]:
-    return [
-        case.keys | {name: case.design[name].item() for name in DESIGN_COLUMNS} for case in results.cases if case.design
-    ]
+def _write_findings(results: StudyResults, tables: Path) -> None:
+    effects = effects_of(results)
+    if results.axes:
+        write_csv(tables / "effects.csv", effect_rows(results, effects))
+    content = asdict(findings_of(results, effects)) | {"answers": _printed_table(results)}
+    write_if_changed(tables / FINDINGS, json.dumps(content, indent=1))
+
+
+def _printed_table(results: StudyResults) -> list[list[str]]:
+    if not 1 < len(results.cases) <= MOST_PRINTED:
+        return []
+    rows = []
+    for case in results.cases:
+        answer, designed = case.answer, case.design_row if case.design else None
+        rows.append(
+            {name: short(cell) for name, cell in case.keys.items()}
+            | {
+                "fos": fos_text(case.fos),
+                "pf": pf_text(answer),
+                "beta": beta_text(answer),
+            }
+            | {"engine": answer["engine"], "converged": "yes" if answer["converged"] else "no"}
+            | {"design": "" if not designed else f"{designed['value']:.4g}" if designed["reached"] else "not met"}
+        )
+    columns = [name for name in rows[0] if any(row[name] for row in rows)]
+    return [columns, *([row[name] for name in columns] for row in rows)]
 
 
 def _dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
-    """The axes of a product are dimensions. The rows of a table of cases lie along `case`."""
+    """The axes of a product are dimensions. A sample, or the rows of a table of cases, lie along `case`."""
     axes = {axis: results.values(axis) for axis in (results.axes if results.is_grid else ["case"])}
     axes["engine"] = list(dict.fromkeys(row["engine"] for row in rows))
     positions = [{value: i for i, value in enumerate(values)} for values in axes.values()]
@@ -62,9 +83,9 @@ def _dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
     dataset = xr.Dataset(
         coords={axis: _coordinate(values) for axis, values in axes.items()}, attrs={"title": results.title}
     )
-    for name in COLUMNS + DIAGNOSTICS:
-        values = np.full([*map(len, axes.values())], *(("", object) if name == "warnings" else (np.nan, float)))
-        values[place] = [str(row[name]) if name == "warnings" else row[name] for row in rows]
+    for name in [*COLUMNS, "beta_bound", *DIAGNOSTICS]:
+        values = np.full([*map(len, axes.values())], *(("", object) if name in _TEXTS else (np.nan, float)))
+        values[place] = [row[name] for row in rows]
         dataset[name] = list(axes), values
     if results.is_grid:
         dataset.coords["case"] = results.axes, np.arange(1, len(results.cases) + 1).reshape(values.shape[:-1])
@@ -82,27 +103,26 @@ def _coordinate(values: list[Any]) -> Any:
 
 
 def _diagnostics(case: CaseResult) -> list[Row]:
-    resolution = json.loads(case.estimates.attrs["resolution"])
+    resolution = case.resolution
     resolution["mesh"] = "{} x {}".format(*resolution["mesh"])
     return [{name: row[name] for name in ("engine", *DIAGNOSTICS)} | resolution for row in case.rows]
 
 
 def _surfaces(case: CaseResult) -> list[Row]:
-    values = {name: case.estimates[name].values for name in ("surface", "surface_fos", "points", "centre")}
-    sizes = {name: case.estimates[name].values for name in ("radius", "area", "depth", "from_plane", "from_circle")}
+    values = case.held
     return [
         {"critical_at": str(at), "fos": values["surface_fos"][i]}
         | dict(zip(("exit_x", "exit_y", "entry_x", "entry_y"), values["points"][i, [0, -1]].ravel(), strict=True))
         | dict(zip(("centre_x", "centre_y"), values["centre"][i], strict=True))
-        | {name: size[i] for name, size in sizes.items()}
+        | {name: values[name][i] for name in SURFACE_SIZES}
         for i, at in enumerate(values["surface"])
     ]
 
 
 def nail_rows(case: CaseResult) -> list[Row]:
-    if "nail_force" not in case.estimates:
+    if "nail_force" not in case.held:
         return []
-    columns = (case.estimates[f"nail_{name}"].values for name in ("head", "force", "limit"))
+    columns = (case.held[f"nail_{name}"] for name in ("head", "force", "limit"))
     return [
         {"elevation": head[1], "force": force, "limited_by": str(limit)}
         for head, force, limit in zip(*columns, strict=True)
@@ -110,10 +130,10 @@ def nail_rows(case: CaseResult) -> list[Row]:
 
 
 def share_rows(case: CaseResult) -> list[Row]:
-    if "share" not in case.estimates:
+    if "share" not in case.held:
         return []
     rows = []
-    for key, share in zip(map(str, case.estimates["quantity"].values), case.estimates["share"].values, strict=True):
+    for key, share in zip(map(str, case.held["quantity"]), case.held["share"], strict=True):
         soil = case.data["soils"][int(key.split(".")[1])]["name"] if key.startswith("soils.") else ""
         rows.append({"quantity": key, "soil": soil, "share": share})
     return rows

@@ -2,11 +2,14 @@
 
 import json
 import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from slipfield import __version__
@@ -44,19 +47,41 @@ def write(dataset: xr.Dataset, path: Path, case: Any, seed: Any) -> None:
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     """Load a NetCDF file that this or an earlier slipfield wrote, or the summary in a study's folder."""
     file = Path(path) / "summary.nc" if Path(path).is_dir() else Path(path)
+    with _reading(file):
+        dataset = xr.load_dataset(file, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    _check_format(file, dataset.attrs)
+    return dataset
+
+
+def read_some(file: Path, names: Sequence[str]) -> dict[str, Any]:
+    """Those of the named variables and attributes that the file has, at a fraction of the cost of a dataset."""
+    import netCDF4  # slow to import, and commands that write no file do without it
+
+    with _reading(file), netCDF4.Dataset(file) as dataset:
+        dataset.set_auto_mask(False)
+        attributes = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
+        found = {name: np.asarray(dataset[name][...]) for name in names if name in dataset.variables}
+    _check_format(file, attributes)
+    return found | {name: attributes[name] for name in names if name in attributes}
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[None]:
     if not file.is_file():
         raise InputError(f"{file}: there is no such file")
     try:
         if not is_whole_netcdf(file):
             raise OSError("it is cut short, or is no NetCDF-4 file")
-        dataset = xr.load_dataset(file, engine="netcdf4", decode_times=False, decode_timedelta=False)
+        yield
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
         raise DamagedFile(file, f"{file}: cannot be read: {error}") from None
-    found = dataset.attrs.get("format_version")
+
+
+def _check_format(file: Path, attributes: Mapping[Any, Any]) -> None:
+    found = attributes.get("format_version")
     if found is None:
         raise InputError(f"{file}: slipfield did not write this file; it has no format_version")
     if int(found) > FORMAT_VERSION:
         raise InputError(
             f"{file}: format version {found} is newer than this slipfield's ({FORMAT_VERSION}); upgrade it"
         )
-    return dataset

@@ -1,0 +1,65 @@
+"""What kind of axis a sweep's values make: numbers, on an even or a logarithmic scale, or categories."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from slipfield.report.labels import cell_of
+
+MOST_PAIRS = 8  # more pairs than this, as a range of theta gives, are placed by their first number
+_UNITS = {
+    "m": ("theta", "length", "spacing", "depth", "base", "bar_diameter", "hole_diameter", "water_depth", "min_depth"),
+    "kPa": ("cohesion", "pressure", "bond_strength", "yield_strength"),
+    "\u00b0": ("friction_angle", "inclination"),
+    "kN": ("tensile_capacity", "facing_capacity"),
+    "kN/m": ("pullout_capacity", "force"),
+    "kN/m\u00b3": ("unit_weight",),
+    "cells a side": ("mesh",),
+}
+
+
+def axis_label(key: str) -> str:
+    name = [part for part in key.split(".") if part != "mean" and not part.isdecimal()][-1]
+    return next((f"{key} ({unit})" for unit, names in _UNITS.items() if name in names), key)
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    name: str
+    positions: dict[Any, float]  # by cell, from left to right: its number, or a category's place from 0
+    numeric: bool
+
+    @classmethod
+    def of(cls, name: str, labels: list[Any]) -> "Axis":
+        numbers = {cell_of(label): label[0] if isinstance(label, list) and label else label for label in labels}
+        pairs = any(isinstance(label, list) for label in labels)
+        numeric = (
+            all(isinstance(number, int | float) for number in numbers.values())
+            and len(set(numbers.values())) == len(numbers) > MOST_PAIRS * pairs
+            and not set(numbers) <= {0, 1}
+            and name != "reliability.seed"
+        )
+        if numeric:
+            return cls(name, dict(sorted(numbers.items(), key=lambda item: item[1])), True)
+        return cls(name, {cell: place for place, cell in enumerate(numbers)}, False)
+
+    @cached_property
+    def values(self) -> list[Any]:
+        return list(self.positions)
+
+    @property
+    def label(self) -> str:
+        by_first = self.numeric and any(isinstance(value, str) for value in self.values)
+        return axis_label(self.name) + (", first of the list" if by_first else "")
+
+    @cached_property
+    def logarithmic(self) -> bool:
+        """Whether the values span a wide ratio, and lie more evenly by their logarithms."""
+        x = np.array(list(self.positions.values()), float)
+        if not self.numeric or len(x) < 3 or x[0] <= 0 or x[-1] < 8 * x[0]:
+            return False
+        even = np.linspace(0, 1, len(x))
+        plain, logs = (np.abs((v - v[0]) / np.ptp(v) - even).max() for v in (x, np.log(x)))
+        return bool(logs < plain)

@@ -1,0 +1,80 @@
+// One case: its warnings, its estimates, and its section with the design point.
+
+function showCase(shown) {
+  const view = document.getElementById("case");
+  view.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  const list = (places, className) =>
+    places.length ? element("ul", { className }, ...places.map((at) => element("li", {}, `${study.pool[at]}.`))) : "";
+  const tables = shown.tables.map((place) => {
+    const [headings, ...rows] = study.pool[place];
+    return scrollingTable(headings.map((text) => element("th", {}, text)), rows.map(tableRow));
+  });
+  const fields = shown.fields.length ? shown.fields : [null];
+  const plots = fields.map(() => element("div"));
+  view.replaceChildren(
+    element("h3", {}, `Case ${shown.number}: ${shown.name}`),
+    list(shown.warnings, "warnings") || element("p", {}, "The quoted result has no warnings."),
+    element("p", { className: "note" }, sectionCaption(shown)),
+    ...plots,
+    element("div", { className: "row" }, ...tables),
+    element("p", { className: "note" }, study.pool[shown.resolution]),
+    list(shown.moot, "note"),
+  );
+  view.hidden = false;
+  fields.forEach((field, i) => drawSection(plots[i], shown, field));
+  view.scrollIntoView();
+}
+
+function sectionCaption({ fields: [field], surfaces }) {
+  if (!field) return surfaces.some(({ at }) => at === "design_point") ? "" : "This case has no design point to show.";
+  const thinned = field.every > 1 ? ` To keep this file small, one cell in ${field.every} is drawn each way.` : "";
+  return `The most probable fields with a FOS of 1: the design point. Drag to zoom, and double-click to go back.${thinned}`;
+}
+
+function fieldTrace({ label, low, high, steps, x, y }) {
+  const spread = ([first, last, count]) =>
+    Array.from({ length: count }, (_, i) => first + ((last - first) * i) / Math.max(count - 1, 1));
+  const values = Array.from(atob(steps), (step) => low + ((high - low) * step.charCodeAt(0)) / 255);
+  return {
+    type: "heatmap",
+    x: spread(x),
+    y: spread(y),
+    z: spread(y).map((_, row) => values.slice(row * x[2], (row + 1) * x[2])),
+    colorscale: "Viridis",
+    colorbar: { title: { text: label, side: "right" }, thickness: 10 },
+    hoverinfo: "skip",
+  };
+}
+
+function drawSection(plot, shown, field) {
+  const { base, soils, water, nails, loads } = study.pool[shown.section];
+  const [x, ground] = soils[0].top;
+  const [left, right] = [x[0], x.at(-1)];
+  const highest = Math.max(...ground, ...(water ? water[1] : []));
+  const top = highest + 0.1 * (highest - base);
+  const line = ([x, y], name, line, more) => ({ x, y, name, line, mode: "lines", hoverinfo: "x+y", ...more });
+  const filled = ([x, y], edge, fillcolor, name) =>
+    line([[...x, right, left], [...y, edge, edge]], name, { width: 0 }, { fill: "toself", fillcolor, showlegend: !!name });
+  const traces = [
+    ...(field
+      ? [fieldTrace(field), filled(soils[0].top, 2 * top - base, "white")]
+      : soils.map((soil) => filled(soil.top, base, soil.fill, plain(soil.name)))),
+    ...soils.map((soil, i) => line(soil.top, "", { color: "black", width: i ? 0.6 : 1.5 }, { showlegend: false })),
+    ...nails.map((nail, i) => line(nail, "nails", { color: "#222", width: 2 }, { showlegend: !i, legendgroup: "nails" })),
+    ...(water ? [line(water, "water table", { color: "#0072b2", dash: "dashdot" })] : []),
+    ...(loads ? [line(loads, "loads", {}, { mode: "markers", marker: { symbol: "arrow-down", color: "#e69f00", size: 9 } })] : []),
+    ...shown.surfaces.map(({ name, at, line: place }) =>
+      line(study.pool[place], name, at === "mean" ? { color: "black", dash: "dash" } : { color: "#d55e00", width: 3 }),
+    ),
+  ];
+  const fixed = { showgrid: false, zeroline: false, constrain: "domain" };
+  const height = Math.min(Math.max(((plot.clientWidth - 130) * (top - base)) / (right - left), 110), 320);
+  const layout = {
+    height: height + (plot.clientWidth < 600 ? 130 : 80),
+    margin: { l: 45, r: 10, t: 10, b: 40 },
+    xaxis: { ...fixed, range: [left, right], title: { text: "x (m)" } },
+    yaxis: { ...fixed, range: [base, top], title: { text: "elevation (m)" }, scaleanchor: "x" },
+    legend: { orientation: "h", y: 1, yanchor: "bottom" },
+  };
+  Plotly.newPlot(plot, traces, layout, PLOT_SETTINGS);
+}

@@ -1,0 +1,168 @@
+"""The data that explorer.js and case_view.js draw from."""
+
+import base64
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from slipfield.report import listing, sections, trust
+from slipfield.report.axes import axis_label
+from slipfield.report.betas import beta_interval
+from slipfield.report.heat_maps import target_of
+from slipfield.report.results import CaseResult, StudyResults
+from slipfield.report.style import COLOURS, LABELS
+from slipfield.section import geometry
+from slipfield.storage import netcdf
+from slipfield.study.schema import Case
+
+MAP_CELLS = 3_000_000  # over all cases, at a byte each
+CELLS_PER_MAP = (300, 25_000)
+
+
+class _Pool:
+    """Holds once what many cases share, such as their section."""
+
+    def __init__(self) -> None:
+        self.items: list[Any] = []
+        self._places: dict[str, int] = {}
+
+    def place(self, item: Any) -> int:
+        place = self._places.setdefault(json.dumps(item), len(self.items))
+        if place == len(self.items):
+            self.items.append(item)
+        return place
+
+
+def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str, Any]:
+    pool, featured = _Pool(), set(results.featured)
+    axes = {axis.name: axis for axis in results.varying(results.cases)}
+    cells = int(np.clip(MAP_CELLS / len(LABELS) / len(results.cases), *CELLS_PER_MAP))
+    cases = []
+    for result in results.cases:
+        case = Case.model_validate(result.data)  # not result.case, which would stay in memory
+        cases.append(
+            {
+                "number": result.number,
+                "name": result.name,
+                "featured": result in featured,
+                "at": {name: axis.positions[result.keys[name]] for name, axis in axes.items()},
+                "cells": list(table_row(result).values()),
+                **_quantities(result),
+                "warnings": [pool.place(text) for text in trust.warnings_of(result)],
+                "moot": [pool.place(text) for text in trust.warnings_of(result, moot=True)],
+                "tables": [
+                    pool.place([list(t[0]), *(list(r.values()) for r in t)]) for t in listing.case_tables(result)
+                ],
+                "resolution": pool.place(listing.resolution_text(result)),
+                "section": pool.place(_section(case, result)),
+                "surfaces": _surfaces(case, result, pool),
+                "fields": _fields(case, result, cells),
+            }
+        )
+    designed = next((case.data["design"]["vary"] for case in results.cases if case.design), None)
+    return {
+        "axes": [
+            {"name": name, "label": axis.label, "numeric": axis.numeric, "log": axis.logarithmic}
+            | {"levels": [[place, str(value)] for value, place in axis.positions.items()]}
+            for name in dict.fromkeys([*strongest_first, *axes])
+            for axis in [axes[name]]
+        ],
+        "quantities": (
+            {"beta": "reliability index \u03b2", "pf": "probability of failure"} if results.uncertain else {}
+        )
+        | {"fos": "FOS at mean values"}
+        | ({"design": f"design: {axis_label(designed)}"} if designed else {}),
+        "headings": list(table_row(results.cases[0])),
+        "target": target_of(results),
+        "colours": COLOURS,
+        "cases": cases,
+        "pool": pool.items,
+    }
+
+
+def table_row(case: CaseResult) -> listing.Cells:
+    count = len(trust.warnings_of(case))
+    return listing.key_cells(case) | listing.estimate_cells(case.answer) | {"warnings": str(count or "")}
+
+
+def _quantities(case: CaseResult) -> dict[str, Any]:
+    """Each as its value and the ends of its interval. Where beta is a bound, so is Pf."""
+    row = case.answer
+    pf = {"": row["pf"], "lower": row["pf_high"], "upper": row["pf_low"]}[row["beta_bound"]]
+    reached = case.design and case.design_row["reached"]
+    quantities = {
+        "beta": [row["beta"], *beta_interval(row)],
+        "pf": [pf, row["pf_low"], row["pf_high"]],
+        "fos": [row["fos"]],
+        "design": [case.design_row["value"] if reached else math.nan],
+    }
+    return {
+        name: [float(f"{n:.6g}") if math.isfinite(n) else None for n in numbers] for name, numbers in quantities.items()
+    } | {"bound": row["beta_bound"], "converged": bool(row["converged"])}
+
+
+def _line(points: Any) -> list[list[float]]:
+    """As x and y, to the millimetre."""
+    return np.asarray(points, float).T.round(3).tolist()
+
+
+def _section(case: Case, result: CaseResult) -> dict[str, Any]:
+    x, tops = sections.soil_outlines(case)
+    ground, held = np.array(case.slope.ground), result.held
+    nails = zip(held["nail_head"], held["nail_tip"], strict=True) if "nail_head" in held else []
+    spans = [np.linspace(max(load.start, x[0]), min(load.end, x[-1]), 12) for load in case.surcharges]
+    loads = np.concatenate([*spans, [load.x for load in case.line_loads]])
+    return {
+        "base": case.slope.base,
+        "soils": [
+            {"name": soil.name or f"soil {i}", "top": _line(np.column_stack([x, top])), "fill": sections.soil_fill(i)}
+            for i, (soil, top) in enumerate(zip(case.soils, tops, strict=True))
+        ],
+        "water": _line(case.water.table) if case.water else None,
+        "nails": [_line(nail) for nail in nails],
+        "loads": _line(np.column_stack([loads, geometry.level(ground, loads)])) if len(loads) else None,
+    }
+
+
+def _surfaces(case: Case, result: CaseResult, pool: _Pool) -> list[dict[str, Any]]:
+    names = {"mean": "at mean values", "design_point": "at the design point"}
+    return [
+        {
+            "name": f"critical {names[at]}, FOS {fos:.3f}",
+            "at": at,
+            "line": pool.place(_line(sections.with_crack(case, points))),
+        }
+        for at, fos, points in zip(*(result.held[name] for name in ("surface", "surface_fos", "points")), strict=True)
+        if at in names and math.isfinite(fos) and np.isfinite(points).all()
+    ]
+
+
+def _fields(case: Case, result: CaseResult, most_cells: int) -> list[dict[str, Any]]:
+    """The design point's maps in 256 steps, on an even choice of their cells."""
+    names = sections.random_strengths(case)
+    if "design_point" not in result.held["surface"] or result.resolution["mesh"] == [1, 1]:
+        return []
+    stored = netcdf.read_some(result.file, ["map", "x", "y", *names])
+    if "design_point" not in stored.get("map", []):
+        return []
+    step = math.ceil(math.sqrt(stored["x"].size * stored["y"].size / most_cells))
+    columns, rows = (slice(min(step, stored[name].size) // 2, None, step) for name in "xy")
+    x, y, fields = stored["x"][columns], stored["y"][rows], []
+    buried = y[:, None] <= geometry.level(np.array(case.slope.ground), x)
+    for name in names:
+        values = stored[name][list(stored["map"]).index("design_point"), rows, columns]
+        if not buried.any() or not np.isfinite(values).all():
+            continue
+        low, high = float(values[buried].min()), float(values[buried].max())
+        steps = np.clip((values - low) / (high - low or 1) * 255, 0, 255).round().astype(np.uint8)
+        fields.append(
+            {"label": LABELS[name], "low": low, "high": high, "steps": base64.b64encode(steps.tobytes()).decode()}
+            | {
+                "x": [round(x[0], 3), round(x[-1], 3), len(x)],
+                "y": [round(y[0], 3), round(y[-1], 3), len(y)],
+                "every": step,
+            }
+        )
+    return fields

@@ -1,0 +1,110 @@
+"""What a study found, in plain words."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from slipfield.report import ranking, trust
+from slipfield.report.betas import beta_text, performance, pf_text, probability
+from slipfield.report.effects import Effects
+from slipfield.report.labels import ENGINE_NAMES
+from slipfield.report.phrases import fos_text, joined, named, selectors, setting, span, which
+from slipfield.report.results import CaseResult, StudyResults
+
+
+@dataclass(frozen=True)
+class Findings:
+    found: list[str]
+    checks: list[str]
+    warnings: list[tuple[str, str]]  # the cases, and the text
+
+
+def findings_of(results: StudyResults, effects: Effects) -> Findings:
+    if len(results.cases) == 1:
+        found = [*_one_case(results.cases[0])]
+    else:
+        found = [*_failing(results), *_extremes(results), *ranking.of_axes(results, effects)]
+    checks = [*trust.shortfalls(results), *trust.mesh(results), *trust.engines(results)]
+    return Findings([*_designs(results), *found], checks, trust.study_warnings(results))
+
+
+def _one_case(case: CaseResult) -> Iterator[str]:
+    row = case.answer
+    if math.isnan(case.fos):
+        yield "The method gives no FOS at mean values."
+    else:
+        yield f"The FOS at mean values is {fos_text(case.fos)}{', so the slope fails' * (case.fos < 1)}."
+    if not case.uncertain:
+        yield "Nothing is uncertain, so there is no Pf."
+    elif not math.isnan(row["beta"]):
+        if row["beta_bound"]:
+            remark = " (only a bound)"
+        else:
+            low, high = probability(row["pf_low"]), probability(row["pf_high"])
+            remark = "" if math.isnan(row["pf_low"]) else f" (95% interval {low} to {high})"
+        yield (
+            f"By {ENGINE_NAMES[row['engine']]}, Pf is {pf_text(row)}{remark} and beta is {beta_text(row)}: "
+            f"{performance(row)} on the US Army Corps of Engineers' scale."
+        )
+
+
+def _designs(results: StudyResults) -> Iterator[str]:
+    designs = [case for case in results.cases if case.design]
+    for key, target in dict.fromkeys((c.data["design"]["vary"], c.data["design"]["target_beta"]) for c in designs):
+        own = [c for c in designs if (c.data["design"]["vary"], c.data["design"]["target_beta"]) == (key, target)]
+        if met := [case for case in own if case.design_row["reached"]]:
+            where = f" in {which(results, met)}" if len(results.cases) > 1 else ""
+            values = span((case.design_row["value"] for case in met), ".4g")
+            yield f"The design meets beta = {target:g} with {key} = {values}{where}."
+            if not math.isnan((row := met[0].design_row)["steel"]) and len(met) == 1:
+                yield f"That takes {row['steel']:.1f} kg of steel a metre; fresh samples give beta {beta_text(row)}."
+        if unmet := [case for case in own if not case.design_row["reached"]]:
+            where = f" in {which(results, unmet)}" if len(results.cases) > 1 else ""
+            yield f"No value of {key} is confirmed to meet beta = {target:g}{where}."
+    if designs:
+        yield "What follows is for the study's own values, not the design's."
+
+
+def _failing(results: StudyResults) -> Iterator[str]:
+    if failing := [case for case in results.cases if case.fos < 1]:
+        fos, values = span((case.fos for case in failing), ".3f"), selectors(results, failing)
+        if len(failing) == len(results.cases):
+            yield f"Every case fails at mean values (FOS {fos})."
+        elif values and len(failing) > 1:
+            yield (
+                f"Whether the slope stands is decided by {joined(list(values))}: the {len(failing):,} cases with "
+                f"{setting(values)} fail at mean values (FOS {fos}), and no others."
+            )
+        else:
+            yield f"The slope fails at mean values in {which(results, failing)}, with a FOS of {fos}."
+    if unsolved := [case for case in results.cases if math.isnan(case.fos)]:
+        yield f"The method gives no FOS at mean values in {which(results, unsolved)}."
+    if undriven := [case for case in results.cases if math.isinf(case.fos)]:
+        yield f"The FOS at mean values is infinite in {which(results, undriven)}."
+
+
+def _extremes(results: StudyResults) -> Iterator[str]:
+    cases = results.featured
+    axes = [axis.name for axis in results.varying(cases)]
+    if not results.uncertain:
+        if solved := sorted((case for case in cases if math.isfinite(case.fos)), key=lambda case: case.fos):
+            ends = [f"{case.fos:.3f} in {named(case, axes)}" for case in dict.fromkeys([solved[0], solved[-1]])]
+            yield f"Nothing is uncertain. The FOS {'runs from' if ends[1:] else 'is'} {' to '.join(ends)}."
+        return
+    if valued := sorted((case for case in cases if math.isfinite(case.beta)), key=lambda case: case.beta):
+        extremes = list(dict.fromkeys([valued[0], valued[-1]]))
+        ends = [f"{case.beta:.2f} in {named(case, axes)}" for case in extremes]
+        if len(valued) == len(results.cases):
+            start = "Beta"
+        elif len(valued) == sum(not case.fos < 1 for case in results.cases) == len(cases):
+            start = "Where it stands, beta"
+        else:
+            start = f"In the {len(valued):,} {'cases' if ends[1:] else 'case'} with a value, beta"
+        pf = " to ".join(pf_text(case.answer) for case in extremes)
+        yield f"{start} {'runs from' if ends[1:] else 'is'} {' to '.join(ends)}: a Pf of {pf}."
+    for bound, word, loosest in (("lower", "above", min), ("upper", "below", max)):
+        if bounded := [case for case in cases if case.answer["beta_bound"] == bound]:
+            limit = loosest(case.answer["beta"] for case in bounded)
+            yield f"In {which(results, bounded)}, beta is only known to be {word} {limit:.2f}."
+    if certain := [case for case in cases if not case.uncertain]:
+        yield f"Nothing is uncertain in {which(results, certain)}, so there is no Pf."

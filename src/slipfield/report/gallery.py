@@ -1,0 +1,109 @@
+"""A study's figures: which to draw, and their files."""
+
+import base64
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from slipfield.report import charts, heat_maps, sections, sweeps
+from slipfield.report.betas import beta_interval
+from slipfield.report.effects import Effects
+from slipfield.report.results import CaseResult, StudyResults
+from slipfield.report.style import save
+from slipfield.report.tables import Row, write_csv
+
+MOST_DETAILED = 4
+_PLOTTED = ("engine", "fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "converged")
+
+
+@dataclass(frozen=True)
+class Picture:
+    file: str  # to print from
+    caption: str
+    png: str  # base64
+    wide: bool
+
+
+def detailed(results: StudyResults) -> list[CaseResult]:
+    """Every case of a small study. Of a larger one the weakest and the strongest, by beta or else by FOS."""
+    if len(results.cases) <= MOST_DETAILED:
+        return results.cases
+    ranked = sorted((case for case in results.featured if math.isfinite(case.beta)), key=lambda case: case.beta)
+    ranked = ranked or sorted(results.featured, key=lambda case: np.nan_to_num(case.fos))
+    return list(dict.fromkeys([ranked[0], ranked[-1]]))
+
+
+@dataclass(frozen=True)
+class Gallery:
+    folder: Path
+
+    def add(self, name: str, figure: Figure, caption: str, data: list[Row] | None, vector: str = "pdf") -> Picture:
+        save(figure, png := self.folder / f"{name}.png")
+        figure.set_layout_engine("none")  # the layout is found, and was most of the work
+        save(figure, self.folder / f"{name}.{vector}")
+        if data:
+            write_csv(self.folder / f"{name}.csv", data)
+        return Picture(
+            f"{name}.{vector}", caption, base64.b64encode(png.read_bytes()).decode(), figure.get_figwidth() > 6
+        )
+
+    def of_case(self, result: CaseResult, study_title: str) -> list[Picture]:
+        case, data, pictures = result.case, result.estimates, []
+        title = f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
+        maps = list(data["map"].values) if "map" in data else []
+
+        def add(name: str, figure: Figure, caption: str, rows: list[Row] | None = None) -> None:
+            # These are many, and embedding a PDF's fonts takes longer than drawing the figure.
+            pictures.append(self.add(f"{name}_case{result.number}", figure, caption, rows, "svg"))
+
+        add("section", sections.section(case, data, title), f"The section{', in the first realisation' * bool(maps)}.")
+        if "spread" in maps:
+            caption = "The fields given the readings, over 1,024 realisations."
+            add("conditioned", sections.conditioned(case, data, title), caption)
+        if "cloud_fos" in data:
+            add("cloud", sections.cloud(case, data, title), "The critical surfaces of the first realisations.")
+        if "design_point" in maps:
+            caption = "The most probable fields with a FOS of 1: the design point."
+            add("failing", sections.section(case, data, title, "design_point"), caption)
+        if "fos_count" in data:
+            caption = "The critical FOS of the Monte Carlo realisations."
+            add("fos", charts.fos_histogram(data, title), caption, charts.histogram_rows(data))
+        if charts.has_convergence(data):
+            caption = "Each estimate as its samples accumulate."
+            add("convergence", charts.convergence(data, title), caption, charts.history_rows(data))
+        return pictures
+
+    def of_design(self, results: StudyResults) -> list[Picture]:
+        if not (cases := [case for case in results.cases if case.design]):
+            return []
+        figure, rows = charts.design_curves(cases)
+        return [self.add("design", figure, "A hollow star falls short; an arrowhead beside it marks a bound.", rows)]
+
+    def of_sweep(self, results: StudyResults, effects: Effects) -> list[Picture]:
+        """The strongest axes first."""
+        varying = [axis.name for axis in results.varying(results.cases)]
+        order, pictures = list(dict.fromkeys([*effects.shares, *varying])), []
+        featured = sorted(results.varying(results.featured), key=lambda axis: order.index(axis.name))
+        if len(featured) > 1 and any(math.isfinite(case.beta) for case in results.featured):
+            figure, rows = heat_maps.heat_map(results, *sorted(featured[:2], key=lambda axis: -len(axis.values)))
+            caption = f"Red is below \u03b2 = {heat_maps.target_of(results):g}, and blue above. " + (
+                "A hatched cell has only a bound, or no estimate; a starred one has not converged."
+                if results.is_grid
+                else "A white triangle has only a bound."
+            )
+            pictures.append(self.add("heatmap", figure, caption, _plotted(results, rows)))
+        for name in order:
+            figure, rows = sweeps.multiples(results, name, order)
+            pictures.append(self.add(f"sweep_{name}", figure, f"Against {name}.", _plotted(results, rows)))
+        return pictures
+
+
+def _plotted(results: StudyResults, rows: list[Row]) -> list[Row]:
+    return [
+        {name: row[name] for name in ("case", *results.axes, *_PLOTTED)}
+        | dict(zip(("beta_low", "beta_high"), beta_interval(row), strict=True))
+        for row in sorted(rows, key=lambda row: row["case"])
+    ]

@@ -1,0 +1,68 @@
+"""Results as the page's tables word them."""
+
+import math
+
+from slipfield.report.betas import beta_text, performance, pf_text, probability
+from slipfield.report.labels import ENGINE_NAMES
+from slipfield.report.phrases import fos_text
+from slipfield.report.results import CaseResult
+from slipfield.report.summary import nail_rows, share_rows
+from slipfield.report.tables import Row, shown
+
+Cells = dict[str, str]  # by heading
+
+
+def estimate_cells(row: Row) -> Cells:
+    interval = "" if math.isnan(row["pf_low"]) else f"{probability(row['pf_low'])} to {probability(row['pf_high'])}"
+    return {
+        "FOS": fos_text(row["fos"]),
+        "\u03b2": beta_text(row),
+        "Pf": pf_text(row),
+        "95% interval": interval,
+        "performance": performance(row),
+        "engine": ENGINE_NAMES[row["engine"]],
+        "evaluations": shown(row["evaluations"]),
+        "converged": "yes" if row["converged"] else "no",
+    }
+
+
+def key_cells(case: CaseResult) -> Cells:
+    return {name: str(cell) for name, cell in case.keys.items()}
+
+
+def design_cells(case: CaseResult) -> Cells:
+    row = case.design_row
+    return key_cells(case) | {
+        "value": shown(row["value"]),
+        "\u03b2": beta_text(row),
+        "reached": "yes" if row["reached"] else "no",
+        "steel (kg/m)": shown(row["steel"]),
+        "nails limited by": row["limited_by"],
+    }
+
+
+def case_tables(case: CaseResult) -> list[list[Cells]]:
+    """Every engine's estimate, the nails' forces and the variables' shares, of which there are any."""
+    nails = [
+        {
+            "nail head (m)": shown(row["elevation"]),
+            "force at mean values (kN)": shown(row["force"]),
+            "limited by": row["limited_by"],
+        }
+        for row in nail_rows(case)
+    ]
+    shares = [
+        {"random quantity": row["quantity"], "soil": row["soil"], "share of \u03b2\u00b2": f"{row['share']:.1%}"}
+        for row in share_rows(case)
+    ]
+    estimates = [{"engine": ENGINE_NAMES[row["engine"]]} | estimate_cells(row) for row in case.rows]
+    return [table for table in (estimates, nails, shares) if table]
+
+
+def resolution_text(case: CaseResult) -> str:
+    resolution = case.resolution
+    cells = " Cells: {} x {}.".format(*resolution["mesh"]) if resolution["mesh"] != [1, 1] else ""
+    return (
+        f"Method: {case.data['analysis']['method']}. Slices: {resolution['slices']}. "
+        f"Trial surfaces: {resolution['surfaces']:,}.{cells} Random variables: {resolution['variables']:,}."
+    )

@@ -1,0 +1,130 @@
+"""Which results to trust: live warnings, estimates that fell short, engines at odds, and the mesh."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from slipfield.report.betas import beta_error, beta_text
+from slipfield.report.labels import ENGINE_NAMES
+from slipfield.report.merging import merged
+from slipfield.report.phrases import joined, short, span, which
+from slipfield.report.results import CaseResult, StudyResults
+from slipfield.report.tables import Row
+
+MESH_TOLERANCE = 0.1  # in beta
+FORM_TOLERANCE = 2  # a factor on Pf
+# What an engine says of its own estimate. Any other warning may be about the slope, and so is never moot.
+_OWN = re.compile(
+    r"^FORM|^the limit state is curved|^the CoV of Pf|^the weights|, so Pf is not known$"
+    r"|beta is an? (lower|upper) bound$|, which are at odds$"
+)
+
+
+def is_moot(case: CaseResult, row: Row, warning: str) -> bool:
+    """Whether it is only about an estimate that a converged one replaces."""
+    return row is not case.answer and bool(case.answer["converged"]) and bool(_OWN.search(warning))
+
+
+def warnings_of(case: CaseResult, moot: bool = False) -> list[str]:
+    """The case's live warnings, or its moot ones. An engine's own that is not the quoted one's bears its name."""
+    found = [
+        f"{ENGINE_NAMES[row['engine']]}: {text}" if row is not case.answer and _OWN.search(text) else text
+        for row in case.rows
+        for text in row["warnings"].splitlines()
+        if is_moot(case, row, text) == moot
+    ]
+    if case.design and not moot:
+        found += [f"design: {text}" for text in case.design_row["warnings"].splitlines() if text not in found]
+    return list(dict.fromkeys(found))
+
+
+def study_warnings(results: StudyResults, moot: bool = False) -> list[tuple[str, str]]:
+    """Each kind once, with its cases. That a failing case's beta is a bound is left to the findings."""
+    found = (
+        (case.number, text)
+        for case in results.cases
+        for text in warnings_of(case, moot)
+        if moot or not (case.fos < 1 and text.endswith("beta is an upper bound"))
+    )
+    return [(which(results, [results.cases[n - 1] for n in numbers]), text) for numbers, text in merged(found)]
+
+
+def shortfalls(results: StudyResults) -> Iterator[str]:
+    cases = [case for case in results.cases if case.uncertain]
+    if unknown := [case for case in cases if math.isnan(case.answer["beta"])]:
+        yield f"No engine gave a Pf for {which(results, unknown)}."
+    known = [case for case in cases if not math.isnan(case.answer["beta"]) and not case.answer["beta_bound"]]
+    if rough := [case for case in known if not case.answer["converged"]]:
+        yield f"Do not rely on {which(results, rough)}: the estimate has not converged."
+    if first_order := [case for case in known if case.answer["engine"] == "form" and case.answer["converged"]]:
+        yield f"Only FORM gives beta for {which(results, first_order)}; it has no interval, and can be far out."
+
+
+def _at_odds(row: Row, answer: Row) -> bool:
+    """Whether the two are further apart than three standard errors each."""
+
+    def reach(row: Row) -> tuple[float, float]:
+        if row["engine"] == "form":
+            return row["pf"] / FORM_TOLERANCE, row["pf"] * FORM_TOLERANCE
+        wider = math.exp(row["cov"]) if row["cov"] > 0 else 1.0
+        return row["pf_low"] / wider, row["pf_high"] * wider
+
+    (low, high), (answer_low, answer_high) = reach(row), reach(answer)
+    return low > answer_high or high < answer_low
+
+
+def engines(results: StudyResults) -> Iterator[str]:
+    compared = [case for case in results.cases if sum(not math.isnan(row["pf"]) for row in case.rows) > 1]
+    odd: dict[str, dict[CaseResult, Row]] = {}
+    for case in compared:
+        for row in case.rows:
+            if _at_odds(row, case.answer):
+                odd.setdefault(row["engine"], {})[case] = row
+    for engine, rows in odd.items():
+        quoted = joined(sorted({ENGINE_NAMES[case.answer["engine"]] for case in rows}), "or")
+        ratios = [row["pf"] / case.answer["pf"] for case, row in rows.items() if row["pf"] * case.answer["pf"] > 0]
+        size = f": its Pf is {span(ratios, '.2g')} times the quoted one" if len(ratios) == len(rows) else ""
+        yield f"{ENGINE_NAMES[engine]} disagrees with {quoted} in {which(results, list(rows))}{size}."
+    if compared and not odd:
+        yield "No two engines disagree."
+
+
+def _refinement(cases: list[CaseResult]) -> tuple[CaseResult, CaseResult] | None:
+    """The finest case, after the next that has at most half its cells, if both have a value of beta."""
+    cells = {case: math.prod(case.resolution["mesh"]) for case in cases}
+    *others, finest = sorted(cases, key=cells.__getitem__)
+    coarser = [case for case in others if 2 * cells[case] <= cells[finest]]
+    return (coarser[-1], finest) if coarser and math.isfinite(coarser[-1].beta - finest.beta) else None
+
+
+def mesh(results: StudyResults) -> Iterator[str]:
+    """Compare the finest mesh with a coarser one, wherever cases differ in nothing else."""
+    axis = next((axis for axis in results.axes if axis in ("mesh", "field.mesh")), None)
+    if not axis or len(results.values(axis)) < 2 or not results.uncertain:
+        return
+    groups = results.along(axis, results.featured)
+    pairs = [pair for group in groups if (pair := _refinement(group))]
+    if not pairs:
+        yield "Whether the mesh has converged is not known: no value of beta has a match with twice the cells."
+        return
+    change = {(a, b): abs(a.beta - b.beta) for a, b in pairs}
+    error = {(a, b): math.hypot(beta_error(a.answer), beta_error(b.answer)) for a, b in pairs}
+    steps = {f"from {short(a.keys[axis])} to {short(b.keys[axis])}" for a, b in pairs}
+    step = steps.pop() if len(steps) == 1 else "on the last refinement"
+    if moved := [pair for pair in pairs if change[pair] > max(MESH_TOLERANCE, error[pair])]:
+        a, b = max(moved, key=change.__getitem__)
+        yield (
+            f"The mesh has not converged in {which(results, [case for pair in moved for case in pair])}: "
+            f"{step}, beta moves by up to {change[a, b]:.2f} ({beta_text(a.answer)} to {beta_text(b.answer)})."
+        )
+    elif (noise := max(error.values())) > 2 * MESH_TOLERANCE or max(change.values()) > MESH_TOLERANCE:
+        yield (
+            f"Whether the mesh has converged is not known: {step}, beta moves by up to {max(change.values()):.2f}, "
+            f"with a sampling error of up to {noise:.2f}."
+        )
+    else:
+        some = "" if len(pairs) == len(groups) else f" in the {len(pairs)} of {len(groups)} settings that can tell"
+        yield (
+            f"The mesh has converged{some}, to within {MESH_TOLERANCE:g} in beta: "
+            f"{step}, it moves by at most {max(change.values()):.2f}."
+        )

@@ -1,0 +1,122 @@
+import math
+
+import pytest
+
+from slipfield import LimitState, arbis, form, monte_carlo, subset
+from slipfield.report import trust
+from slipfield.report.console import print_warnings
+from slipfield.report.effects import effects_of
+from slipfield.report.findings import findings_of
+from slipfield.report.merging import listed
+from tests.report.made_up import NUMBERS, first_order, results_of, sampled, study_of
+
+
+@pytest.fixture
+def said(tmp_path):
+    def said(sweep, outcome, fos=lambda *_: 1.4):
+        results = results_of(study_of(tmp_path, sweep), outcome, fos)
+        findings = findings_of(results, effects_of(results))
+        return "\n".join(
+            [*findings.found, *findings.checks, *(f"{cases}: {text}" for cases, text in findings.warnings)]
+        )
+
+    return said
+
+
+def test_failing_cases_fold_into_one_line_and_the_rest_are_ranked(said):
+    failed = sampled(-math.inf, warnings="all 9 samples failed, so beta is an upper bound")
+    text = said(
+        {"opt": [0, 1], "cov": [0.1, 0.2], "nails.length": [5, 6]},
+        lambda opt, cov, length: length - 30 * cov + 2 if opt else failed,
+        lambda opt, *_: 0.6 + opt,
+    )
+    assert "decided by opt: the 4 cases with opt = 0 fail at mean values (FOS 0.600)" in text
+    assert "from 1.00 in case 7 (soil_cov = 0.2, nails.length = 5) to 5.00 in case 6" in text
+    assert "soil_cov matters most, with 90% of the variance of beta; then nails.length (10%)" in text
+    assert ("bound" in text, "together" in text) == (False, False)
+
+
+def test_an_interaction_is_named_and_a_tie_is_not_called(said):
+    text = said({"nails.length": [5, 7], "nails.spacing": [1, 3]}, lambda a, b: (a - 5) * (b - 1))
+    assert "nails.length and nails.spacing (33% of the variance)" in text
+    assert "matters most" not in text
+
+
+def test_an_axis_that_bounds_keep_out_of_the_ranking_is_named(said):
+    text = said({"cov": [0.1, 0.2], "nails.length": [5, 6, 7]}, lambda cov, x: x / 3 if cov > 0.1 else math.inf)
+    assert "In cases 1-3 (soil_cov = 0.1), beta is only known to be above 3.37" in text
+    assert "soil_cov may matter more" in text
+    assert "to 2.33 in case 6" in text
+
+
+@pytest.mark.parametrize(
+    ("betas", "words"),
+    [
+        ([3, 2, 2.5], "The worst theta is 10.\n"),
+        ([math.inf, 3, 2], "The worst theta is 100. It is the longest tried"),
+        ([3, 2, 2.01], "No value of theta is clearly the worst"),
+        ([math.inf, 5, 4], "No value of theta is clearly the worst"),
+    ],
+)
+def test_the_worst_theta(said, betas, words):
+    assert words in said({"theta": [1, 10, 100]}, lambda theta: betas[round(math.log10(theta))]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("finest", "words"),
+    [
+        (sampled(3.02), "The mesh has converged, to within 0.1 in beta: from 20 to 40, it moves by at most 0.02"),
+        (
+            sampled(2.7),
+            "not converged in cases 1, 3 (mesh = 20 or 40): from 20 to 40, beta moves by up to 0.30",
+        ),
+        (sampled(3.02, error=0.5), "mesh has converged is not known"),
+        (sampled(math.inf), "mesh has converged is not known"),
+    ],
+)
+def test_the_mesh_is_judged_by_its_last_real_refinement(said, finest, words):
+    assert words in said({"mesh": [40, 10, 20, 38]}, {10: 5, 20: 3, 38: finest, 40: finest}.get)
+
+
+def test_engines_at_odds(said):
+    text = said({"cov": [0.1, 0.2]}, lambda cov: [first_order(3 if cov > 0.1 else 2.05), sampled(2)])
+    assert "FORM disagrees with ARBIS in case 2: its Pf is 0.059 times" in text
+    assert "No two engines disagree" in said({}, lambda: [sampled(math.inf, engine="mcs"), sampled(8)])
+
+
+@pytest.mark.parametrize(("beta", "words"), [(8, "Only FORM gives beta"), (2, "beta is > 3.37")])
+def test_form_stands_in_only_for_a_bound_that_it_respects(said, beta, words):
+    assert words in said({}, lambda: [first_order(beta), sampled(math.inf, engine="mcs")])
+
+
+def test_an_estimate_that_has_not_converged_is_not_to_be_relied_on(said):
+    assert "Do not rely on case 2" in said({"cov": [0.1, 0.2]}, lambda cov: sampled(3, converged=cov < 0.2))
+
+
+def curved(u):
+    return 5 - u[:, 0] - 0.09 * (u[:, 1:] ** 2).sum(axis=1)
+
+
+def test_the_engines_own_warnings_are_moot_beside_a_converged_estimate_and_no_others_are(tmp_path):
+    g = LimitState(curved, 8)
+    estimates = [form(g), monte_carlo(g, samples=64), subset(g, max_evaluations=200), arbis(g, max_evaluations=200)]
+    assert all(estimate.warnings for estimate in estimates)
+    rows = [
+        {name: getattr(e, name) for name in (*NUMBERS, "engine")} | {"warnings": "\n".join([*e.warnings, "a new kind"])}
+        for e in estimates
+    ]
+    study = study_of(tmp_path, {})
+    assert trust.warnings_of(results_of(study, lambda: [*rows, sampled(4)]).cases[0]) == ["a new kind"]
+    alone = results_of(study, lambda: [*rows[1:], sampled(4, converged=0)]).cases[0]
+    assert f"Monte Carlo: {estimates[1].warnings[0]}" in trust.warnings_of(alone)
+
+
+def test_merged_warnings_lend_no_figures(capsys):
+    warnings = [(1, "9.5% of 1,000 in soils.0, at 2 m2"), (2, "10% of 800 in soils.0, at 2 m2")]
+    print_warnings([*warnings, (3, "1% of 5 in soils.1, at -1e-05 m2\x1b[2J")])
+    assert capsys.readouterr().out.splitlines() == [
+        "warning, cases 1, 2: [9.5% to 10%] of [800 to 1,000] in soils.0, at 2 m2",
+        "warning, case 3: 1% of 5 in soils.1, at -1e-05 m2 [2J",
+    ]
+    assert listed([1, 2, 3, 5, 6, 9]) == "cases 1-3, 5, 6, 9"
+    assert listed(range(1, 41, 2)).endswith("21, 23 and 8 more")
