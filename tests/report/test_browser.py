@@ -43,6 +43,9 @@ def explore(page):
     expect(page.locator("#case .heatmaplayer image")).to_have_count(2)
     expect(page.locator("#case .legendtext").last).to_contain_text("critical at the design point, FOS 1.00")
 
+    page.locator("#chart .scatterlayer .point").first.click(force=True)  # Plotly takes clicks on a layer above it
+    expect(page.locator("#case h3")).to_contain_text("Case 7:")
+
 
 def test_the_page_is_explored_offline_and_reads_without_scripts(reported):
     address, faults = (reported / "report.html").as_uri(), []

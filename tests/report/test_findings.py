@@ -84,7 +84,7 @@ def test_engines_at_odds(said):
     assert "No two engines disagree" in said({}, lambda: [sampled(math.inf, engine="mcs"), sampled(8)])
 
 
-@pytest.mark.parametrize(("beta", "words"), [(8, "Only FORM gives beta"), (2, "beta is > 3.37")])
+@pytest.mark.parametrize(("beta", "words"), [(8, "Beta is by FORM alone"), (2, "beta is > 3.37")])
 def test_form_stands_in_only_for_a_bound_that_it_respects(said, beta, words):
     assert words in said({}, lambda: [first_order(beta), sampled(math.inf, engine="mcs")])
 

@@ -138,7 +138,7 @@ def effect_rows(results: StudyResults, effects: Effects) -> list[Row]:
         if len(results.values(axis)) == 1:
             return "it has one value"
         if len({case.keys[axis] for case in results.featured}) == 1:
-            return "at its other values the slope fails at mean values"
+            return "it decides whether the slope stands at all"
         if effects.refusal or axis in effects.shares:
             return effects.refusal
         return f"at its other values some cases have no value of {effects.quantity}"

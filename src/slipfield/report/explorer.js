@@ -21,7 +21,7 @@ function addChoices() {
   const [first, ...rest] = study.axes;
   const featured = study.cases.filter((one) => one.featured);
   const others = rest.filter(({ name }) => featured.some(({ at }) => at[name] !== featured[0].at[name]));
-  const panels = others.slice(1).find((axis) => axis.levels.length <= 4);
+  const panels = others.slice(1).find((axis) => axis.levels.length <= 5);
   const quantities = Object.entries(study.quantities).map(([name, label]) => [label, name]);
   addChoice("choices", "y", "Plot", quantities, null, (name) => (view.y = name));
   addChoice("choices", "x", "against", axes, first, (axis) => (view.x = axis));

@@ -91,17 +91,19 @@ def _extremes(results: StudyResults) -> Iterator[str]:
             ends = [f"{case.fos:.3f} in {named(case, axes)}" for case in dict.fromkeys([solved[0], solved[-1]])]
             yield f"Nothing is uncertain. The FOS {'runs from' if ends[1:] else 'is'} {' to '.join(ends)}."
         return
-    if valued := sorted((case for case in cases if math.isfinite(case.beta)), key=lambda case: case.beta):
-        extremes = list(dict.fromkeys([valued[0], valued[-1]]))
-        ends = [f"{case.beta:.2f} in {named(case, axes)}" for case in extremes]
+    valued = sorted((case for case in cases if math.isfinite(case.beta)), key=lambda case: case.beta)
+    if len(valued) == 1:
+        (only,) = valued
+        yield f"Only {named(only, axes)} has a value of beta: {only.beta:.2f}, a Pf of {pf_text(only.answer)}."
+    elif valued:
         if len(valued) == len(results.cases):
             start = "Beta"
-        elif len(valued) == sum(not case.fos < 1 for case in results.cases) == len(cases):
+        elif set(valued) == {case for case in results.cases if not case.fos < 1}:
             start = "Where it stands, beta"
         else:
-            start = f"In the {len(valued):,} {'cases' if ends[1:] else 'case'} with a value, beta"
-        pf = " to ".join(pf_text(case.answer) for case in extremes)
-        yield f"{start} {'runs from' if ends[1:] else 'is'} {' to '.join(ends)}: a Pf of {pf}."
+            start = f"In the {len(valued):,} cases with a value, beta"
+        low, high = (f"{case.beta:.2f} in {named(case, axes)}" for case in (valued[0], valued[-1]))
+        yield f"{start} runs from {low} to {high}: a Pf of {pf_text(valued[0].answer)} to {pf_text(valued[-1].answer)}."
     for bound, word, loosest in (("lower", "above", min), ("upper", "below", max)):
         if bounded := [case for case in cases if case.answer["beta_bound"] == bound]:
             limit = loosest(case.answer["beta"] for case in bounded)

@@ -28,7 +28,7 @@ class Picture:
 
 
 def detailed(results: StudyResults) -> list[CaseResult]:
-    """Every case of a small study. Of a larger one the weakest and the strongest, by beta or else by FOS."""
+    """Every case of a small study. Of a larger one, the two ends of the ranking by beta, or else by FOS."""
     if len(results.cases) <= MOST_DETAILED:
         return results.cases
     ranked = sorted((case for case in results.featured if math.isfinite(case.beta)), key=lambda case: case.beta)
@@ -80,7 +80,8 @@ class Gallery:
         if not (cases := [case for case in results.cases if case.design]):
             return []
         figure, rows = charts.design_curves(cases)
-        return [self.add("design", figure, "A hollow star falls short; an arrowhead beside it marks a bound.", rows)]
+        caption = "A hollow star falls short, and an arrowhead is a bound. FORM rates trials that sampling only bounds."
+        return [self.add("design", figure, caption, rows)]
 
     def of_sweep(self, results: StudyResults, effects: Effects) -> list[Picture]:
         """The strongest axes first."""

@@ -10,6 +10,12 @@ ENGINE_NAMES = {
     "subset": "subset",
     "deterministic": "deterministic",
 }
+MEANINGS = {
+    "theta": "the scale of fluctuation in m",
+    "soil_cov": "the CoV of the soil's strengths",
+    "mesh": "the field's cells a side",
+    "opt": "1 with nails and 0 without",
+}
 
 
 def column_of(axis: str) -> str:

@@ -12,6 +12,7 @@ from slipfield.report import explorer, listing, trust
 from slipfield.report.effects import effect_rows, effects_of
 from slipfield.report.findings import findings_of
 from slipfield.report.gallery import Gallery, detailed
+from slipfield.report.labels import MEANINGS
 from slipfield.report.phrases import percent, which
 from slipfield.report.results import CaseResult, StudyResults
 from slipfield.storage import manifest
@@ -33,6 +34,7 @@ def write_page(job: Job) -> None:
         results=results,
         findings=findings_of(results, effects),
         effects=effects,
+        meanings=[f"{axis} is {MEANINGS[axis]}" for axis in results.axes if axis in MEANINGS],
         unranked=[row for row in effect_rows(results, effects) if row["note"]],
         moot=trust.study_warnings(results, moot=True),
         designs=[listing.design_cells(case) for case in results.cases if case.design],

@@ -57,7 +57,7 @@ def shortfalls(results: StudyResults) -> Iterator[str]:
     if rough := [case for case in known if not case.answer["converged"]]:
         yield f"Do not rely on {which(results, rough)}: the estimate has not converged."
     if first_order := [case for case in known if case.answer["engine"] == "form" and case.answer["converged"]]:
-        yield f"Only FORM gives beta for {which(results, first_order)}; it has no interval, and can be far out."
+        yield f"Beta is by FORM alone in {which(results, first_order)}: it has no interval, and can be far out."
 
 
 def _at_odds(row: Row, answer: Row) -> bool:
