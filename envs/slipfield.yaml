@@ -14,6 +14,7 @@ dependencies:
   - pandas >=2.2
   - pip
   - platformdirs >=4
+  - plotly >=6.0
   - pydantic >=2.8
   - rich >=13
   - ruamel.yaml >=0.18

@@ -15,7 +15,7 @@ COLUMNS = ["engine", "fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluatio
 
 def test_the_summary_holds_what_the_library_computes(finished):
     summary = rows(finished / "results/study/summary.csv")
-    assert list(summary[0]) == ["case", "soil_cov", "opt", *COLUMNS]
+    assert list(summary[0]) == ["case", "soil_cov", "opt", *COLUMNS, "beta_bound"]
     assert [row["engine"] for row in summary] == ["form", "mcs", "arbis"] * 4
     slope = SlopeLimitState(load_study(finished / "study.yaml").cases[3])
     expected = [monte_carlo(slope, samples=2000).pf, arbis(slope, target_cov=0.2).pf]
@@ -91,7 +91,7 @@ def test_a_table_of_cases_with_a_certain_one_and_hostile_text(tmp_path):
     assert (certain["fos"], len(others)) == (others[0]["fos"], 3)
     page = (folder / "report.html").read_text()
     assert "&lt;b&gt;&amp;$x_1$ 50%" in page
-    assert "<i>" not in page
+    assert "<i>$a" not in page
     assert "http" not in page.replace("base64", " ").split("<body>")[0]
     assert open_results(folder).attrs["title"] == title
 

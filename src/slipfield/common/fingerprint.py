@@ -20,6 +20,6 @@ def of_code(*parts: str) -> str:
     for part in parts:
         root = PACKAGE / part
         for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
-            if path.suffix in (".py", ".html", ".csv"):
+            if path.suffix in (".py", ".html", ".css", ".js", ".csv"):
                 digest.update(path.read_bytes())
     return digest.hexdigest()[:20]
