@@ -1,7 +1,21 @@
-"""Sweep axes and their values as table columns and cells."""
+"""Engines, sweep axes and their values as tables name them."""
 
 import json
 from typing import Any
+
+ENGINE_NAMES = {
+    "form": "FORM",
+    "mcs": "Monte Carlo",
+    "arbis": "ARBIS",
+    "subset": "subset",
+    "deterministic": "deterministic",
+}
+MEANINGS = {
+    "theta": "the scale of fluctuation in m",
+    "soil_cov": "the CoV of the soil's strengths",
+    "mesh": "the field's cells a side",
+    "opt": "1 with nails and 0 without",
+}
 
 
 def column_of(axis: str) -> str:
