@@ -55,7 +55,7 @@ def test_form_claims_no_answer_where_there_is_no_boundary(data):
 
 
 def test_methods_that_disagree_are_warned_of_at_mean_values_and_in_the_failures():
-    wet = changed(SAND, {"soils.0.cohesion": 4, "water.table": [[-10, 12], [20, 12]]})
+    wet = changed(SAND, {"soils.0.cohesion": 2, "water.table": [[-10, 8], [20, 8]]})
     for method, disputed in (("ordinary", True), ("spencer", False)):
         said = " | ".join(monte_carlo(limit_state(wet, {"analysis.method": method}), samples=256).warnings)
         assert ("on the critical surface bishop gives" in said) == disputed

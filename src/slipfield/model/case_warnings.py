@@ -42,11 +42,13 @@ def small_slip(model: SlopeModel, design_point: Floats) -> list[str]:
 
 
 def _of_governing_mass(model: SlopeModel) -> list[str]:
-    if Outcome.of_fos(model.at_mean.fos[0]) != Outcome.SOLVED:
+    outcome = Outcome.of_fos(model.at_mean.fos[0])
+    if outcome not in (Outcome.SOLVED, Outcome.NOTHING_RESISTS):
         return []
     table = surface_table(model, model.at_mean.surfaces)
     ends, area = table["points"][0, [0, -1]], float(table["area"][0])
-    return [*_too_small(model, ends, area), *_drained_crack(model.section, ends), *_base_in_tension(model)]
+    in_tension = _base_in_tension(model) if outcome == Outcome.SOLVED else []
+    return [*_too_small(model, ends, area), *_drained_crack(model.section, ends), *in_tension]
 
 
 def _too_small(model: SlopeModel, ends: Floats, area: float) -> list[str]:
