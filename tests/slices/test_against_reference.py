@@ -55,21 +55,23 @@ def test_nails_turn_a_coarsely_sliced_mass_as_the_textbook_has_it(seed, method):
 
 
 @pytest.mark.parametrize("load", LOADS)
-@pytest.mark.parametrize("method", ["ordinary", "bishop", "janbu", "spencer", "morgenstern_price"])
-def test_each_method_agrees_with_the_textbook_in_layered_loaded_soil(method, load):
-    data, centre, radius = changed(LAYERED, LOADS[load]), (3, 16), 18
-    model = limit_state(
-        data, {"analysis": {"method": method, "slices": 100}, "analysis.surface": {"centre": centre, "radius": radius}}
-    ).model
+def test_each_method_agrees_with_the_textbook_in_layered_loaded_soil(load):
+    centre, radius = (3, 16), 18
+    data = changed(
+        LAYERED, LOADS[load] | {"analysis": {"slices": 100, "surface": {"centre": centre, "radius": radius}}}
+    )
+    model = limit_state(data).model
     ends = describe.surface_table(model, model.at_mean.surfaces)["points"][0, [0, -1], 0]
-    x = np.linspace(*ends, 1500)
+    x = np.linspace(*ends, 400)
     arc = np.column_stack([x, centre[1] - np.sqrt(radius**2 - (x - centre[0]) ** 2)])
     slices = reference.cut(data, arc, lambda soil, *_: [data["soils"][soil][k] for k in ("cohesion", "friction_angle")])
-    if method in ("spencer", "morgenstern_price"):
-        expected = reference.rigorous(data, slices, method, reference.simplified(data, slices, centre, "bishop"))
-    else:
-        expected = reference.simplified(data, slices, centre, method)
-    assert model.at_mean.fos[0] == pytest.approx(expected, rel=5e-4)
+    expected = {
+        method: reference.simplified(data, slices, centre, method) for method in ("ordinary", "bishop", "janbu")
+    }
+    for method in ("spencer", "morgenstern_price"):
+        expected[method] = reference.rigorous(data, slices, method, expected["bishop"])
+    found = {method: fos_of(data, {"analysis.method": method}) for method in expected}
+    assert found == pytest.approx(expected, rel=5e-4)
 
 
 @pytest.mark.parametrize("method", ["ordinary", "bishop", "janbu", "spencer", "morgenstern_price"])
