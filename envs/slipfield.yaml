@@ -4,6 +4,7 @@ name: slipfield
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python >=3.11
+  - clarabel >=0.10
   - filelock >=3.30
   - jinja2 >=3.1
   - matplotlib-base >=3.9
@@ -19,6 +20,7 @@ dependencies:
   - rich >=13
   - ruamel.yaml >=0.18
   - scipy >=1.14
+  - shapely >=2.1
   - snakemake >=9.27
   - snakemake-executor-plugin-slurm >=2.8
   - typer >=0.16

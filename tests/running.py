@@ -18,7 +18,7 @@ SMALL = changed(
     NAILED,
     {
         "field.mesh": 30,
-        "analysis": {"slices": 30, "search": {"surfaces": 1000}},
+        "analysis": {"slices": 30, "search": {"surfaces": 1000}, "audit": False},
         "reliability": {"samples": 2000, "target_cov": 0.2},
     },
 )

@@ -10,7 +10,7 @@ nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spac
         bar_diameter: 0.025, yield_strength: 412000, hole_diameter: 0.1, facing_capacity: 10000,
         bond_strength: 60}  # not published: the one fitted value
 field: {theta: [4, 4], kl_terms: 10}
-analysis: {method: ordinary, slices: 10}
+analysis: {method: ordinary, slices: 10, audit: false}
 reliability: {engines: [mcs, arbis], samples: 50000, max_evaluations: 20000}
 sweep:
   reliability.arbis.variant: [mixture, paper]

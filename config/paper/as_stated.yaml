@@ -10,7 +10,7 @@ nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spac
         bar_diameter: 0.025, yield_strength: 412000, hole_diameter: 0.1, facing_capacity: 10000,
         bond_strength: 60}  # not published: the one fitted value
 field: {theta: [0.2, 1]}
-analysis: {method: ordinary}
+analysis: {method: ordinary, audit: false}
 reliability: {engines: [mcs, arbis], samples: 10000}
 sweep:
   reliability.seed: [1, 2, 3, 4, 5]

@@ -10,5 +10,5 @@ nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spac
         bar_diameter: 0.025, yield_strength: 412000, hole_diameter: 0.1, facing_capacity: 10000,
         bond_strength: 60}  # not published: the one fitted value
 field: {theta: [4, 4]}
-analysis: {method: spencer, search: {shape: noncircular}}
+analysis: {method: spencer, search: {shape: noncircular}, audit: false}
 reliability: {engines: [mcs], samples: 1000}

@@ -9,7 +9,7 @@ soils:
 nails: {elevations: [8.5, 7, 5.5, 4, 2.5, 1], length: 7.7, inclination: 15, spacing: 1.5, action: resisting,
         bar_diameter: 0.025, yield_strength: 412000, hole_diameter: 0.1, facing_capacity: 10000,
         bond_strength: 60}  # not published: the one fitted value
-analysis: {method: ordinary, slices: 10}
+analysis: {method: ordinary, slices: 10, audit: false}
 reliability: {engines: [form]}
 sweep:
   soils.0.cohesion.mean: [5, 15]

@@ -53,11 +53,12 @@ def fos(
     study: StudyFile,
     as_json: AsJson = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the section: PNG, PDF or SVG.")] = None,
+    audit: Annotated[bool, typer.Option("--audit", help="Also bound it from both sides by limit analysis.")] = False,
 ) -> None:
     """Find the critical factor of safety at mean values, without the workflow."""
     from slipfield.commands.fos import print_fos
 
-    print_fos(study, as_json, plot)
+    print_fos(study, as_json, plot, audit)
 
 
 @app.command()

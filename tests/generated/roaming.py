@@ -40,6 +40,7 @@ def cause_among(warnings, identity, data):
         "nothing to resist": True,
         "is in tension": identity == "stronger",
         "below the water table but holds": identity == "nudged",
+        "grazes the ground": identity == "nudged",
         "is taken as a pond": identity == "nudged",
         "touches the end": searched and identity == "longer_ground",
         "under a line load": searched,

@@ -95,7 +95,7 @@ def test_each_nail_reports_its_force_and_what_limits_it():
     nails |= {"tensile_capacity": 60, "pullout_capacity": 20, "facing_capacity": 30}
     data = changed(WALL, {"nails": nails, "analysis": {"method": "janbu", "surface": {"points": [[0, 0], [5, 5]]}}})
     model = limit_state(data).model
-    rows = describe.nail_table(model, model.at_mean.surfaces, model.variables.mean)
+    rows = describe.nail_table(model)
     assert [row["limit"] for row in rows] == ["not crossed", "pullout", "bar", "facing"]
     assert [row["force"] for row in rows] == pytest.approx([0, 20, 60, 40])
 

@@ -116,7 +116,7 @@ def test_a_nail_that_crosses_only_the_crack_is_left_out():
     without = {f"nails.{key}": nails[key][1:] for key in ("elevations", "length")}
     assert model.at_mean.fos[0] == pytest.approx(0.948, abs=5e-4)
     assert model.at_mean.fos[0] == pytest.approx(fos_of(NAILED_CUT, without), rel=1e-6)
-    assert describe.nail_table(model, model.at_mean.surfaces, model.variables.mean)[0]["limit"] == "not crossed"
+    assert describe.nail_table(model)[0]["limit"] == "not crossed"
 
 
 def test_a_surface_that_stops_just_short_of_a_wall_keeps_its_nails():

@@ -35,3 +35,23 @@ rule design:
         program=run.program("design"),
     shell:
         COMMAND
+
+
+rule audit:
+    """A lower and an upper bound on the FOS, at mean values or at a design point."""
+    input:
+        run.inputs("audit"),
+    output:
+        f"{CACHE}/audits/{{key}}.nc",
+    log:
+        f"{CACHE}/logs/audit-{{key}}.log",
+    priority: 2  # it may be the longest job, which should not come last
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=run.memory("audit"),
+        runtime=run.minutes("audit"),
+    params:
+        program=run.program("audit"),
+    shell:
+        COMMAND

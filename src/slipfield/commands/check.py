@@ -5,6 +5,7 @@ from pathlib import Path
 from slipfield.common.errors import BadValue, InputError
 from slipfield.model.slope import SlopeModel
 from slipfield.pipeline.plan import Plan
+from slipfield.pipeline.workload import duration
 from slipfield.report import console
 from slipfield.report.labels import cell_of
 from slipfield.study.input_warnings import of_inputs
@@ -15,7 +16,8 @@ from slipfield.study.schema import Analysis, Search
 
 def check_study(path: Path) -> None:
     study = load_study(path)
-    Plan().add_study(study)
+    plan = Plan()
+    plan.add_study(study)
     _check_that_surfaces_fit(path, study)
     rows = [["case", *study.labels[0], "method", "cells", "slices", "surfaces", "engines"]]
     warnings = []
@@ -28,14 +30,15 @@ def check_study(path: Path) -> None:
             *map(cell_of, labels.values()),
             case.analysis.method,
             cells,
-            resolution.slices,
-            resolution.surfaces,
+            *(("-", "-") if case.analysis.is_bound else (resolution.slices, resolution.surfaces)),
             engines,
         )
         rows.append(list(map(str, row)))
         warnings += [(number, text) for text in of_inputs(case, resolution)]
     print(f"{path}: {len(study.cases):,} {'case' if len(study.cases) == 1 else 'cases'}, no errors")
     console.print_table(rows, most=len(rows))
+    seconds = sum(step.seconds for step in plan.steps.values())
+    print(f"With nothing cached, the cases take about {duration(seconds)} of one core.")
     console.print_warnings(warnings)
 
 
@@ -45,7 +48,7 @@ def _check_that_surfaces_fit(path: Path, study: Study) -> None:
     for number, case in enumerate(study.cases, 1):
         search = (case.analysis.search or Search()).model_copy(update={"shape": "circular", "surfaces": 1})
         geometry = case.slope, tuple(soil.top for soil in case.soils), case.tension_crack, search
-        if case.analysis.surface or geometry in tried:
+        if case.analysis.surface or case.analysis.is_bound or geometry in tried:
             continue
         tried.add(geometry)
         try:

@@ -3,25 +3,34 @@
 import json
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from slipfield.commands.output import check_plot_path, finite_only
 from slipfield.common.errors import BadValue, InputError
 from slipfield.model import describe
+from slipfield.model.base import Model
 from slipfield.model.case_warnings import case_warnings
+from slipfield.model.mechanics import model_for
 from slipfield.model.slope import SlopeModel
 from slipfield.report import console
+from slipfield.report.audits import Audit
 from slipfield.report.labels import cell_of
 from slipfield.slices.outcome import Outcome
+from slipfield.study.audited import at_mean_values
 from slipfield.study.load import load_study
+from slipfield.study.schema import BOUNDS
+
+if TYPE_CHECKING:
+    from slipfield.bounds.adaptation import Bracket
 
 
-def print_fos(path: Path, as_json: bool, plot: Path | None) -> None:
+def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False) -> None:
     check_plot_path(plot)
     study, answers = load_study(path), []
+    brackets: dict[str, Bracket] = {}
     for number, (case, labels) in enumerate(zip(study.cases, study.labels, strict=True), 1):
         try:
-            model = SlopeModel(case)
+            model = model_for(case)
         except BadValue as error:
             raise InputError(f"{path}: {error}") from None
         surface = describe.surface_table(model, model.at_mean.surfaces)
@@ -33,24 +42,41 @@ def print_fos(path: Path, as_json: bool, plot: Path | None) -> None:
                 "outcome": Outcome.of_fos(model.at_mean.fos[0]).label,
                 "method": case.analysis.method,
                 "surface": {name: values[0].tolist() for name, values in surface.items()},
-                "nails": describe.nail_table(model, model.at_mean.surfaces, model.variables.mean),
-                "unsolved_surfaces": model.search.unsolved_at_mean,
+                "nails": describe.nail_table(model),
+                "unsolved_surfaces": model.search.unsolved_at_mean if isinstance(model, SlopeModel) else 0,
                 "warnings": case_warnings(model),
             }
         )
+        found = _add_audit(answers[-1], model, brackets) if audit or case.analysis.audit else None
         if plot:
-            _draw(model, study.title, plot if len(study.cases) == 1 else plot.with_stem(f"{plot.stem}_case{number}"))
+            _draw(model, found, study.title, plot.with_stem(plot.stem + f"_case{number}" * (len(study.cases) > 1)))
     if as_json:
         print(json.dumps(finite_only(answers), indent=1))
     else:
         _print_text(answers)
 
 
-def _draw(model: SlopeModel, title: str, path: Path) -> None:
+def _add_audit(answer: dict[str, Any], model: Model, known: dict[str, "Bracket"]) -> "Bracket":
+    from slipfield.model.audit import audit
+
+    if (slope := json.dumps(at_mean_values(model.case))) not in known:
+        known[slope] = audit(model, model.variables.mean)
+    judged = Audit("mean", answer["fos"], known[slope].lower.fos, known[slope].upper.fos)
+    answer |= {"fos_lower": judged.fos_lower, "fos_upper": judged.fos_upper, "audit": judged.verdict}
+    answer["warnings"] = list(dict.fromkeys([*judged.warnings(model.case), *answer["warnings"]]))
+    return known[slope]
+
+
+def _draw(model: Model, found: "Bracket | None", title: str, path: Path) -> None:
+    from slipfield.pipeline.audit_job import audit_of
     from slipfield.pipeline.estimates_job import estimates_of
     from slipfield.report import sections, style
 
-    style.save(sections.section(model.case, estimates_of(model, [], engines=()), title), path)
+    dataset = estimates_of(model, [], engines=())
+    if found and found.upper.trial:
+        style.save(sections.mechanism(model.case, dataset, audit_of(found), "mean", title), path)
+    else:
+        style.save(sections.section(model.case, dataset, title), path)
 
 
 def _print_text(answers: list[dict[str, Any]]) -> None:
@@ -60,6 +86,8 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
         fos = "no FOS" if math.isnan(answer["fos"]) else f"FOS {answer['fos']:.4f}"
         outcome = "" if answer["outcome"] == Outcome.SOLVED.label else f": {answer['outcome']}"
         print(f"{name}{fos} by {answer['method']}{outcome}")
+        if "audit" in answer:
+            print("  audit: {audit}; the bounds are {fos_lower:.4f} and {fos_upper:.4f}".format_map(answer))
         if math.isfinite(answer["fos"]):
             surface = answer["surface"]
             low, high, centre = (
@@ -68,11 +96,14 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
             shape = (
                 f"circle with centre {centre} and radius {surface['radius']:.2f} m"
                 if math.isfinite(surface["radius"])
+                else "mechanism"
+                if answer["method"] in BOUNDS
                 else "polyline"
             )
             print(f"  {shape}, from {low} to {high}; depth {surface['depth']:.2f} m, area {surface['area']:.1f} m2")
             for nail in answer["nails"]:
-                print(f"  nail at {nail['head'][1]:6.2f} m: {nail['force']:6.1f} kN, {nail['limit']}")
+                force = "" if math.isnan(nail["force"]) else f"{nail['force']:6.1f} kN, "
+                print(f"  nail at {nail['head'][1]:6.2f} m: {force}{nail['limit']}")
         if answer["unsolved_surfaces"]:
             print(f"  {answer['unsolved_surfaces']:,} trial surfaces had no solution")
     console.print_warnings([(answer["case"], text) for answer in answers for text in answer["warnings"]])

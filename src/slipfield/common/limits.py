@@ -12,6 +12,7 @@ POINTS = 2_000  # of one line
 ITEMS = 100  # rows of nails, surcharges, line loads
 CELLS_PER_SIDE = 2_000
 FIELD_VALUES = 1_000_000  # cells times random fields
+ELEMENTS = 50_000
 SLICES = 2_000
 SURFACES = 1_000_000
 SLICES_IN_SEARCH = 40_000_000  # slices times surfaces

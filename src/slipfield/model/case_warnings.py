@@ -1,34 +1,24 @@
 """Warnings about a case that hold whatever the engine, and about its likeliest failure."""
 
-import numpy as np
-
 from slipfield.common.arrays import Floats
-from slipfield.model import cautions
+from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
-from slipfield.model.slope import SlopeModel
-from slipfield.section import geometry
-from slipfield.section.section import Section
-from slipfield.slices.derivatives import differentiate
-from slipfield.slices.outcome import Outcome
 from slipfield.study.input_warnings import of_inputs
 
 SHALLOW = 0.05  # of the area that slides at mean values
-SLIVER = 0.005  # of the square of the slope's height
-NOTICEABLE = 0.004  # of the FOS
 
 
-def case_warnings(model: SlopeModel) -> list[str]:
-    at_mean = cautions.of_critical_surface(model.at_mean, model.search, model.layout, model.variables.mean)
+def case_warnings(model: Model) -> list[str]:
     misfits = [
         f"the readings in soils.{soil.index} depart {soil.conditioner.misfit:.3g} times as much as its mean, cov and "
         "theta allow; fit those again, or give field.measurement_cov"
         for soil in model.variables.soils
         if soil.conditioner and soil.conditioner.misfit > 3
     ]
-    return [*of_inputs(model.case, model.resolution), *misfits, *at_mean, *_of_governing_mass(model)]
+    return [*of_inputs(model.case, model.resolution), *misfits, *model.warnings_at_mean()]
 
 
-def small_slip(model: SlopeModel, design_point: Floats) -> list[str]:
+def small_slip(model: Model, design_point: Floats) -> list[str]:
     usual, likeliest = (
         surface_table(model, critical.surfaces)["area"][0]
         for critical in (model.at_mean, model.critical(design_point[None]))
@@ -38,73 +28,4 @@ def small_slip(model: SlopeModel, design_point: Floats) -> list[str]:
     return [
         f"the likeliest failure is a small slip of {likeliest:.2g} m2; if the facing rules those out, "
         "set analysis.search.min_depth"
-    ]
-
-
-def _of_governing_mass(model: SlopeModel) -> list[str]:
-    outcome = Outcome.of_fos(model.at_mean.fos[0])
-    if outcome not in (Outcome.SOLVED, Outcome.NOTHING_RESISTS):
-        return []
-    table = surface_table(model, model.at_mean.surfaces)
-    ends, area = table["points"][0, [0, -1]], float(table["area"][0])
-    in_tension = _base_in_tension(model) if outcome == Outcome.SOLVED else []
-    return [*_too_small(model, ends, area), *_drained_crack(model.section, ends), *in_tension]
-
-
-def _too_small(model: SlopeModel, ends: Floats, area: float) -> list[str]:
-    """A load of no width fails any soil on a small enough surface, and water in a crack any slab that is thin enough.
-
-    There the FOS only reflects the smallest trial surface.
-    """
-    if model.case.analysis.surface:
-        return []
-    section, (left, right) = model.section, np.sort(ends[:, 0])
-    weight = area * section.strata[0].unit_weight
-    if sum(load.force for load in section.line_loads if left - 1e-6 <= load.x <= right + 1e-6) > weight:
-        return [
-            f"the critical surface is a slip of {area:.2g} m2 under a line load, which has no width; "
-            "give the load as a surcharge, or set analysis.search.min_depth"
-        ]
-    if section.water_weight * min(section.crack_water, _crack_depth(section, ends)) ** 2 / 2 > weight:
-        return [
-            f"the critical surface is a slab of {area:.2g} m2 that the water in the crack pushes off the face; "
-            "the thinner the slab the lower its FOS, so place the crack with analysis.search.entry"
-        ]
-    if area < SLIVER * np.ptp(section.ground[:, 1]) ** 2:
-        return [
-            f"the critical surface is a sliver of {area:.2g} m2, whose FOS can depend on the smallest trial surface "
-            "and says little of the whole slope; set analysis.search.min_depth or entry to look past it"
-        ]
-    return []
-
-
-def _crack_depth(section: Section, ends: Floats) -> float:
-    x, y = ends[-1]
-    return float(geometry.level(section.ground, x, "left" if x > ends[0, 0] else "right")) - y
-
-
-def _drained_crack(section: Section, ends: Floats) -> list[str]:
-    (x, y), depth, slack = ends[-1], _crack_depth(section, ends), geometry.slack(section.ground)
-    if section.water_table is None or depth <= slack:
-        return []
-    head = float(geometry.level(section.water_table, x)) - y
-    if not section.crack_water + slack < head <= depth + slack:
-        return []
-    return [
-        f"the crack reaches {head:.2g} m below the water table but holds {section.crack_water:g} m of water, "
-        "so the FOS may be too high; raise tension_crack.water_depth"
-    ]
-
-
-def _base_in_tension(model: SlopeModel) -> list[str]:
-    """Under a negative normal stress the methods take friction off the cohesion."""
-    mean, rows = model.variables.mean, model.layout.rows
-    by = differentiate(model.layout, model.at_mean.surfaces, mean, np.empty(0, np.int64))
-    gain = by.tan_phi[0] * mean.tan_phi[by.rows[0], 0] / by.fos[0]
-    losses = [-gain[(by.rows[0] >= own.min()) & (by.rows[0] <= own.max())].sum() for own in rows]
-    return [
-        f"the critical surface is in tension in soils.{i}, where friction lowers the FOS by {loss:.1%}; "
-        "a tension_crack would cut that part off"
-        for i, loss in enumerate(losses)
-        if loss > NOTICEABLE
     ]

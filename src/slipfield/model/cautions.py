@@ -15,6 +15,7 @@ UNSOLVED_MATTERS = 0.995  # an unsolved surface's FOS by a simpler method, as a 
 _AT_END = "touches the end of the ground line or of a search range, so a weaker one may lie beyond; extend it"
 _FLOORED = "has so steep an exit that m_alpha was held at its floor; check with spencer"
 _UNRESISTED = "has nothing to resist sliding, so its FOS is 0; check the strengths, pore pressures and water in cracks"
+_COARSE = "runs through triangles too large for theta, which makes Pf too low; raise analysis.elements"
 _DISPUTED = "gets a very different FOS from another method of slices, so Pf depends on the method; compare them"
 
 
@@ -26,6 +27,7 @@ class Tally:
     floored: int = 0
     disputed: int = 0
     unresisted: int = 0
+    coarse: int = 0
     unsolved: int = 0  # surfaces, over all realisations
     hidden: int = 0  # safe realisations in which an unsolved surface fails by a simpler method
 
@@ -52,6 +54,7 @@ class Tally:
             _FLOORED: self.floored,
             _DISPUTED: self.disputed,
             _UNRESISTED: self.unresisted,
+            _COARSE: self.coarse,
         }
         found = [
             f"in {count / self.inspected:.0%} of failures the critical surface {problem}"
@@ -66,17 +69,22 @@ class Tally:
         return found
 
 
+def of_outcome(outcome: Outcome, unsolved: str) -> list[str]:
+    return {
+        Outcome.SOLVED: [],
+        Outcome.NO_SOLUTION: [unsolved],
+        Outcome.NOTHING_DRIVES: ["nothing drives the mass at mean values, so its FOS is infinite"],
+        Outcome.NOTHING_RESISTS: [f"the critical surface {_UNRESISTED}"],
+    }[outcome]
+
+
 def of_critical_surface(critical: Critical, search: Search, layout: Layout, strengths: Strengths) -> list[str]:
     """Warnings about the first realisation's result."""
-    fos, found = critical.fos[0], []
-    outcome = Outcome.of_fos(fos)
-    if outcome == Outcome.NO_SOLUTION:
-        return ["the method has no solution on any surface; try bishop or janbu"]
-    if outcome == Outcome.NOTHING_DRIVES:
-        return ["nothing drives the mass at mean values, so its FOS is infinite"]
-    if outcome == Outcome.NOTHING_RESISTS:
-        found.append(f"the critical surface {_UNRESISTED}")
-    elif search.at_range_end(critical.surfaces)[0]:
+    outcome = Outcome.of_fos(fos := critical.fos[0])
+    found = of_outcome(outcome, "the method has no solution on any surface; try bishop or janbu")
+    if outcome in (Outcome.NO_SOLUTION, Outcome.NOTHING_DRIVES):
+        return found
+    if outcome == Outcome.SOLVED and search.at_range_end(critical.surfaces)[0]:
         found.append(f"the critical surface {_AT_END}")
     closer = inspect(layout, critical.surfaces, strengths, np.ones(1, bool))
     if closer.floored[0]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.model.slope import SlopeModel
+from slipfield.model.base import Model
 from slipfield.section import nails
 from slipfield.slices.inspection import nail_crossings
 from slipfield.slices.layout import Strengths, to_survey
@@ -13,7 +13,7 @@ from slipfield.slices.shape import measures
 from slipfield.slices.surfaces import Surfaces
 
 
-def surface_table(model: SlopeModel, surfaces: Surfaces) -> dict[str, Floats]:
+def surface_table(model: Model, surfaces: Surfaces) -> dict[str, Floats]:
     points, table = measures(model.layout, surfaces)
     # A centre may lie outside its own copy of the section, so it goes by the side that the surface is on.
     shift = (surfaces.centres - points[:, 0]) * np.column_stack([np.sign(points[:, 0, 0]), np.ones(surfaces.size)])
@@ -21,27 +21,30 @@ def surface_table(model: SlopeModel, surfaces: Surfaces) -> dict[str, Floats]:
     return {"points": points, "centre": points[:, 0] + shift, "radius": np.hypot(*shift.T)} | table
 
 
-def nail_table(model: SlopeModel, surface: Surfaces, strengths: Strengths) -> list[dict[str, Any]]:
-    """Each row of nails on one surface, in the first realisation. Forces in kN per nail."""
+def nails_on(model: Model, surface: Surfaces, strengths: Strengths) -> list[tuple[float, str]]:
+    """For each row, the force in kN of one nail on one surface in the first realisation, and what limits it."""
     if not (given := model.section.nails):
         return []
-    layout = model.layout
-    crossings = {int(c["nail"]): c for c in nail_crossings(layout, surface, strengths)}
+    layout, rows = model.layout, [(0.0, "not crossed")] * len(given.heads)
     tensile, pullout = strengths.scalars[[layout.scalar_rows.tensile, layout.scalar_rows.pullout], 0]
-    rows = []
-    for i, (head, tip) in enumerate(zip(given.heads, given.tips, strict=True)):
-        force, limit = 0.0, "not crossed"
-        if (c := crossings.get(i)) is not None:
-            held = nails.capacities(tensile, pullout, layout.facing_capacity, c["inside"], c["beyond"])
-            force = float(c["force"]) * given.spacing
-            limit = nails.LIMITS[int(np.argmin(held))] if c["stretched"] else "not stretched"
-        rows.append(
-            {"head": head.tolist(), "tip": tip.tolist(), "force": force * (limit in nails.LIMITS), "limit": limit}
-        )
+    for c in nail_crossings(layout, surface, strengths):
+        held = nails.capacities(tensile, pullout, layout.facing_capacity, c["inside"], c["beyond"])
+        taut = float(c["force"]) * given.spacing, nails.LIMITS[int(np.argmin(held))]
+        rows[c["nail"]] = taut if c["stretched"] else (0.0, "not stretched")
     return rows
 
 
-def cell_centres(model: SlopeModel) -> tuple[Floats, Floats]:
+def nail_table(model: Model) -> list[dict[str, Any]]:
+    """At mean values."""
+    if not (given := model.section.nails):
+        return []
+    return [
+        {"head": head.tolist(), "tip": tip.tolist(), "force": force, "limit": limit}
+        for head, tip, (force, limit) in zip(given.heads, given.tips, model.nail_loads(), strict=True)
+    ]
+
+
+def cell_centres(model: Model) -> tuple[Floats, Floats]:
     resolution = model.resolution
     x, y = (
         low + (np.arange(cells) + 0.5) * size / cells
@@ -50,7 +53,7 @@ def cell_centres(model: SlopeModel) -> tuple[Floats, Floats]:
     return x, y
 
 
-def strength_maps(model: SlopeModel, strengths: Strengths, lanes: int = 1) -> Floats:
+def strength_maps(model: Model, strengths: Strengths, lanes: int = 1) -> Floats:
     """(2, ny, nx, lanes): cohesion and friction angle of whichever soil holds each cell's centre."""
     x, y = np.meshgrid(*cell_centres(model))
     place = model.section.at(x, y)
@@ -61,11 +64,11 @@ def strength_maps(model: SlopeModel, strengths: Strengths, lanes: int = 1) -> Fl
     return np.array([cohesion, np.degrees(np.arctan(strengths.tan_phi[rows, :lanes]))], np.float32)
 
 
-def global_fos(model: SlopeModel, count: int = 1) -> Floats:
+def global_fos(model: Model, count: int = 1) -> Floats:
     """The critical FOS if each soil had, throughout, its spatial means in the latest block's realisations."""
     uniform = model.variables.new_strengths()
     uniform.scalars[:] = model.strengths.scalars
     for soil in model.variables.soils:
         uniform.cohesion[soil.rows] = model.strengths.cohesion[soil.rows].mean(axis=0)
         uniform.tan_phi[soil.rows] = np.tan(np.arctan(model.strengths.tan_phi[soil.rows]).mean(axis=0))
-    return model.search.critical(uniform, count).fos
+    return model.critical_in(uniform, count).fos

@@ -117,5 +117,5 @@ def _limits(model: SlopeModel, estimate: Estimate) -> str:
     critical, strengths = model.at_mean, model.variables.mean
     if estimate.design_point is not None:
         critical, strengths = model.critical(estimate.design_point[None]), model.strengths
-    counts = Counter(row["limit"] for row in describe.nail_table(model, critical.surfaces, strengths))
+    counts = Counter(limit for _, limit in describe.nails_on(model, critical.surfaces, strengths))
     return ", ".join(f"{limit}: {count}" for limit, count in counts.most_common())

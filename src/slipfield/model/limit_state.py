@@ -1,11 +1,14 @@
 """A slope as the engines see it: g(u) = FOS - 1."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats
+from slipfield.model.base import Model
 from slipfield.model.case_warnings import case_warnings, small_slip
 from slipfield.model.cautions import Tally
-from slipfield.model.slope import SlopeModel
+from slipfield.model.mechanics import model_for
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
 from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.problem import Guide, LimitState
@@ -13,10 +16,8 @@ from slipfield.study.schema import Case
 
 
 class SlopeGuide(Guide):
-    defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
-
-    def __init__(self, model: SlopeModel) -> None:
-        self.model = model
+    def __init__(self, model: Model) -> None:
+        self.model, self.defensive_share = model, model.defensive_share
 
     def start_run(self) -> None:
         self.model.tally = Tally()
@@ -28,16 +29,16 @@ class SlopeGuide(Guide):
         return found
 
     def design_points(self, iterations: int, budget: int) -> DesignPoints:
-        return self.model.modes.design_points(iterations)
+        return self.model.design_points(iterations, budget)
 
     def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
-        return self.model.modes.design_points_near(starts, iterations)
+        return self.model.design_points_near(starts, iterations, budget)
 
 
 class ModelLimitState(LimitState):
     """The limit state of a model that is built already."""
 
-    def __init__(self, model: SlopeModel) -> None:
+    def __init__(self, model: Model) -> None:
         self.model, self.dimension = model, model.variables.dimension
 
     @property
@@ -51,14 +52,16 @@ class ModelLimitState(LimitState):
 
     def fos(self, u: Floats) -> Floats:
         """The critical FOS for each row of u, which is (samples, dimension)."""
+        return self._by_block(lambda block: self.model.critical(block).fos, u)
+
+    def __call__(self, u: Floats) -> Floats:
+        return self._by_block(self.model.margins, u)
+
+    def _by_block(self, evaluate: Callable[[Floats], Floats], u: Floats) -> Floats:
         u = np.asarray(u)
         if u.ndim != 2 or u.shape[1] != self.dimension or not np.isfinite(u).all():
             raise ValueError(f"u must be finite, with the shape (samples, {self.dimension}); it has {u.shape}")
-        blocks = (self.model.critical(u[first : first + BLOCK]).fos for first in range(0, len(u), BLOCK))
-        return np.concatenate([np.empty(0), *blocks])
-
-    def __call__(self, u: Floats) -> Floats:
-        return self.fos(u) - 1
+        return np.concatenate([np.empty(0), *(evaluate(u[i : i + BLOCK]) for i in range(0, len(u), BLOCK))])
 
 
 class SlopeLimitState(ModelLimitState):
@@ -68,4 +71,4 @@ class SlopeLimitState(ModelLimitState):
     """
 
     def __init__(self, case: Case) -> None:
-        super().__init__(SlopeModel(case))
+        super().__init__(model_for(case))

@@ -1,59 +1,55 @@
-"""Where fields meet the slope: u -> FOS."""
+"""Where fields meet the methods of slices."""
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 from slipfield.common.arrays import Floats
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
-from slipfield.model.cautions import Tally
+from slipfield.model import cautions, describe
+from slipfield.model.base import Model
 from slipfield.model.failure_modes import FailureModes
-from slipfield.model.variables import Variables
-from slipfield.slices.layout import lay_out
+from slipfield.model.governing_mass import of_governing_mass
+from slipfield.reliability.design_points import DesignPoints
+from slipfield.slices.layout import Strengths
 from slipfield.slices.search import Critical, Search
-from slipfield.slices.settings import Cells, Settings
-from slipfield.study.as_section import drawn_surface, section_of
-from slipfield.study.resolution import Resolution, resolve
 from slipfield.study.schema import Case
 
 
-def slice_settings(case: Case, resolution: Resolution) -> Settings:
-    analysis, search = case.analysis, case.analysis.search
-    return Settings(
-        method=analysis.method,
-        slices=resolution.slices,
-        surfaces=resolution.surfaces,
-        cells=Cells(resolution.mesh, resolution.size, tuple(map(case.theta_of, case.soils))),
-        noncircular=analysis.noncircular,
-        entry=search.entry if search else None,
-        exit=search.exit if search else None,
-        min_depth=search.min_depth if search else None,
-        given=drawn_surface(analysis.surface) if analysis.surface else None,
-    )
-
-
-class SlopeModel:
-    """A case made ready to compute: its variables, its section and its search."""
+class SlopeModel(Model):
+    defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
 
     def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
-        self.case, self.resolution = case, resolve(case)
-        self.section, settings = section_of(case), slice_settings(case, self.resolution)
-        self.layout = lay_out(self.section, settings)
-        self.variables = Variables(case, self.resolution, self.section, settings.cells, basis_of)
-        self.search = Search(self.section, settings, self.layout, self.variables.mean, self.variables.varying_loads)
-        self.strengths = self.variables.new_strengths()  # of the latest block
-        self.tally = Tally()
-
-    @cached_property
-    def at_mean(self) -> Critical:
-        return self.search.critical(self.variables.mean, 1)
+        super().__init__(case, basis_of)
+        variables = self.variables
+        self.search = Search(self.section, self.settings, self.layout, variables.mean, variables.varying_loads)
 
     @cached_property
     def modes(self) -> FailureModes:
         return FailureModes(self.variables, self.layout, self.search)
 
+    def critical_in(self, strengths: Strengths, count: int) -> Critical:
+        return self.search.critical(strengths, count)
+
     def critical(self, u: Floats) -> Critical:
-        """Search up to BLOCK realisations, given as (samples, dimension)."""
         self.variables.realise(u, self.strengths)
         critical = self.search.critical(self.strengths, len(u))
         self.tally.add(critical, self.search, self.layout, self.strengths)
         return critical
+
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
+        return self.modes.design_points(iterations)
+
+    def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        return self.modes.design_points_near(starts, iterations)
+
+    def nail_loads(self) -> list[tuple[float, str]]:
+        return describe.nails_on(self, self.at_mean.surfaces, self.variables.mean)
+
+    def warnings_at_mean(self) -> list[str]:
+        found = cautions.of_critical_surface(self.at_mean, self.search, self.layout, self.variables.mean)
+        return found + of_governing_mass(self)
+
+    @property
+    def effort(self) -> dict[str, Any]:
+        return {"slices": self.resolution.slices, "surfaces": self.search.family.surfaces.size}

@@ -7,19 +7,22 @@ import math
 from dataclasses import dataclass
 
 from slipfield.common.arrays import BLOCK
-from slipfield.study.resolution import Resolution
+from slipfield.study.resolution import AUDIT_ELEMENTS, Resolution
 from slipfield.study.schema import DEFAULT_SURFACES, Case
 
 CHUNK_SECONDS = 8
 LARGEST_CHUNK = 4096 * BLOCK
 START_SECONDS = 0.5  # with the libraries loaded already
 BASIS_SECONDS = 0.3
+MB_AN_ELEMENT = 0.05
+MESHING_SOLVES, DESIGN_POINT_SOLVES, SOLVES_A_REALISATION = 25, 400, 1.5
 BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
 
 
 @dataclass(frozen=True)
 class Cost:
     realisation_seconds: float
+    set_up_seconds: float
     search_mb: float
     modes_mb: float
     estimates_seconds: float
@@ -36,15 +39,24 @@ class Cost:
         )
         if case.analysis.noncircular:
             search += 1e-4 * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
+        set_up = 0.0
+        if case.analysis.is_bound:
+            search = solve_seconds(resolution.elements) if case.uncertain else 0.0
+            set_up = MESHING_SOLVES * solve_seconds(resolution.elements) if case.uncertain else audit_seconds(case)
         seconds = 3e-6 + search + values * (2e-9 + 8e-12 * (nx + ny) + 5e-11 * readings)
         reliability = case.reliability
         counts = {"arbis": 30 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
+        if case.analysis.is_bound:
+            counts |= {"form": DESIGN_POINT_SOLVES, "arbis": DESIGN_POINT_SOLVES + 7 / reliability.target_cov**2}
         samples = sum(min(counts.get(engine, 0), reliability.max_evaluations) for engine in reliability.engines)
         return cls(
-            realisation_seconds=seconds,
-            search_mb=(terms * (100 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6,
+            realisation_seconds=seconds * (SOLVES_A_REALISATION if case.analysis.is_bound else 1),
+            set_up_seconds=set_up,
+            search_mb=(terms * (100 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6
+            + case.analysis.is_bound * MB_AN_ELEMENT * resolution.elements,
             modes_mb=(min(values * 700, 4e7) * 20 + values * 6000) / 1e6,
             estimates_seconds=START_SECONDS
+            + set_up
             + 1e-4 * values
             + 2e-6 * terms
             + seconds * samples
@@ -52,13 +64,25 @@ class Cost:
         )
 
     def chunk_seconds(self, count: int) -> float:
-        return START_SECONDS + count * self.realisation_seconds
+        return START_SECONDS + self.set_up_seconds + count * self.realisation_seconds
 
     def chunks(self, samples: int) -> list[tuple[int, int]]:
         """First realisation and count of each. The size ignores `samples`, so that more of them reuse the cache."""
-        blocks = 2 ** max(round(math.log2(CHUNK_SECONDS / self.realisation_seconds / BLOCK)), 0)
+        blocks = 2 ** max(
+            round(math.log2(max(CHUNK_SECONDS, 10 * self.set_up_seconds) / self.realisation_seconds / BLOCK)), 0
+        )
         size = min(blocks * BLOCK, LARGEST_CHUNK)
         return [(first, min(size, samples - first)) for first in range(0, samples, size)]
+
+
+def solve_seconds(elements: int) -> float:
+    """Of one cone program."""
+    return 0.3 * (elements / 1000) ** 1.25
+
+
+def audit_seconds(case: Case) -> float:
+    """Most slopes close their gap well before they have all the elements that they may."""
+    return START_SECONDS + 5 * solve_seconds(case.analysis.elements or AUDIT_ELEMENTS)
 
 
 def report_seconds(job: str, cases: int) -> float:

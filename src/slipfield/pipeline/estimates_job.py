@@ -11,10 +11,10 @@ import xarray as xr
 
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.model import describe
+from slipfield.model.base import Model
 from slipfield.model.case_warnings import case_warnings, small_slip
 from slipfield.model.cautions import Tally
 from slipfield.model.limit_state import ModelLimitState
-from slipfield.model.slope import SlopeModel
 from slipfield.pipeline.realisations_job import model_of, surface_variables
 from slipfield.reliability.arbis import arbis
 from slipfield.reliability.design_points import GREATEST_BETA
@@ -45,7 +45,7 @@ def write_estimates(job: Job) -> None:
     )
 
 
-def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...] | None = None) -> xr.Dataset:
+def estimates_of(model: Model, chunks: list[Path], engines: tuple[str, ...] | None = None) -> xr.Dataset:
     """With no engines, the answer at mean values alone."""
     estimates, variables = [], dict[str, Any]()
     for engine in (model.case.reliability.engines if engines is None else engines) if model.case.uncertain else ():
@@ -72,16 +72,12 @@ def estimates_of(model: SlopeModel, chunks: list[Path], engines: tuple[str, ...]
         "fos": model.at_mean.fos[0],
         "variance_kept": min((soil.basis.variances.sum() for soil in model.variables.soils), default=1.0),
     }
-    resolution = {
-        "mesh": model.resolution.mesh,
-        "slices": model.resolution.slices,
-        "surfaces": model.search.family.surfaces.size,
-    }
-    attrs = {"resolution": json.dumps(resolution | {"variables": model.variables.dimension})}
+    resolution = {"mesh": model.resolution.mesh, **model.effort, "variables": model.variables.dimension}
+    attrs = {"resolution": json.dumps(resolution)}
     return xr.Dataset(variables | pictures, coords={"engine": [e.engine for e in estimates]}, attrs=attrs)
 
 
-def run_engine(model: SlopeModel, engine: str) -> Estimate:
+def run_engine(model: Model, engine: str) -> Estimate:
     limit_state, settings = ModelLimitState(model), model.case.reliability
     if engine == "form":
         return form(limit_state, max_evaluations=settings.max_evaluations)
@@ -89,7 +85,7 @@ def run_engine(model: SlopeModel, engine: str) -> Estimate:
     return subset(limit_state, **common) if engine == "subset" else arbis(limit_state, **common, **dict(settings.arbis))
 
 
-def _from_chunks(model: SlopeModel, chunks: list[Path]) -> tuple[Estimate, dict[str, Any]]:
+def _from_chunks(model: Model, chunks: list[Path]) -> tuple[Estimate, dict[str, Any]]:
     """One chunk at a time, so that memory does not grow with the samples."""
     count, variables, counts = FailureCount(), dict[str, Any](), np.zeros(BINS, int)
     total, finite_count, least, tally = 0.0, 0, math.inf, Tally()
@@ -139,7 +135,7 @@ def _cross_checked(estimates: list[Estimate]) -> list[Estimate]:
     return [replace(e, warnings=e.warnings + conflicts(e)[:1]) for e in estimates]
 
 
-def _pictures(model: SlopeModel, design_point: Floats | None, with_sample: bool) -> dict[str, Any]:
+def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> dict[str, Any]:
     """The surfaces, and fields, at mean values, in the first realisation and at the design point."""
     variables, seed = model.variables, model.case.reliability.seed
     critical, maps, found = {"mean": model.at_mean}, {}, dict[str, Any]()
@@ -161,13 +157,13 @@ def _pictures(model: SlopeModel, design_point: Floats | None, with_sample: bool)
         found |= {"cohesion": (("map", "y", "x"), cohesion), "friction_angle": (("map", "y", "x"), friction)}
     found |= surface_variables(describe.surface_table(model, joined([c.surfaces for c in critical.values()])))
     found |= {"surface": list(critical), "surface_fos": ("surface", [c.fos[0] for c in critical.values()])}
-    if nails := describe.nail_table(model, model.at_mean.surfaces, variables.mean):
+    if nails := describe.nail_table(model):
         found |= {f"nail_{name}": (("nail", "xy"), [row[name] for row in nails]) for name in ("head", "tip")}
         found |= {f"nail_{name}": ("nail", [row[name] for row in nails]) for name in ("force", "limit")}
     return found
 
 
-def _moments(model: SlopeModel) -> tuple[Floats, Floats]:
+def _moments(model: Model) -> tuple[Floats, Floats]:
     total = squares = np.zeros(1)
     for block in range(MAP_BLOCKS):
         model.variables.realise(normal_block(0, Stream.EXPLORE, block, model.variables.dimension), model.strengths)

@@ -3,16 +3,18 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from pathlib import PurePath
 from typing import Any
 
 from pydantic_core import to_jsonable_python
 
 from slipfield.common import fingerprint, limits
 from slipfield.common.errors import InputError
-from slipfield.pipeline.cost import BASE_MB, BASIS_SECONDS, Cost
+from slipfield.pipeline.cost import BASE_MB, BASIS_SECONDS, MB_AN_ELEMENT, Cost, audit_seconds
 from slipfield.pipeline.home import script_of
+from slipfield.study.audited import at_mean_values, audited
 from slipfield.study.load import Study
-from slipfield.study.resolution import field_spec, resolve
+from slipfield.study.resolution import AUDIT_ELEMENTS, field_spec, resolve
 from slipfield.study.schema import Case
 
 SHORT_SECONDS = 60  # a case that takes less shares a cluster job with others
@@ -43,6 +45,7 @@ class Plan:
             {"labels": labels, "case": case.as_data(), **self._add_case(case, number)}
             for number, (case, labels) in enumerate(zip(study.cases, study.labels, strict=True), 1)
         ]
+        self._add_audits(study, cases)
         shared = {f.name: getattr(study, f.name) for f in fields(study) if f.name not in ("cases", "labels")}
         return keyed(to_jsonable_python(shared) | {"cases": cases}, REPORT_JOBS)
 
@@ -54,6 +57,26 @@ class Plan:
     def _step(self, output: str, step: Step) -> str:
         self.steps.setdefault(output, step)
         return output
+
+    def _add_audits(self, study: Study, entries: list[dict[str, Any]]) -> None:
+        """A case with the slope of an audited one gets its bounds too, as `twin_audit`, so as to share a warning."""
+        chosen, by_slope = audited(study.cases), {}
+        for i in sorted(chosen):
+            case = study.cases[i]
+            seconds, mb = audit_seconds(case), BASE_MB + MB_AN_ELEMENT * (case.analysis.elements or AUDIT_ELEMENTS)
+            key = self._add("audit", {"state": "mean", "case": at_mean_values(case)}, bases=(), mb=mb, seconds=seconds)
+            entries[i]["audit"] = self._step(f"audits/{key}.nc", Step("audit", seconds, i + 1))
+            by_slope[json.dumps(at_mean_values(case))] = entries[i]["audit"]
+            if case.analysis.audit and case.uncertain:
+                own = self.jobs[f"estimates-{PurePath(entries[i]['estimates']).stem}"]
+                identity = {"state": "design_point", "case": own["case"] | {"analysis": entries[i]["case"]["analysis"]}}
+                seconds += own["seconds"]
+                key = self._add("audit", identity, bases=own["bases"], mb=mb + own["mb"] - BASE_MB, seconds=seconds)
+                entries[i]["design_audit"] = self._step(f"audits/{key}.nc", Step("audit", seconds, i + 1, own["bases"]))
+        for i, case in enumerate(study.cases):
+            may_share = i not in chosen and case.analysis.audit is None and not case.analysis.is_bound
+            if may_share and (path := by_slope.get(json.dumps(at_mean_values(case)))):
+                entries[i]["twin_audit"] = path
 
     def _add_case(self, case: Case, number: int) -> dict[str, str]:
         resolution = resolve(case)
@@ -94,13 +117,16 @@ def keyed(content: dict[str, Any], jobs: Iterable[str]) -> dict[str, Any]:
 
 def results_of(study: dict[str, Any]) -> list[list[str]]:
     """For each case of a frozen study, the cached files that hold its answers."""
-    return [[case[kind] for kind in ("estimates", "design") if kind in case] for case in study["cases"]]
+    kinds = "estimates", "design", "audit", "design_audit"
+    return [[case[kind] for kind in kinds if kind in case] for case in study["cases"]]
 
 
 def _normalised(case: Case) -> dict[str, Any]:
     """The case without what cannot change its numbers."""
     data = case.as_data()
     data.pop("design", None)
+    for key in ("audit", *(() if case.analysis.is_bound else ("elements",))):
+        data["analysis"].pop(key, None)
     if not case.active_nails and not case.design:
         data.pop("nails", None)
     for soil in data["soils"]:

@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from slipfield.common.arrays import BLOCK, Floats
+from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
-from slipfield.model.slope import SlopeModel
+from slipfield.model.mechanics import model_for
 from slipfield.pipeline.basis_job import read_bases
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.slices.descent import VERTICES
@@ -20,8 +21,8 @@ from slipfield.storage.job import PROGRESS, Job
 from slipfield.study.schema import Case
 
 
-def model_of(job: Job) -> SlopeModel:
-    return SlopeModel(Case.model_validate(job.frozen["case"]), read_bases(job).__getitem__)
+def model_of(job: Job) -> Model:
+    return model_for(Case.model_validate(job.frozen["case"]), read_bases(job).__getitem__)
 
 
 def surface_variables(table: dict[str, Floats]) -> dict[str, Any]:

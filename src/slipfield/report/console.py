@@ -10,7 +10,6 @@ from typing import Any
 
 from slipfield.report.merging import listed, merged
 
-NO_SUMMARY = "SLIPFIELD_NO_SUMMARY"  # in the environment: `slipfield run` prints the summary itself
 FINDINGS = "findings.json"  # among a study's tables
 MOST_ROWS = 80
 MOST_WARNINGS = 8

@@ -84,7 +84,11 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
 
 def table_row(case: CaseResult) -> listing.Cells:
     count = len(trust.warnings_of(case))
-    return listing.key_cells(case) | listing.estimate_cells(case.answer) | {"warnings": str(count or "")}
+    return (
+        listing.key_cells(case)
+        | listing.estimate_cells(case.answer)
+        | {"audit": case.verdict, "warnings": str(count or "")}
+    )
 
 
 def _quantities(case: CaseResult) -> dict[str, Any]:

@@ -10,6 +10,10 @@ from slipfield.report.effects import Effects
 from slipfield.report.labels import ENGINE_NAMES
 from slipfield.report.phrases import fos_text, joined, named, selectors, setting, span, which
 from slipfield.report.results import CaseResult, StudyResults
+from slipfield.study.schema import BOUNDS
+
+METHOD_AXIS = "analysis.method"
+MOST_BRACKETS = 3
 
 
 @dataclass(frozen=True)
@@ -23,8 +27,8 @@ def findings_of(results: StudyResults, effects: Effects) -> Findings:
     if len(results.cases) == 1:
         found = [*_one_case(results.cases[0])]
     else:
-        found = [*_failing(results), *_extremes(results), *ranking.of_axes(results, effects)]
-    checks = [*trust.shortfalls(results), *trust.mesh(results), *trust.engines(results)]
+        found = [*_failing(results), *_extremes(results), *_bracketed(results), *ranking.of_axes(results, effects)]
+    checks = [*trust.shortfalls(results), *trust.audit(results), *trust.mesh(results), *trust.engines(results)]
     return Findings([*_designs(results), *found], checks, trust.study_warnings(results))
 
 
@@ -63,6 +67,19 @@ def _designs(results: StudyResults) -> Iterator[str]:
             yield f"No value of {key} is confirmed to meet beta = {target:g}{where}."
     if designs:
         yield "What follows is for the study's own values, not the design's."
+
+
+def _bracketed(results: StudyResults) -> Iterator[str]:
+    """Where two cases differ only in which bound they use."""
+    groups = results.along(METHOD_AXIS, results.cases) if METHOD_AXIS in results.axes else []
+    by_method = [{case.labels[METHOD_AXIS]: case for case in group} for group in groups]
+    pairs = [[cases[bound] for bound in BOUNDS] for cases in by_method if cases.keys() >= set(BOUNDS)]
+    for lower, upper in pairs[:MOST_BRACKETS]:
+        pf = f", and Pf between {pf_text(upper.answer)} and {pf_text(lower.answer)}" if lower.uncertain else ""
+        yield (
+            f"The bounds in cases {lower.number} and {upper.number} put the FOS at mean values between "
+            f"{fos_text(lower.fos)} and {fos_text(upper.fos)}{pf}."
+        )
 
 
 def _failing(results: StudyResults) -> Iterator[str]:

@@ -9,11 +9,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from slipfield.report import charts, heat_maps, sections, sweeps
+from slipfield.report.audits import NOT_AUDITED, PASSED, STATES
 from slipfield.report.betas import beta_interval
 from slipfield.report.effects import Effects
 from slipfield.report.results import CaseResult, StudyResults
 from slipfield.report.style import save
 from slipfield.report.tables import Row, write_csv
+from slipfield.storage import netcdf
 
 MOST_DETAILED = 4
 _PLOTTED = ("engine", "fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "converged")
@@ -52,7 +54,7 @@ class Gallery:
 
     def of_case(self, result: CaseResult, study_title: str) -> list[Picture]:
         case, data, pictures = result.case, result.estimates, []
-        title = f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
+        title = _title(result, study_title)
         maps = list(data["map"].values) if "map" in data else []
 
         def add(name: str, figure: Figure, caption: str, rows: list[Row] | None = None) -> None:
@@ -74,6 +76,20 @@ class Gallery:
         if charts.has_convergence(data):
             caption = "Each estimate as its samples accumulate."
             add("convergence", charts.convergence(data, title), caption, charts.history_rows(data))
+        return pictures
+
+    def of_audits(self, results: StudyResults) -> list[Picture]:
+        """Of a few cases, and first those that did not pass."""
+        audited = [case for case in results.cases if case.verdict != NOT_AUDITED]
+        pictures = []
+        for result in sorted(audited, key=lambda case: case.verdict == PASSED)[:MOST_DETAILED]:
+            for audit in result.audits:
+                if "triangles" in (stored := netcdf.open_results(result.audit_files[audit.state])):
+                    title = _title(result, results.title)
+                    figure = sections.mechanism(result.case, result.estimates, stored, audit.state, title)
+                    name = f"mechanism{'_failing' * (audit.state != 'mean')}_case{result.number}"
+                    caption = f"Case {result.number} {STATES[audit.state]}: {audit.verdict}."
+                    pictures.append(self.add(name, figure, caption, None, "svg"))
         return pictures
 
     def of_design(self, results: StudyResults) -> list[Picture]:
@@ -100,6 +116,10 @@ class Gallery:
             figure, rows = sweeps.multiples(results, name, order)
             pictures.append(self.add(f"sweep_{name}", figure, f"Against {name}.", _plotted(results, rows)))
         return pictures
+
+
+def _title(result: CaseResult, study_title: str) -> str:
+    return f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
 
 
 def _plotted(results: StudyResults, rows: list[Row]) -> list[Row]:

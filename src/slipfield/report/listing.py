@@ -2,11 +2,12 @@
 
 import math
 
+from slipfield.report.audits import STATES
 from slipfield.report.betas import beta_text, performance, pf_text, probability
 from slipfield.report.labels import ENGINE_NAMES
 from slipfield.report.phrases import fos_text
 from slipfield.report.results import CaseResult
-from slipfield.report.summary import nail_rows, share_rows
+from slipfield.report.summary import audit_rows, nail_rows, share_rows
 from slipfield.report.tables import Row, shown
 
 Cells = dict[str, str]  # by heading
@@ -42,7 +43,7 @@ def design_cells(case: CaseResult) -> Cells:
 
 
 def case_tables(case: CaseResult) -> list[list[Cells]]:
-    """Every engine's estimate, the nails' forces and the variables' shares, of which there are any."""
+    """Every engine's estimate, the audit, the nails' forces and the variables' shares, of which there are any."""
     nails = [
         {
             "nail head (m)": shown(row["elevation"]),
@@ -56,13 +57,24 @@ def case_tables(case: CaseResult) -> list[list[Cells]]:
         for row in share_rows(case)
     ]
     estimates = [{"engine": ENGINE_NAMES[row["engine"]]} | estimate_cells(row) for row in case.rows]
-    return [table for table in (estimates, nails, shares) if table]
+    audits = [
+        {"audit": STATES[row["state"]], "FOS": fos_text(row["fos"])}
+        | {
+            "lower bound": fos_text(row["fos_lower"]),
+            "upper bound": fos_text(row["fos_upper"]),
+            "verdict": row["verdict"],
+        }
+        for row in audit_rows(case)
+    ]
+    return [table for table in (estimates, audits, nails, shares) if table]
 
 
 def resolution_text(case: CaseResult) -> str:
     resolution = case.resolution
     cells = " Cells: {} x {}.".format(*resolution["mesh"]) if resolution["mesh"] != [1, 1] else ""
+    names = {"slices": "Slices", "surfaces": "Trial surfaces", "elements": "Triangles"}
+    effort = " ".join(f"{name}: {resolution[key]:,}." for key, name in names.items() if key in resolution)
     return (
-        f"Method: {case.data['analysis']['method']}. Slices: {resolution['slices']}. "
-        f"Trial surfaces: {resolution['surfaces']:,}.{cells} Random variables: {resolution['variables']:,}."
+        f"Method: {case.data['analysis']['method']}. {effort}{cells} Random variables: {resolution['variables']:,}. "
+        f"Audit: {case.verdict}."
     )

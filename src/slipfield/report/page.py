@@ -39,6 +39,7 @@ def write_page(job: Job) -> None:
         moot=trust.study_warnings(results, moot=True),
         designs=[listing.design_cells(case) for case in results.cases if case.design],
         design_pictures=gallery.of_design(results),
+        audit_pictures=gallery.of_audits(results),
         sweep_pictures=gallery.of_sweep(results, effects),
         listed=[explorer.table_row(case) for case in results.featured[:MOST_LISTED]],
         folded=folded and which(results, folded),

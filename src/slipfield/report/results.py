@@ -2,13 +2,14 @@
 
 import json
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from slipfield.report.audits import NOT_AUDITED, Audit, overall
 from slipfield.report.axes import Axis
 from slipfield.report.betas import beta_value, bound_of
 from slipfield.report.labels import cell_of, column_of
@@ -29,6 +30,13 @@ _HELD = [
     *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share"),
 ]
+_AUDITED = "surface_fos", "fos_lower", "fos_upper"
+_AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}
+
+
+@lru_cache(maxsize=8)
+def _read_audit(file: Path) -> dict[str, Any]:
+    return netcdf.read_some(file, _AUDITED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +47,8 @@ class CaseResult:
     file: Path  # of its estimates
     held: dict[str, Any]  # that file's small variables
     design: dict[str, Any] | None = None
+    audit_files: dict[str, Path] = field(default_factory=dict)  # by state
+    is_twin: bool = False  # its bounds are another case's, whose slope is the same at mean values
 
     @cached_property
     def case(self) -> Case:
@@ -61,6 +71,20 @@ class CaseResult:
         return json.loads(self.held["resolution"])
 
     @cached_property
+    def audits(self) -> list[Audit]:
+        """A case that has no design point has no audit there."""
+        found = [
+            Audit(state, *(float(stored.get(name, self.held["fos"])) for name in _AUDITED))
+            for state, file in self.audit_files.items()
+            for stored in [_read_audit(file)]
+        ]
+        return [audit for audit in found if audit.state == "mean" or not math.isnan(audit.fos)]
+
+    @property
+    def verdict(self) -> str:
+        return NOT_AUDITED if self.is_twin else overall(self.audits)
+
+    @cached_property
     def rows(self) -> list[Row]:
         """One for each engine."""
         values = {name: self.held[name] for name in COLUMNS + DIAGNOSTICS}
@@ -68,7 +92,11 @@ class CaseResult:
             self.keys | {"engine": str(engine)} | {name: v.item(i if v.ndim else 0) for name, v in values.items()}
             for i, engine in enumerate(self.held["engine"])
         ]
-        return [row | {"beta_bound": bound_of(row)} for row in rows]
+        # Not self.case, which would stay in memory.
+        said = [text for audit in self.audits for text in audit.warnings(Case.model_validate(self.data))]
+        for row in rows:
+            row["warnings"] = "\n".join(dict.fromkeys([*said, *row["warnings"].splitlines()]))
+        return [row | {"beta_bound": bound_of(row), "audit": self.verdict} for row in rows]
 
     @cached_property
     def design_row(self) -> Row:
@@ -123,6 +151,8 @@ class StudyResults:
                 cache / case["estimates"],
                 netcdf.read_some(cache / case["estimates"], _HELD),
                 netcdf.read_some(cache / case["design"], design_names) if "design" in case else None,
+                {state: cache / case[kind] for kind, state in _AUDIT_STATES.items() if kind in case},
+                "twin_audit" in case,
             )
             for number, case in enumerate(frozen["cases"], 1)
         ]

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
@@ -148,6 +149,20 @@ def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") 
         for surface in ("mean", shown) if names else ("mean",):
             draw_named_surface(axes, case, dataset, surface)
     legend_below(figure, all_axes[0])
+    return figure
+
+
+def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, title: str) -> Figure:
+    """Where the upper bound's mechanism shears, beside the method's own surface."""
+    figure, (axes,) = panels(case, 1, title)
+    draw_section(axes, case, dataset)
+    colours = [to_rgba(BLUE, alpha) for alpha in np.clip(audit["shear_rate"].values, 0, 1).tolist()]
+    axes.add_collection(PolyCollection(list(audit["triangles"].values), facecolors=colours, linewidths=0))
+    bounds = (audit[name].item() for name in ("fos_lower", "fos_upper"))
+    axes.fill_between([], [], color=BLUE, label="shearing by limit analysis, FOS {:.3f} to {:.3f}".format(*bounds))
+    if state in dataset["surface"]:
+        draw_named_surface(axes, case, dataset, state)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 

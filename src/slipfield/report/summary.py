@@ -1,6 +1,7 @@
 """The `summary` job: summary.csv, summary.nc, design.csv and the tables."""
 
 import json
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from slipfield.storage import manifest, netcdf
 from slipfield.storage.job import Job
 
 MOST_PRINTED = 8  # cases; the findings stand in for a longer table
-_TEXTS = ("warnings", "beta_bound")
+_TEXTS = ("warnings", "beta_bound", "audit")
 AXIS_UNITS = {"theta": "m", "soil_cov": "1", "mesh": "1", "opt": "1"}
 
 
@@ -39,6 +40,8 @@ def write_summary(job: Job) -> None:
     ):
         if found := [case.keys | row for case in results.cases for row in table(case)]:
             write_csv(tables / f"{name}.csv", found)
+    if audits := [row for case in results.cases for row in audit_rows(case)]:
+        write_csv(tables / "audit.csv", audits)
     _write_findings(results, tables)
     design_csv.unlink(missing_ok=True)
     if designs := [case.design_row for case in results.cases if case.design]:
@@ -83,7 +86,7 @@ def _dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
     dataset = xr.Dataset(
         coords={axis: _coordinate(values) for axis, values in axes.items()}, attrs={"title": results.title}
     )
-    for name in [*COLUMNS, "beta_bound", *DIAGNOSTICS]:
+    for name in [*COLUMNS, "beta_bound", "audit", *DIAGNOSTICS]:
         values = np.full([*map(len, axes.values())], *(("", object) if name in _TEXTS else (np.nan, float)))
         values[place] = [row[name] for row in rows]
         dataset[name] = list(axes), values
@@ -105,6 +108,9 @@ def _coordinate(values: list[Any]) -> Any:
 def _diagnostics(case: CaseResult) -> list[Row]:
     resolution = case.resolution
     resolution["mesh"] = "{} x {}".format(*resolution["mesh"])
+    resolution = {
+        name: resolution.get(name, math.nan) for name in ("mesh", "slices", "surfaces", "variables", "elements")
+    }
     return [{name: row[name] for name in ("engine", *DIAGNOSTICS)} | resolution for row in case.rows]
 
 
@@ -117,6 +123,11 @@ def _surfaces(case: CaseResult) -> list[Row]:
         | {name: values[name][i] for name in SURFACE_SIZES}
         for i, at in enumerate(values["surface"])
     ]
+
+
+def audit_rows(case: CaseResult) -> list[Row]:
+    audits = [] if case.is_twin else case.audits
+    return [{"case": case.number} | asdict(audit) | {"verdict": audit.verdict} for audit in audits]
 
 
 def nail_rows(case: CaseResult) -> list[Row]:

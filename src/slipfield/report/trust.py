@@ -4,13 +4,16 @@ import math
 import re
 from collections.abc import Iterator
 
+from slipfield.report.audits import INCONCLUSIVE, NOT_AUDITED, PASSED, TOO_HIGH, TOO_LOW
 from slipfield.report.betas import beta_error, beta_text
 from slipfield.report.labels import ENGINE_NAMES
-from slipfield.report.merging import merged
+from slipfield.report.merging import listed, merged
 from slipfield.report.phrases import joined, short, span, which
 from slipfield.report.results import CaseResult, StudyResults
 from slipfield.report.tables import Row
+from slipfield.study.schema import BOUNDS
 
+_AUDIT_SAYS = {PASSED: "holds", TOO_HIGH: "is too high", TOO_LOW: "is too low", INCONCLUSIVE: "could not be tested"}
 MESH_TOLERANCE = 0.1  # in beta
 FORM_TOLERANCE = 2  # a factor on Pf
 # What an engine says of its own estimate. Any other warning may be about the slope, and so is never moot.
@@ -58,6 +61,18 @@ def shortfalls(results: StudyResults) -> Iterator[str]:
         yield f"Do not rely on {which(results, rough)}: the estimate has not converged."
     if first_order := [case for case in known if case.answer["engine"] == "form" and case.answer["converged"]]:
         yield f"Beta is by FORM alone in {which(results, first_order)}: it has no interval, and can be far out."
+
+
+def audit(results: StudyResults) -> Iterator[str]:
+    if not (sliced := [case for case in results.cases if case.data["analysis"]["method"] not in BOUNDS]):
+        return
+    if not (audited := [case for case in results.cases if case.verdict != NOT_AUDITED]):
+        yield "No case was audited, so the slices' own error is not known."
+        return
+    verdicts = {case.verdict: [other for other in audited if other.verdict == case.verdict] for case in audited}
+    said = [f"{_AUDIT_SAYS[verdict]} in {listed([c.number for c in cases])}" for verdict, cases in verdicts.items()]
+    rest = " The other cases were not audited." * any(case.verdict == NOT_AUDITED for case in sliced)
+    yield f"Against the bounds of limit analysis, the FOS {joined(said)}.{rest}"
 
 
 def _at_odds(row: Row, answer: Row) -> bool:

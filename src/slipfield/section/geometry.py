@@ -88,8 +88,11 @@ def face_points(ground: Floats, elevations: Sequence[float]) -> tuple[int, Float
         height = line[:, 1] - np.minimum.accumulate(line[:, 1])
         crest = int(height.argmax())
         toe = crest - int(line[crest::-1, 1].argmin())
-        run = abs(line[crest, 0] - line[toe, 0])
-        rises.append((height[crest], -round(run, 6), inward, line[toe : crest + 1]))
+        face = line[toe : crest + 1]
+        # Ground that is level but for a hair is no part of the face's run.
+        low, high = face[:, 1] <= face[0, 1] + slack(ground), face[:, 1] >= face[-1, 1] - slack(ground)
+        run = abs(face[high][0, 0] - face[low][-1, 0])
+        rises.append((height[crest], -round(run, 6), inward, face))
     highest = max(rise[0] for rise in rises) - slack(ground)
     *_, inward, face = max((rise for rise in rises if rise[0] >= highest), key=lambda rise: rise[1:3])
     found = []

@@ -1,5 +1,7 @@
 """Water that a section can describe but that could not stand as it is drawn."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from slipfield.section import geometry
@@ -38,3 +40,18 @@ def uplift(section: Section) -> tuple[float, float] | None:
         if excess[worst] > section.water_weight * geometry.slack(section.ground)
         else None
     )
+
+
+def bursting_wall(section: Section) -> float | None:
+    """The x of a vertical face at which the pore pressure, less that of any pond, exceeds c / tan(phi)."""
+    ground, beside = section.ground, geometry.slack(section.ground) / 100
+    strengths = np.array([(s.cohesion, np.tan(np.radians(s.friction_angle))) for s in section.strata])
+    for (x, low), (next_x, high) in pairwise(ground):
+        if x == next_x and low != high:
+            y, inward = np.linspace(low, high, 50), np.sign(high - low) * beside
+            inside = section.at(np.full_like(y, x + inward), y)
+            pond = section.at(np.full_like(y, x - inward), np.maximum(y, min(low, high) + beside)).pore_pressure
+            cohesion, tan_phi = strengths[inside.soil].T
+            if ((inside.pore_pressure - pond - section.water_weight * 100 * beside) * tan_phi > cohesion).any():
+                return float(x)
+    return None

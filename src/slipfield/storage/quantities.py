@@ -56,6 +56,12 @@ QUANTITIES = {
     "nail_tip": ("m", "x and y of the nail's tip"),
     "nail_force": ("kN", "force in one nail on the critical surface at mean values"),
     "nail_limit": ("1", "what limits that force"),
+    # audits
+    "fos_lower": ("1", "lower bound on the factor of safety"),
+    "fos_upper": ("1", "upper bound on the factor of safety"),
+    "audit": ("1", "what the bounds say of the factor of safety"),
+    "triangles": ("m", "x and y of the corners of the triangles that shear in the upper bound's mechanism"),
+    "shear_rate": ("1", "rate of shear strain, as a share of that which is typical of the mechanism"),
     # design
     "value": ("unit of the key", "least sufficient value, or else the best in the range"),
     "reached": ("1", "1 if the value meets the target beta"),

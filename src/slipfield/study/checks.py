@@ -35,6 +35,8 @@ def check_case(case: Case) -> None:
     _check_size(case)
     if case.design and case.design.range[0] >= case.design.range[1]:
         raise BadValue("design.range", "give [least, greatest]")
+    if case.design and case.analysis.is_bound:
+        raise BadValue("design", "it would take many hours by limit analysis; design by slices, then sweep the bounds")
     if case.design and not case.uncertain:
         raise BadValue("design", "a target beta needs something uncertain; give a value a cov")
 

@@ -31,7 +31,7 @@ def of_inputs(case: Case, resolution: Resolution) -> list[str]:
     for key, value in quantities.items():
         if value.random and (share := marginal_of(key, value).clipped_share) > 0.01:
             found.append(f"{share:.1%} of the values of {key} are clipped to what is physically possible")
-    return found + _of_water(case)
+    return found + _of_water(case) + (for_limit_analysis(case) if case.analysis.is_bound else [])
 
 
 def _of_water(case: Case) -> list[str]:
@@ -48,4 +48,17 @@ def _of_water(case: Case) -> list[str]:
             f"at ({point[0]:.1f}, {point[1]:.1f}) the pore pressure exceeds the weight above, so the ground would "
             "float or heave; the FOS covers sliding only"
         )
+    return found
+
+
+def for_limit_analysis(case: Case) -> list[str]:
+    """Inputs that it reads otherwise than the slices do."""
+    section, found = section_of(case), []
+    if (x := water.bursting_wall(section)) is not None:
+        found.append(
+            f"the pore pressure at the open wall at x = {x:.1f} is more than its soil can hold in tension, so by "
+            "limit analysis the face bursts; let the water table fall to the wall's foot, or give the wall a batter"
+        )
+    if section.nails and section.nails.action == "resisting":
+        found.append("limit analysis has no `resisting` nails and takes them as passive, which gives the same Pf")
     return found

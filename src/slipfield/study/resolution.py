@@ -16,6 +16,7 @@ LEAST_CELLS = 30
 FINE_STEPS_PER_THETA = 16
 CHEAP_CELLS = 100
 LEAST_SLICES = 30
+AUDIT_ELEMENTS, SAMPLING_ELEMENTS = 4000, 1200  # where one state is solved, and where thousands are
 MOST_AUTO_SLICES = 600
 LONGEST_STEP = 1.1 / STEPS_PER_THETA  # in thetas, before a warning
 
@@ -27,6 +28,7 @@ class Resolution:
     mesh: tuple[int, int]
     slices: int
     surfaces: int
+    elements: int  # of limit analysis
     warnings: tuple[str, ...]
 
     def cell(self, x: float, y: float) -> tuple[int, int]:
@@ -48,6 +50,7 @@ def resolve(case: Case) -> Resolution:
     size = round(x[-1] - x[0], 6), round(max(y) - case.slope.base, 6)
     thetas = [theta for soil in case.soils if (theta := case.theta_of(soil))]
     mesh, slices, warnings = (1, 1), case.analysis.slices or LEAST_SLICES, []
+    sliced = not case.analysis.is_bound
     if thetas and case.field:
         theta = min(t[0] for t in thetas), min(t[1] for t in thetas)
         fields = sum(len(soil.random_strengths) for soil in case.soils if case.theta_of(soil))
@@ -56,25 +59,27 @@ def resolve(case: Case) -> Resolution:
         wanted = math.ceil(max(STEPS_PER_THETA * path, SLICES_PER_ROOT * math.sqrt(path)) - 1e-6)
         slices = case.analysis.slices or min(max(wanted, LEAST_SLICES), MOST_AUTO_SLICES)
         cell = max(size[0] / mesh[0] / theta[0], size[1] / mesh[1] / theta[1])
-        for what, step in ((f"a {mesh[0]} x {mesh[1]} mesh", cell), (f"{slices} slices", path / slices)):
+        steps = [(f"a {mesh[0]} x {mesh[1]} mesh", cell), (f"{slices} slices", path / slices)]
+        for what, step in steps[: 1 + sliced]:
             if step > LONGEST_STEP:
                 warnings.append(
                     f"with {what} a step is {step:.2g} theta, which overstates the variance along a surface "
                     f"by up to {variance_excess(step):.0%} and blurs small slips, so Pf can be out either way; "
                     f"steps of {1 / STEPS_PER_THETA} theta resolve it"
                 )
-        if slices < wanted / 2 and not case.analysis.surface and path / slices <= LONGEST_STEP:
+        if sliced and slices < wanted / 2 and not case.analysis.surface and path / slices <= LONGEST_STEP:
             warnings.append(
                 f"with {slices} slices the search finds chance weak spots, which lowers beta by about "
                 f"{0.4 * math.sqrt(path * (1 + path)) / slices:.2f}; {wanted} slices resolve theta"
             )
-    if slices < 15:
+    if sliced and slices < 15:
         warnings.append(f"{slices} slices can put the FOS out by about {1.5 / slices**2:.1%}; use 30")
     search = case.analysis.search
     surfaces = 1 if case.analysis.surface else search.surfaces if search else DEFAULT_SURFACES
-    if not case.analysis.surface and surfaces < 1000:
+    if sliced and not case.analysis.surface and surfaces < 1000:
         warnings.append(f"{surfaces} trial surfaces can miss the critical one; the default is {DEFAULT_SURFACES}")
-    return Resolution((x[0], case.slope.base), size, mesh, slices, surfaces, tuple(warnings))
+    elements = case.analysis.elements or (SAMPLING_ELEMENTS if case.uncertain else AUDIT_ELEMENTS)
+    return Resolution((x[0], case.slope.base), size, mesh, slices, surfaces, elements, tuple(warnings))
 
 
 def field_spec(case: Case, resolution: Resolution, soil: Soil) -> FieldSpec | None:

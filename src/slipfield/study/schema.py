@@ -26,6 +26,7 @@ from slipfield.study.values import (
 )
 
 METHODS = ("ordinary", "bishop", "janbu", "spencer", "morgenstern_price")
+BOUNDS = ("lower_bound", "upper_bound")
 ENGINES = ("form", "mcs", "arbis", "subset")
 ACTIONS = ("passive", "active", "resisting")
 STRENGTHS = ("cohesion", "friction_angle")
@@ -208,10 +209,12 @@ class GivenSurface(Block):
 
 
 class Analysis(Block):
-    method: Annotated[str, choice(*METHODS)] = "bishop"
+    method: Annotated[str, choice(*METHODS, *BOUNDS)] = "bishop"
     slices: Annotated[Annotated[int, whole(3, limits.SLICES)] | None, AUTO] = None
     search: Search | None = None
     surface: GivenSurface | None = None
+    elements: Annotated[Annotated[int, whole(100, limits.ELEMENTS)] | None, AUTO] = None
+    audit: Annotated[Flag | None, AUTO] = None
 
     @model_validator(mode="after")
     def _method_fits_shape(self) -> Self:
@@ -220,7 +223,19 @@ class Analysis(Block):
         if self.method in ("ordinary", "bishop") and (self.noncircular or (self.surface and self.surface.points)):
             problem = f"{self.method} needs a circle; for polylines use janbu, spencer or morgenstern_price"
             raise BadValue("method", problem)
+        if self.is_bound and self.is_restricted:
+            problem = f"{self.method} finds any mechanism; remove analysis.surface, and the search's ranges and depth"
+            raise BadValue("method", problem)
         return self
+
+    @property
+    def is_bound(self) -> bool:
+        return self.method in BOUNDS
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether some failures are left out on purpose."""
+        return bool(self.surface or (self.search and (self.search.entry or self.search.exit or self.search.min_depth)))
 
     @property
     def noncircular(self) -> bool:

@@ -25,8 +25,8 @@ nails:
 field:                        # left out, each uncertain strength is one random variable
   theta: [20, 2]              # scale of fluctuation: horizontal, vertical
 analysis:
-  method: bishop              # ordinary, bishop, janbu, spencer or morgenstern_price
-  search: {shape: circular}   # or noncircular, with one of the last three methods
+  method: bishop              # ordinary, bishop, janbu, spencer, morgenstern_price, lower_bound or upper_bound
+  search: {shape: circular}   # or noncircular, with janbu, spencer or morgenstern_price
 reliability:
   engines: [form, mcs, arbis] # and subset
   samples: 10000              # for mcs

@@ -1,0 +1,128 @@
+"""What a section puts on a mesh: soils, water, supports and loads."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from slipfield.bounds.domain import NEAR, Domain
+from slipfield.bounds.elements import Equilibrium, edge_loads, forces_at
+from slipfield.bounds.mesh import Mesh
+from slipfield.common.arrays import Flags, Floats, Ints
+from slipfield.section import geometry
+from slipfield.section.section import Contents, Section
+
+# A corner lies on lines at which values jump. So they are read a little inside, and carried out linearly.
+INSET = 0.01
+
+
+class Properties(NamedTuple):
+    """What may differ between realisations."""
+
+    cohesion: Floats  # (elements, 3), at the corners
+    tan_phi: Floats  # (elements,)
+    loads: Floats  # each soil's unit weight, then each surcharge's pressure
+    nails: Floats  # one nail's tensile capacity, and its pullout capacity per metre
+
+
+def _inset(corners: Floats) -> Floats:
+    return corners + INSET * (corners.mean(axis=1, keepdims=True) - corners)
+
+
+def _carried_out(values: Floats) -> Floats:
+    return (values - INSET * values.mean(axis=1, keepdims=True)) / (1 - INSET)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A linear quantity is given as its constant part, and then its part for each of `Properties.loads`."""
+
+    domain: Domain
+    mesh: Mesh
+
+    def _at_corners(self, section: Section) -> Contents:
+        return section.at(*np.moveaxis(_inset(self.mesh.corners), -1, 0))
+
+    @cached_property
+    def soils(self) -> Ints:
+        return self.domain.section.at(*self.mesh.centres.T).soil
+
+    @cached_property
+    def below_top(self) -> Floats:
+        return np.maximum(_carried_out(self._at_corners(self.domain.section).below_top), 0)
+
+    @cached_property
+    def pore_pressure(self) -> Floats:
+        """(elements, 3, 1 + loads)."""
+        section = self.domain.section
+        parts = np.zeros((len(self.mesh), 3, 1 + len(section.strata) + len(section.surcharges)))
+        dry = replace(section, water_table=None)
+        for i, weights in enumerate(np.eye(len(section.strata) + 1)[:, 1:]):
+            strata = tuple(replace(s, unit_weight=weight) for s, weight in zip(section.strata, weights, strict=True))
+            parts[..., i] = _carried_out(self._at_corners(replace(dry if i else section, strata=strata)).pore_pressure)
+        return np.maximum(parts, 0)
+
+    @cached_property
+    def typical_stress(self) -> Floats:
+        """(elements, 3): a guess at the effective stress, which is 0 on the ground line."""
+        depth = geometry.distance_to(self.domain.ground, self.mesh.points)[self.mesh.triangles]
+        return depth * np.mean([soil.unit_weight for soil in self.domain.section.strata]) / 2
+
+    @cached_property
+    def cracked(self) -> Flags:
+        return shapely.contains_xy(self.domain.cracked, self.mesh.centres)
+
+    @cached_property
+    def crack_pressure(self) -> Floats:
+        """(cracked elements, 3): of the water in a crack, which a pond fills."""
+        section, (x, y) = self.domain.section, np.moveaxis(_inset(self.mesh.corners[self.cracked]), -1, 0)
+        ground = geometry.level(section.ground, x)
+        level = ground - section.crack_depth + section.crack_water
+        if section.water_table is not None:
+            pond = geometry.level(section.water_table, x)
+            level = np.where(pond > ground + geometry.slack(section.ground), pond, level)
+        return section.water_weight * np.maximum(_carried_out(level - y), 0)
+
+    @cached_property
+    def on_sides(self) -> Flags:
+        """Of the edges."""
+        x = self.mesh.points[self.mesh.edges, 0]
+        return (np.abs(x[..., None] - [0, self.domain.width]) < NEAR * self.domain.height).all(axis=1).any(axis=1)
+
+    @cached_property
+    def held(self) -> Flags:
+        """The edges on the base and the sides, which do not move."""
+        return self.on_sides | (self.mesh.points[self.mesh.edges, 1] < NEAR * self.domain.height).all(axis=1)
+
+    def edges_along(self, line: Floats) -> Ints:
+        close = geometry.distance_to(line, self.mesh.points) < NEAR * self.domain.height
+        return np.flatnonzero(close[self.mesh.edges].all(axis=1))
+
+    def loads(self, equilibrium: Equilibrium, quake_direction: int) -> Floats:
+        """(equations, 1 + loads)."""
+        section, mesh = self.domain.section, self.mesh
+        edges = np.flatnonzero(mesh.on_outline & ~self.held)
+        ends = mesh.points[mesh.edges[edges]]
+        along = (ends[:, 1] - ends[:, 0]) / mesh.lengths[edges, None]
+        outwards, middle = along[:, None, ::-1] * [1, -1], ends[..., 0].mean(axis=1)
+
+        def from_above(left: float, right: float) -> Floats:
+            covered = (middle > left) & (middle < right)
+            return edge_loads(equilibrium, mesh, edges, (covered * np.abs(along[:, 0]))[:, None, None] * [0, -1])
+
+        constant = np.zeros(equilibrium.stresses.shape[0])
+        for load, (left, right) in zip(section.line_loads, self.domain.line_load_spans, strict=True):
+            constant += from_above(left, right) * load.force / (right - left)
+        if section.water_table is not None:
+            x, y = np.moveaxis(_inset(ends), -1, 0)
+            x = x + NEAR * self.domain.height * np.trunc(outwards[..., 0] * 1.000001)  # the open side of a wall
+            pressure = section.water_weight * np.maximum(_carried_out(geometry.level(section.water_table, x) - y), 0)
+            constant += edge_loads(equilibrium, mesh, edges, -pressure[..., None] * outwards)
+        nodes = equilibrium.element_nodes
+        weight = mesh.areas[:, None, None] / nodes.shape[1] * [quake_direction * section.kh, -1]
+        weights = [
+            forces_at(equilibrium, nodes[self.soils == i], weight[self.soils == i]) for i in range(len(section.strata))
+        ]
+        return np.column_stack([constant, *weights, *(from_above(*load) for load in section.surcharges)])

@@ -1,0 +1,146 @@
+"""A section as a continuum: where its loads bear, where it is cracked, and a first mesh that follows all its lines."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from slipfield.bounds.mesh import Mesh
+from slipfield.common.arrays import Floats
+from slipfield.section import geometry
+from slipfield.section.section import Section
+
+GRID = 1e-7  # of the height: where lines cross, points are rounded to this
+NEAR = 100 * GRID
+LINE_LOAD_WIDTH = 0.1  # of the height; a load of no width would fail any soil
+LEAST_PLATE = 0.015  # of the height, each way from a nail's head
+CRACKED_GRADIENT, WALL_GRADIENT = 0.4, 1.0  # cracks open in ground flatter than the first, away from the second
+FIRST_SIZE, GRADING = 0.45, 0.6  # of edges: at the slope in heights, and their growth with distance from it
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    section: Section  # moved so that the left end of its base is the origin
+    origin: Floats
+
+    @classmethod
+    def of(cls, section: Section) -> "Domain":
+        origin = np.array([section.ground[0, 0], section.base])
+        return cls(section.moved(-origin), origin)
+
+    @cached_property
+    def ground(self) -> Floats:
+        line = self.section.ground
+        return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+
+    @property
+    def height(self) -> float:
+        return float(np.ptp(self.ground[:, 1]))
+
+    @property
+    def width(self) -> float:
+        return float(self.ground[-1, 0])
+
+    @cached_property
+    def quake_directions(self) -> list[int]:
+        """The signs of x towards which the ground falls, and an earthquake may push it."""
+        y = self.ground[:, 1]
+        falls = {1: (np.maximum.accumulate(y) - y).max(), -1: (y - np.minimum.accumulate(y)).max()}
+        return [sign for sign, fall in falls.items() if fall > self.height / 4] if self.section.kh else [0]
+
+    @cached_property
+    def line_load_spans(self) -> Floats:
+        """(loads, 2): from x to x. A load near a corner stays on its own side of it."""
+        x, half = self.ground[:, 0], LINE_LOAD_WIDTH * self.height / 2
+        spans = []
+        for load in self.section.line_loads:
+            sides = geometry.level(self.ground, load.x + np.array([-half, half]))
+            at = np.clip(load.x + (1 if sides[1] > sides[0] else -1) * NEAR * self.height, 1e-9, self.width - 1e-9)
+            spans.append([max(load.x - half, x[x < at].max()), min(load.x + half, x[x >= at].min())])
+        return np.reshape(spans, (-1, 2))
+
+    @cached_property
+    def plates(self) -> Floats:
+        """(nails, 2, 2): the ends of the piece of face on which each head bears. It reaches half way to the next."""
+        if not self.section.nails:
+            return np.empty((0, 2, 2))
+        heads, stations = self.section.nails.heads, geometry.stations(self.ground)
+        steepness = np.abs(np.diff(self.ground[:, 1])) / np.diff(stations)
+        plates = []
+        for head in heads:
+            gaps = np.array([geometry.distance_to(piece, head[None])[0] for piece in self._pieces])
+            i = int(np.argmax(np.where(gaps <= gaps.min() + NEAR * self.height, steepness, -1)))
+            start, end = stations[i : i + 2]
+            at, apart = start + np.hypot(*(head - self.ground[i])), np.hypot(*(heads - head).T)
+            half = min(at - start, end - at, apart[apart > 0].min(initial=np.inf) / 2)
+            half = max(half, LEAST_PLATE * self.height)
+            plates.append(geometry.along(self.ground, np.clip([at - half, at + half], start, end)))
+        return np.array(plates)
+
+    @property
+    def _pieces(self) -> list[Floats]:
+        return [np.array(piece) for piece in pairwise(self.ground)]
+
+    @cached_property
+    def cracked(self) -> shapely.Geometry:
+        """The soil in which vertical cracks may open: under flat ground, from one crack's depth behind a wall."""
+        depth, zones = self.section.crack_depth, []
+        run, rise = np.diff(self.ground, axis=0).T
+        walls = np.array(self._pieces)[np.abs(rise) > WALL_GRADIENT * run, :, 0]
+        for piece, flat in zip(self._pieces, np.abs(rise) <= CRACKED_GRADIENT * run, strict=True):
+            if depth and flat and piece[:, 1].min() - depth > self.ground[:, 1].min():
+                zones.append(shapely.Polygon([*piece, *(piece[::-1] - [0, depth])]))
+        margins = shapely.box(walls[:, 0] - depth, -1, walls[:, 1] + depth, self.ground[:, 1].max() + 1)
+        return shapely.difference(shapely.union_all(zones), shapely.union_all(margins))
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        shape = shapely.Polygon([*self.ground, (self.width, 0), (0, 0)])
+        return shapely.make_valid(shape, method="structure", keep_collapsed=False)  # the base may touch the ground
+
+    def first_mesh(self) -> Mesh:
+        mesh, slopes = self.coarsest_mesh, [piece for piece in self._pieces if piece[0, 1] != piece[1, 1]]
+        steepest = max(slopes, key=lambda piece: abs(piece[1, 1] - piece[0, 1]) / np.hypot(*(piece[1] - piece[0])))
+        slopes = [p for p in slopes if abs(p[1, 1] - p[0, 1]) > 0.1 * (p[1, 0] - p[0, 0])] or [steepest]
+        while True:
+            middles = mesh.points[mesh.edges].mean(axis=1)
+            away = np.min([geometry.distance_to(piece, middles) for piece in slopes], axis=0)
+            too_long = mesh.lengths > FIRST_SIZE * self.height + GRADING * away
+            longest = np.take_along_axis(mesh.side_edges, mesh.lengths[mesh.side_edges].argmax(axis=1)[:, None], 1)
+            chosen = longest[too_long[mesh.side_edges].any(axis=1)]
+            mesh = mesh.split(chosen)
+            if not len(chosen):
+                return mesh
+
+    def _lines(self) -> list[Floats]:
+        """Every line along which a strength or a load jumps or bends."""
+        section, (edges, tops, water, _) = self.section, self.section.strips()
+        x = np.column_stack([edges[:-1], edges[1:]]).ravel()
+        lines = [np.column_stack([x, top.ravel()]) for top in tops.swapaxes(0, 1)[1:]]
+        if water is not None:
+            lines.append(np.column_stack([x, np.minimum(water, tops[:, 0]).ravel()]))
+        if section.nails:
+            # Joining the tips to each other and to the base makes each nail a border between regions.
+            tips = section.nails.tips[np.argsort(section.nails.heads[:, 1], kind="stable")]
+            lines += [*np.stack([section.nails.heads, section.nails.tips], axis=1), np.array([tips[0] * [1, 0], *tips])]
+        return lines
+
+    @cached_property
+    def coarsest_mesh(self) -> Mesh:
+        """With only the points that were drawn, and those where lines cross."""
+        grid = GRID * self.height
+        x = np.clip([*np.ravel(self.section.surcharges), *self.line_load_spans.ravel()], 0, self.width)
+        marks = np.vstack([np.column_stack([x, geometry.level(self.ground, x)]), self.plates.reshape(-1, 2)])
+        lines = [shapely.simplify(shapely.LineString(line), grid) for line in self._lines()]
+        lines += [self.outline.boundary, *shapely.boundary(shapely.get_parts(self.cracked))]
+        # Each line first takes in the points that lie on it, so that those that run together do so exactly.
+        nodes = shapely.multipoints(np.vstack([shapely.get_coordinates(lines), marks]))
+        lines = [shapely.snap(line, nodes, 10 * grid) for line in lines if line]
+        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines, grid_size=grid))))
+        faces = faces[shapely.contains(self.outline, shapely.point_on_surface(faces))]
+        triangles, regions = shapely.get_parts(shapely.constrained_delaunay_triangles(faces), return_index=True)
+        corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
+        points, numbers = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
+        return Mesh(points, numbers.reshape(-1, 3), regions)

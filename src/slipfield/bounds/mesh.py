@@ -1,0 +1,120 @@
+"""A mesh of triangles, and its refinement by splitting edges."""
+
+import math
+from cmath import phase
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slipfield.common.arrays import Flags, Floats, Ints
+
+FAN = math.radians(12)  # stresses turn round a singular point only from one triangle to the next, so those are narrow
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles run anticlockwise. Side i of a triangle goes from its corner i to the next."""
+
+    points: Floats  # (points, 2); refining only appends
+    triangles: Ints  # (elements, 3)
+    regions: Ints  # (elements,): no triangle crosses a line between regions
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @cached_property
+    def corners(self) -> Floats:
+        return self.points[self.triangles]
+
+    @cached_property
+    def centres(self) -> Floats:
+        return self.corners.mean(axis=1)
+
+    @cached_property
+    def normals(self) -> Floats:
+        """(elements, 3, 2): outwards from each side, and as long as it."""
+        return (np.roll(self.corners, -1, axis=1) - self.corners)[..., ::-1] * [1, -1]
+
+    @cached_property
+    def areas(self) -> Floats:
+        first, second = self.normals[:, 0], self.normals[:, 1]
+        return (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
+
+    @cached_property
+    def angles(self) -> Floats:
+        """(elements, 3): at each corner."""
+        sides = self.normals @ [1, 1j]
+        return np.abs(np.angle(-np.roll(sides, 1, axis=1) / sides))
+
+    @cached_property
+    def side_edges(self) -> Ints:
+        """(elements, 3): the edge that each side lies on."""
+        ends = np.sort(np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)]), axis=0)
+        return np.unique(ends[0] * len(self.points) + ends[1], return_inverse=True)[1].reshape(-1, 3)
+
+    @cached_property
+    def edges(self) -> Ints:
+        """(edges, 2): their points. On the outline they run anticlockwise."""
+        edges = np.empty((self.side_edges.max() + 1, 2), int)
+        edges[self.side_edges] = np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)], axis=-1)
+        return edges
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.hypot(*(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).T)
+
+    @cached_property
+    def on_outline(self) -> Flags:
+        return np.bincount(self.side_edges.ravel()) == 1
+
+    def split(self, edges: Ints, hubs: Collection[int] = ()) -> "Mesh":
+        """With these edges halved, the longest first, and then Delaunay but for the fans at the hubs."""
+        edges = np.unique(edges)
+        ends = self.edges[edges[np.argsort(-self.lengths[edges].round(9), kind="stable")]]
+        points, editor = np.vstack([self.points, self.points[ends].mean(axis=1)]), _Editor(self)
+        for middle, (a, b) in enumerate(ends.tolist(), len(self.points)):
+            editor.split(a, b, middle)
+        editor.flip_to_delaunay(points, set(hubs))
+        return editor.mesh(points)
+
+
+class _Editor:
+    """Each triangle as its three directed sides, which give the opposite corner and the region."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.sides: dict[tuple[int, int], tuple[int, int]] = {}
+        for (a, b, c), region in zip(mesh.triangles.tolist(), mesh.regions.tolist(), strict=True):
+            self._add(a, b, c, region)
+
+    def _add(self, a: int, b: int, c: int, region: int) -> None:
+        self.sides |= {(a, b): (c, region), (b, c): (a, region), (c, a): (b, region)}
+
+    def split(self, first: int, second: int, middle: int) -> None:
+        for a, b in ((first, second), (second, first)):
+            if (a, b) in self.sides:
+                c, region = self.sides.pop((a, b))
+                self._add(a, middle, c, region)
+                self._add(middle, b, c, region)
+
+    def flip_to_delaunay(self, points: Floats, hubs: set[int]) -> None:
+        z, waiting = (points @ [1, 1j]).tolist(), list(self.sides)
+        while waiting:
+            a, b = waiting.pop()
+            if (a, b) not in self.sides or (b, a) not in self.sides:
+                continue
+            (c, region), (d, other) = self.sides[a, b], self.sides[b, a]
+            if any(abs(phase((z[c] - z[hub]) / (z[d] - z[hub]))) > FAN for hub in (a, b) if hub in hubs):
+                continue
+            # Its argument is the sum of the angles at c and d, which is over 180 degrees if the edge should flip.
+            turn = (z[b] - z[c]) / (z[a] - z[c]) * (z[a] - z[d]) / (z[b] - z[d])
+            if region == other and turn.imag < -1e-6 * abs(turn):
+                del self.sides[a, b], self.sides[b, a]
+                self._add(a, d, c, region)
+                self._add(d, b, c, region)
+                waiting += [(a, d), (d, b), (b, c), (c, a)]
+
+    def mesh(self, points: Floats) -> Mesh:
+        rows = np.array(sorted((a, b, c, region) for (a, b), (c, region) in self.sides.items() if a < min(b, c)))
+        return Mesh(points, rows[:, :3], rows[:, 3])

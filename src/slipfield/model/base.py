@@ -1,0 +1,89 @@
+"""What every mechanics shares: a case's section and variables, and the way from u to a critical FOS."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from slipfield.common.arrays import Floats
+from slipfield.fields.basis import Basis, FieldSpec, build_basis
+from slipfield.model.cautions import Tally
+from slipfield.model.variables import Variables
+from slipfield.reliability.design_points import DesignPoints
+from slipfield.slices.layout import Strengths, lay_out
+from slipfield.slices.search import Critical
+from slipfield.slices.settings import Cells, Settings
+from slipfield.study.as_section import drawn_surface, section_of
+from slipfield.study.resolution import Resolution, resolve
+from slipfield.study.schema import Analysis, Case
+
+
+def slice_settings(case: Case, resolution: Resolution) -> Settings:
+    """Limit analysis needs them only to place the fields, and to measure the line under its mechanism."""
+    analysis, search = case.analysis, case.analysis.search
+    return Settings(
+        method=Analysis().method if analysis.is_bound else analysis.method,
+        slices=resolution.slices,
+        surfaces=resolution.surfaces,
+        cells=Cells(resolution.mesh, resolution.size, tuple(map(case.theta_of, case.soils))),
+        noncircular=analysis.noncircular,
+        entry=search.entry if search else None,
+        exit=search.exit if search else None,
+        min_depth=search.min_depth if search else None,
+        given=drawn_surface(analysis.surface) if analysis.surface else None,
+    )
+
+
+class Ground:
+    """A case's section and its variables, with no mechanics."""
+
+    def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
+        self.case, self.resolution = case, resolve(case)
+        self.section, self.settings = section_of(case), slice_settings(case, self.resolution)
+        self.layout = lay_out(self.section, self.settings)
+        self.variables = Variables(case, self.resolution, self.section, self.settings.cells, basis_of)
+        self.strengths = self.variables.new_strengths()  # of the latest block
+        self.tally = Tally()
+
+
+class Model(Ground, ABC):
+    """A case made ready to compute."""
+
+    defensive_share: float  # of ARBIS's samples
+
+    @cached_property
+    def at_mean(self) -> Critical:
+        return self.critical_in(self.variables.mean, 1)
+
+    @abstractmethod
+    def critical_in(self, strengths: Strengths, count: int) -> Critical:
+        """The least FOS of each of the first realisations, and its surface."""
+
+    @abstractmethod
+    def critical(self, u: Floats) -> Critical:
+        """The same for up to BLOCK rows of u. What may make a failure untrustworthy is added to the tally."""
+
+    def margins(self, u: Floats) -> Floats:
+        """FOS - 1 for up to BLOCK rows of u, or anything quicker that has its sign and is close to it near 0."""
+        return self.critical(u).fos - 1
+
+    @abstractmethod
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
+        """Those of all the failure modes that matter."""
+
+    @abstractmethod
+    def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        """Those of the modes that are critical at the starts."""
+
+    @abstractmethod
+    def nail_loads(self) -> list[tuple[float, str]]:
+        """At mean values, the force in one nail of each row, and what limits it."""
+
+    @abstractmethod
+    def warnings_at_mean(self) -> list[str]:
+        """What may make the FOS at mean values wrong."""
+
+    @property
+    @abstractmethod
+    def effort(self) -> dict[str, Any]:
+        """How fine the analysis is, by name."""

@@ -1,0 +1,79 @@
+"""The design points of a bound's mechanisms.
+
+A solve gives the mechanism that governs at one u, and with it a margin that is cheap to evaluate at any other. That
+margin's design point is the next u to solve at, until it no longer moves.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from slipfield.bounds.mechanism import Mechanism
+from slipfield.bounds.reduction import Bound
+from slipfield.common.arrays import BLOCK, Floats, Ints
+from slipfield.model.on_mesh import OnMesh
+from slipfield.model.variables import Variables
+from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, iterate, merged
+from slipfield.reliability.normals import Stream, normal_block
+
+MOST_STARTS, SPREAD = 24, 1.5  # realisations, this many times as rough as usual, in which other modes may govern
+SOLVES_A_START = 8  # about
+ROUGHLY = 0.25  # the last step in the FOS: the mechanism matters, not the value
+MOST_ROUNDS = 15
+SETTLED = 0.02  # how far a design point may still move, as a share of its distance from the origin
+CHEAP_ITERATIONS = 30
+
+
+class MechanismModes:
+    def __init__(self, variables: Variables, bound: Bound, on_mesh: OnMesh) -> None:
+        self.variables, self.bound, self.on_mesh = variables, bound, on_mesh
+        self.strengths, median = variables.new_strengths(), variables.new_strengths()
+        self.origin = np.zeros((1, variables.dimension), np.float32)
+        variables.realise(self.origin, median)
+        self.median = on_mesh.properties(median, 0)
+        self._found: dict[tuple[int, int], DesignPoints] = {}
+
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
+        count, rounds = min(MOST_STARTS, budget // SOLVES_A_START), min(iterations, MOST_ROUNDS)
+        if (count, rounds) not in self._found:
+            rough = SPREAD * normal_block(0, Stream.EXPLORE, 0, self.variables.dimension)[:count]
+            points = self.design_points_near(np.vstack([self.origin, rough]))
+            for _ in range(rounds):
+                if not len(points) or points.converged[0] or abs(points.beta[0]) >= GREATEST_BETA:
+                    break
+                points = merged([points.take(slice(1, None)), self._step(points.u[:1])], apart=0.1)
+            self._found[count, rounds] = points
+        return self._found[count, rounds]
+
+    def design_points_near(self, starts: Floats) -> DesignPoints:
+        first = self._step(starts[:BLOCK])
+        nearer = merged([first])
+        second = self._step(nearer.u[nearer.beta < GREATEST_BETA])
+        return merged([nearer.take(nearer.beta >= GREATEST_BETA), second])
+
+    def _step(self, starts: Floats) -> DesignPoints:
+        """The design point of the mechanism at each start. It has converged if it is that start."""
+        if not len(starts):
+            return DesignPoints(starts, np.empty(0), np.empty(0, bool))
+        before = self.bound.trials
+        self.variables.realise(starts, self.strengths)
+        givens = [self.on_mesh.properties(self.strengths, lane) for lane in range(len(starts))]
+        parts = [DesignPoints(starts[:0], np.empty(0), np.empty(0, bool))]
+        for start, given in zip(starts, givens, strict=True):
+            found = self.bound.solve(given, 1, ROUGHLY)
+            if found.trial and not math.isnan(found.fos):
+                point = self._of_mechanism(found.trial.mechanism, start)
+                moved = np.linalg.norm(point.u - start, axis=1) / np.maximum(np.abs(point.beta), 1)
+                parts.append(replace(point, converged=(moved < SETTLED) & (abs(found.fos - 1) < 2e-3)))
+        return replace(merged(parts, apart=0), evaluations=self.bound.trials - before)
+
+    def _of_mechanism(self, mechanism: Mechanism, start: Floats) -> DesignPoints:
+        def linearise(u: Floats, _: Ints) -> tuple[Floats, Floats]:
+            self.variables.realise(u, self.strengths)
+            given = self.on_mesh.properties(self.strengths, 0)
+            by = self.on_mesh.derivatives(np.array([mechanism.margin(given, 1)]), [mechanism.gradient(given)])
+            return by.fos, self.variables.pull_back(u, self.strengths, by)
+
+        at_origin = np.array([mechanism.margin(self.median, 1)])
+        return iterate(linearise, start[None].astype(np.float32), at_origin, CHEAP_ITERATIONS)

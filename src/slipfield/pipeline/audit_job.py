@@ -1,0 +1,49 @@
+"""The `audit` job: both bounds on the FOS, at mean values or at a case's design point."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from slipfield.bounds import motion
+from slipfield.bounds.adaptation import Bracket
+from slipfield.model.audit import audit
+from slipfield.model.base import Ground
+from slipfield.pipeline.realisations_job import model_of
+from slipfield.reliability.design_points import GREATEST_BETA
+from slipfield.reliability.form import ITERATIONS
+from slipfield.storage import netcdf
+from slipfield.storage.job import Job
+from slipfield.study.schema import Case
+
+DRAWN = 0.02  # triangles that shear less than this, of what is typical, are not stored
+
+
+def write_audit(job: Job) -> None:
+    if job.frozen["state"] == "mean":
+        ground = Ground(Case.model_validate(job.frozen["case"]))
+        dataset = audit_of(audit(ground, ground.variables.mean))
+    else:
+        dataset = _at_design_point(job)
+    netcdf.write(dataset, job.outputs[0], job.frozen["case"], None)
+
+
+def _at_design_point(job: Job) -> xr.Dataset:
+    """With no bounds if the case has no such point."""
+    model = model_of(job)
+    points = model.design_points(ITERATIONS, model.case.reliability.max_evaluations)
+    if not len(points) or abs(points.beta[0]) >= GREATEST_BETA:
+        return xr.Dataset(dict.fromkeys(("surface_fos", "fos_lower", "fos_upper"), math.nan))
+    fos = model.critical(points.u[:1]).fos[0]
+    return audit_of(audit(model, model.strengths)).assign(surface_fos=fos)
+
+
+def audit_of(found: Bracket) -> xr.Dataset:
+    variables: dict[str, Any] = {"fos_lower": found.lower.fos, "fos_upper": found.upper.fos}
+    if trial := found.upper.trial:
+        rates = motion.shear_rates(found.body, trial)
+        corners = found.body.mesh.corners[rates > DRAWN] + found.body.domain.origin
+        variables["triangles"] = ("triangle", "corner", "xy"), corners
+        variables["shear_rate"] = "triangle", rates[rates > DRAWN].astype(np.float32)
+    return xr.Dataset(variables)

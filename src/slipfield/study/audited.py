@@ -1,0 +1,35 @@
+"""Which cases of a study are audited, and what such an audit depends on."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from slipfield.study.schema import Case
+
+MOST_BY_DEFAULT = 3
+_MECHANICAL = ("slope", "soils", "water", "surcharges", "line_loads", "seismic", "tension_crack", "nails")
+_STATISTICAL = ("cov", "distribution", "correlation", "theta", "name")
+
+
+def at_mean_values(case: Case) -> dict[str, Any]:
+    """The data of a case with nothing uncertain, which cases that differ only in their statistics share."""
+
+    def certain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: certain(item) for key, item in value.items() if key not in _STATISTICAL}
+        return list(map(certain, value)) if isinstance(value, list) and value and isinstance(value[0], dict) else value
+
+    data = case.model_copy(update={"nails": case.active_nails, "field": None}).as_data()
+    analysis = {key: value for key, value in data["analysis"].items() if key == "elements"}
+    return {key: certain(data[key]) for key in _MECHANICAL if key in data} | {"analysis": analysis}
+
+
+def audited(cases: Sequence[Case]) -> set[int]:
+    """The indices of those that ask for it; and of those that do not say, the first, middle and last slope."""
+    slopes: dict[str, int] = {}
+    for i, case in enumerate(cases):
+        if case.analysis.audit is None and not case.analysis.is_bound:
+            slopes.setdefault(json.dumps(at_mean_values(case)), i)
+    firsts = list(slopes.values())
+    spanning = {firsts[(len(firsts) - 1) * i // (MOST_BY_DEFAULT - 1)] for i in range(MOST_BY_DEFAULT) if firsts}
+    return spanning | {i for i, case in enumerate(cases) if case.analysis.audit}
