@@ -18,7 +18,7 @@ from slipfield.bounds.program import Trial
 from slipfield.bounds.reduction import GREATEST_K, Bound, Solution
 from slipfield.common.arrays import Floats, Ints
 
-CLOSE_ENOUGH = 0.015  # the gap, as a share of the FOS, at which refining stops
+CLOSE_ENOUGH = 0.02  # the gap, as a share of the FOS, at which refining stops
 GROWTH = 0.33  # the most triangles that one round splits, as a share of all
 OF_THE_GAP = 0.75  # what those hold of it
 ROUGHLY = 0.1  # the last step in the FOS, on a mesh that is about to change
@@ -43,6 +43,9 @@ def bracket(domain: Domain, scenario: Scenario, elements: int, others: Sequence[
     most = FOR_THE_FIRST * elements if others else elements
     while refiner.refine(scenario, fos, most, GROWTH, CLOSE_ENOUGH):
         pass
+    if not others and refiner.rounds:
+        # Flipping edges can undo what a round had gained.
+        _, refiner.body, fos = min(refiner.rounds, key=lambda past: past[0])
     for other in cycle(others):
         if not refiner.refine(other, fos.copy(), elements, OTHERS_GROWTH, 0):
             break
@@ -60,12 +63,18 @@ class _Refiner:
             wide = np.isin(mesh.triangles, list(self.hubs)) & (mesh.angles > WIDEST_CORNER)
             mesh = mesh.split(np.roll(mesh.side_edges, -1, axis=1)[wide], self.hubs)
         self.body = Body(domain, mesh)
+        self.rounds: list[tuple[float, Body, list[float]]] = []  # the ratio of the bounds, their mesh and their values
 
     def refine(self, scenario: Scenario, fos: list[float], most: float, growth: float, close_enough: float) -> bool:
         """One round, if there is room and reason for it. `fos` holds each bound's latest value."""
         lower = self._mended_lower(scenario, fos, most)
+        if fos[0] <= 1 / GREATEST_K:
+            most /= 4  # some soil cannot stand at all, and the upper bound would chase it for ever
         upper, room = self._solve(scenario, fos, upper=True), (most - len(self.body.mesh)) / 2
-        if not lower or not upper or room < 0.03 * most or fos[1] <= fos[0] * (1 + close_enough):
+        if not lower or not upper:
+            return False
+        self.rounds.append((fos[1] / fos[0], self.body, fos.copy()))
+        if room < 0.03 * most or fos[1] <= fos[0] * (1 + close_enough):
             return False
         gap = _shares(upper.flow, upper.mechanism.corner_mix @ lower.reserve) + _shares(lower.flow, upper.reserve)
         self._split(gap, _holding(gap, OF_THE_GAP)[: math.ceil(min(growth * len(gap), room))])

@@ -42,6 +42,8 @@ def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False)
                 "outcome": Outcome.of_fos(model.at_mean.fos[0]).label,
                 "method": case.analysis.method,
                 "surface": {name: values[0].tolist() for name, values in surface.items()},
+                "lambda": model.thrusts.lam if model.thrusts else math.nan,
+                "thrust_line": describe.thrust_line(model).tolist(),
                 "nails": describe.nail_table(model),
                 "unsolved_surfaces": model.search.unsolved_at_mean if isinstance(model, SlopeModel) else 0,
                 "warnings": case_warnings(model),
@@ -101,6 +103,8 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
                 else "polyline"
             )
             print(f"  {shape}, from {low} to {high}; depth {surface['depth']:.2f} m, area {surface['area']:.1f} m2")
+            if not math.isnan(answer["lambda"]):
+                print(f"  lambda {answer['lambda']:.3f}")
             for nail in answer["nails"]:
                 force = "" if math.isnan(nail["force"]) else f"{nail['force']:6.1f} kN, "
                 print(f"  nail at {nail['head'][1]:6.2f} m: {force}{nail['limit']}")

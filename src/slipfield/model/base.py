@@ -13,6 +13,7 @@ from slipfield.reliability.design_points import DesignPoints
 from slipfield.slices.layout import Strengths, lay_out
 from slipfield.slices.search import Critical
 from slipfield.slices.settings import Cells, Settings
+from slipfield.slices.thrust import Thrusts
 from slipfield.study.as_section import drawn_surface, section_of
 from slipfield.study.resolution import Resolution, resolve
 from slipfield.study.schema import Analysis, Case
@@ -50,6 +51,11 @@ class Model(Ground, ABC):
     """A case made ready to compute."""
 
     defensive_share: float  # of ARBIS's samples
+
+    @cached_property
+    def thrusts(self) -> Thrusts | None:
+        """The forces between slices at mean values, if the method has any."""
+        return None
 
     @cached_property
     def at_mean(self) -> Critical:

@@ -6,7 +6,7 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.model.base import Model
-from slipfield.section import nails
+from slipfield.section import geometry, nails
 from slipfield.slices.inspection import nail_crossings
 from slipfield.slices.layout import Strengths, to_survey
 from slipfield.slices.shape import measures
@@ -42,6 +42,18 @@ def nail_table(model: Model) -> list[dict[str, Any]]:
         {"head": head.tolist(), "tip": tip.tolist(), "force": force, "limit": limit}
         for head, tip, (force, limit) in zip(given.heads, given.tips, model.nail_loads(), strict=True)
     ]
+
+
+def thrust_line(model: Model) -> Floats:
+    """(sides, 2). NaN where the slices do not press on each other, or the line strays far from the slope."""
+    if not model.thrusts:
+        return np.empty((0, 2))
+    line, forces = to_survey(model.section, model.thrusts.line), model.thrusts.forces
+    near = np.abs(line[:, 1] - geometry.level(model.section.ground, line[:, 0])) < 2 * np.ptp(
+        model.section.ground[:, 1]
+    )
+    line[~(near & (forces > 0.01 * np.abs(forces).max(initial=0))), 1] = np.nan
+    return line
 
 
 def cell_centres(model: Model) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """Where fields meet the methods of slices."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,10 @@ from slipfield.model.governing_mass import of_governing_mass
 from slipfield.reliability.design_points import DesignPoints
 from slipfield.slices.layout import Strengths
 from slipfield.slices.search import Critical, Search
+from slipfield.slices.thrust import Thrusts, thrusts_on
 from slipfield.study.schema import Case
+
+MUCH_LOWER = 0.95
 
 
 class SlopeModel(Model):
@@ -48,7 +52,26 @@ class SlopeModel(Model):
 
     def warnings_at_mean(self) -> list[str]:
         found = cautions.of_critical_surface(self.at_mean, self.search, self.layout, self.variables.mean)
-        return found + of_governing_mass(self)
+        found += of_governing_mass(self)
+        if self.thrusts and self.thrusts.fault:
+            found.append(f"the FOS may be far too low, as no soil could follow the solution: {self.thrusts.fault}")
+        if self._wedge_fos < MUCH_LOWER * (fos := self.at_mean.fos[0]):
+            found.append(
+                f"a wedge has a FOS of {self._wedge_fos:.3f} by spencer, against {fos:.3f} on circles, "
+                "so Pf is too low; use spencer with a noncircular search"
+            )
+        return found
+
+    @cached_property
+    def thrusts(self) -> Thrusts | None:
+        return thrusts_on(self.layout, self.at_mean.surfaces, self.variables.mean)
+
+    @cached_property
+    def _wedge_fos(self) -> float:
+        """Nails favour wedges, which a search of circles cannot see."""
+        if not self.section.nails or self.settings.noncircular or self.settings.given:
+            return math.inf
+        return self.search.least_wedge_fos(self.layout, self.variables.mean)
 
     @property
     def effort(self) -> dict[str, Any]:

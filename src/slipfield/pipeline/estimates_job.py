@@ -157,6 +157,8 @@ def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> d
         found |= {"cohesion": (("map", "y", "x"), cohesion), "friction_angle": (("map", "y", "x"), friction)}
     found |= surface_variables(describe.surface_table(model, joined([c.surfaces for c in critical.values()])))
     found |= {"surface": list(critical), "surface_fos": ("surface", [c.fos[0] for c in critical.values()])}
+    if model.thrusts:
+        found |= {"lambda": model.thrusts.lam, "thrust_line": (("side", "xy"), describe.thrust_line(model))}
     if nails := describe.nail_table(model):
         found |= {f"nail_{name}": (("nail", "xy"), [row[name] for row in nails]) for name in ("head", "tip")}
         found |= {f"nail_{name}": ("nail", [row[name] for row in nails]) for name in ("force", "limit")}

@@ -28,7 +28,7 @@ PREFERENCE = ("arbis", "mcs", "subset", "form", "deterministic")
 # Few enough to hold for thousands of cases. Maps, clouds and histories stay on disk.
 _HELD = [
     *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
-    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share"),
+    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda"),
 ]
 _AUDITED = "surface_fos", "fos_lower", "fos_upper"
 _AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}

@@ -110,6 +110,9 @@ def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str) -
         draw_surface(
             axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=f"{label}, FOS {fos:.3f}"
         )
+    if name == "mean" and "thrust_line" in dataset and np.isfinite(line := dataset["thrust_line"].values).all(1).any():
+        label = f"its line of thrust, \u03bb {dataset['lambda'].item():.2f}"
+        axes.plot(*line.T, color="black", linestyle=":", linewidth=1.1, label=label)
 
 
 def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) -> None:

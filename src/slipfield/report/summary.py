@@ -121,6 +121,7 @@ def _surfaces(case: CaseResult) -> list[Row]:
         | dict(zip(("exit_x", "exit_y", "entry_x", "entry_y"), values["points"][i, [0, -1]].ravel(), strict=True))
         | dict(zip(("centre_x", "centre_y"), values["centre"][i], strict=True))
         | {name: values[name][i] for name in SURFACE_SIZES}
+        | {"lambda": float(values.get("lambda", math.nan)) if at == "mean" else math.nan}
         for i, at in enumerate(values["surface"])
     ]
 

@@ -29,8 +29,9 @@ SLICE = np.dtype(
             "bond",  # cohesive force for each kPa of its row's cohesion
             *("cohesion", "tan_phi"),  # force and friction in the realisation at hand
             *("nail_along", "nail_across", "nail_moment"),
-            *("lever", "normal", "tilt", "driving", "couple", "shape"),  # the method's own terms
-            *("thrust", "by_cohesion", "by_tan_phi"),  # results: interslice force, and derivatives of 1 / FOS
+            *("lever", "normal", "tilt", "driving", "couple", "shape", "side_strength"),  # the method's own terms
+            *("thrust", "moment_so_far"),  # results: the force on the right side, and the moment that it must hold
+            *("by_cohesion", "by_tan_phi"),  # derivatives of 1 / FOS
         )
     ]
     + [("row", "i8")]

@@ -14,6 +14,7 @@ from slipfield.slices.cutting import Workspace, admissible
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import prepare, solve_slices, take_scalars
 from slipfield.slices.outcome import Outcome, outcome_of
+from slipfield.slices.thrust import implausibility
 
 VERTICES = 13
 STEEPEST_EXIT = math.tan(math.radians(45))
@@ -96,13 +97,15 @@ def _repaired(points: Floats) -> bool:
 
 @inlined
 def _k_of(layout: Layout, shape: Floats, strengths: Strengths, lane: int, work: Workspace, to_beat: float) -> float:
-    """A shape that is not allowed, or has no solution, gets the k that never wins."""
+    """A shape that is not allowed, or has no solution that soil could follow, gets the k that never wins."""
     points = shape[:VERTICES]
     if not (_repaired(points) and admissible(layout, points)):
         return 0.0
     n, crossings = prepare(layout, points, work)
-    k = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, to_beat).k
-    return 0.0 if outcome_of(k) == Outcome.NO_SOLUTION else k
+    found = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, to_beat)
+    if outcome_of(found.k) == Outcome.NO_SOLUTION or (found.k > to_beat and implausibility(layout, work.slices, found)):
+        return 0.0
+    return found.k
 
 
 @kernel

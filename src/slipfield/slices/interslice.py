@@ -84,7 +84,7 @@ def balance(action: int, slices: Records, n: int, k: float, lam: float) -> Balan
         moment += s.couple + x * lam * shear - y * step
         moment_k += x * lam * (right * new_k - left * thrust_k) - y * (new_k - thrust_k)
         moment_lam += x * (shear + lam * (right * new_lam - left * thrust_lam)) - y * (new_lam - thrust_lam)
-        s.thrust = new
+        s.thrust, s.moment_so_far = new, moment
         thrust, thrust_k, thrust_lam, left = new, new_k, new_lam, right
     return Balance(margin > 0 and thrust_k > 0, thrust, thrust_k, thrust_lam, moment, moment_k, moment_lam)
 

@@ -14,6 +14,7 @@ from slipfield.slices.methods import admissible_ones, to_fos
 from slipfield.slices.scan import Family
 from slipfield.slices.settings import USUAL_SURFACES
 from slipfield.slices.surfaces import Surfaces, joined, polylines
+from slipfield.slices.thrust import plausible_fos
 from slipfield.slices.wedges import trial_wedges
 
 # At the default effort. A move costs about two trial surfaces.
@@ -43,6 +44,7 @@ class PolylineSearch:
         wedges = trial_wedges(layout, sides, 22 * self.effort ** (1 / 4))
         wedges = wedges.take(admissible_ones(layout, wedges))
         wedge_fos = rate(wedges)
+        wedge_fos[np.isnan(plausible_fos(layout, wedges, scenarios)) & np.isfinite(wedge_fos[:, 0])] = np.nan
         kept = best_first(wedge_fos)[: math.ceil(WEDGES * self.effort)]
         kept = kept[np.isfinite(wedge_fos[kept]).any(axis=1)]
         seeds = self._seeds([(wedges, wedge_fos), (circles, rate(circles))], scenarios)

@@ -12,14 +12,17 @@ from slipfield.section.drawn import DrawnSurface
 from slipfield.section.section import Section
 from slipfield.slices.circles import trial_circles
 from slipfield.slices.ends import Side, loaded, rising, sides, station_of
-from slipfield.slices.layout import Layout, Strengths, to_layout
-from slipfield.slices.methods import fos_table
+from slipfield.slices.layout import SPENCER, Layout, Strengths, to_layout
+from slipfield.slices.methods import admissible_ones, fos_table
 from slipfield.slices.noncircular import PolylineSearch
 from slipfield.slices.scan import Family
 from slipfield.slices.settings import Settings
 from slipfield.slices.surfaces import Surfaces, joined
+from slipfield.slices.thrust import plausible_fos
+from slipfield.slices.wedges import trial_wedges
 
 WEAKENED_TO = 0.6
+COARSE_SLICES, COARSE_WEDGES = 20, 16
 # Circles that fail level ground under a surcharge: their number as a share of the search's, and how many times
 # the slope's own FOS one may have, even when weakened, and still be kept.
 BEARING_SHARE, BEARING_REACH = 0.1, 2.0
@@ -91,6 +94,13 @@ class Search:
         wins = (lower < fos) | (np.isnan(fos) & np.isfinite(lower))
         pool = joined([circles, polylines]).take(np.arange(count) + count * wins)
         return Critical(np.where(wins, lower, fos), pool, np.arange(count), unsolved, unsolved_fos)
+
+    def least_wedge_fos(self, layout: Layout, strengths: Strengths) -> float:
+        """By Spencer's method, of a coarse family of planes and wedges in the first realisation."""
+        layout = layout._replace(method=SPENCER, slices=COARSE_SLICES)
+        wedges = trial_wedges(layout, self.sides, COARSE_WEDGES)
+        fos = plausible_fos(layout, wedges.take(admissible_ones(layout, wedges)), strengths)
+        return float(np.fmin.reduce(fos, initial=np.inf))
 
     def at_range_end(self, surfaces: Surfaces) -> Flags:
         """Whether each surface ends where the ground line or a search range does, and so may be cut short."""

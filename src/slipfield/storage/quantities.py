@@ -19,6 +19,8 @@ QUANTITIES = {
     "from_plane": ("1", "greatest distance from the chord, over its length"),
     "from_circle": ("1", "greatest distance from the nearest circle, over the chord's length"),
     "surface_fos": ("1", "factor of safety of the surface"),
+    "lambda": ("1", "ratio of interslice shear to thrust, on the critical surface at mean values"),
+    "thrust_line": ("m", "x and y at which the slices of that surface press on each other"),
     "cloud_points": ("m", "critical surfaces of the first realisations"),
     "cloud_fos": ("1", "critical factor of safety of the first realisations"),
     # estimates

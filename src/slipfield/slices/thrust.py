@@ -1,0 +1,139 @@
+"""The interslice forces of a solved surface, and whether soil could carry them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import Floats, Records
+from slipfield.kernel.jit import compiled, inlined, kernel
+from slipfield.slices import interslice
+from slipfield.slices.cutting import Workspace, height, strip_at, workspace
+from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.methods import Solution, solve_surface, take_scalars, to_fos
+from slipfield.slices.surfaces import Surfaces
+
+LEAST_LAM, MOST_OUTSIDE, MOST_UNPAID = -0.02, 0.5, 0.7
+FAULTS = (
+    "",
+    "its interslice shear acts with the motion, not against it",
+    "its thrust lies far outside the mass",
+    "its knees need shearing that the method does not pay for",
+)
+TURNS = np.linspace(0, 0.95, 20)  # how much slower the top of the surface moves than its foot
+
+
+class Thrusts(NamedTuple):
+    lam: float
+    line: Floats  # (sides, 2): where the force acts on each side between slices, in the layout's coordinates
+    forces: Floats  # (sides,): its horizontal part, compression positive
+    fault: str  # why no soil could follow them; empty if it could
+
+
+def _side(slices: Records, i: int, lam: float) -> tuple[float, float, float]:
+    """Its x, the height of its foot, and the moment of its thrust about that foot."""
+    s = slices[i]
+    x, y = s.x + s.length * s.cos / 2, s.y + s.length * s.sin / 2
+    return x, y, s.thrust * ((x - slices[0].x) * lam * s["shape"] - (y - slices[0].y)) - s.moment_so_far
+
+
+_right_side = inlined(_side)
+
+
+@inlined
+def _outside_the_mass(layout: Layout, slices: Records, n: int, lam: float) -> float:
+    """How far the thrust lies above the ground or below the base, in slice heights, weighted by its size.
+
+    A steep wedge hangs in tension, and has no line of thrust to judge.
+    """
+    beyond = within = 0.0
+    for i in range(n - 1):
+        (x, y, moment), thrust = _right_side(slices, i, lam), slices[i].thrust
+        most = thrust * (height(layout.edges, layout.lines, strip_at(layout.edges, x), 0, x) - y)
+        beyond += slices[i].length * max(-moment, moment - most, 0.0) * (thrust > 0)
+        within += slices[i].length * most
+    return beyond / within if within > 0 else 0.0
+
+
+@inlined
+def _side_strength(layout: Layout, s: Records, k: float) -> float:
+    """The shear that the soil on a slice's right side could mobilise, at its mean strengths."""
+    x, foot = s.x + s.length * s.cos / 2, s.y + s.length * s.sin / 2
+    strip, floor, cohesion, friction = strip_at(layout.edges, s.x), foot, 0.0, 0.0
+    for j in range(len(layout.soils) - 1, -1, -1):
+        soil, top = layout.soils[j], max(height(layout.edges, layout.lines, strip, j, x), floor)
+        cohesion += soil.cohesion * (soil.share_at_top + soil.growth * (top - floor) / 2) * (top - floor)
+        friction, floor = friction + soil.tan_phi * (top - floor), top
+    pressing = max(s.thrust - s.pore / s.length * (floor - foot) / 2 + s.still_water, 0.0)
+    return k * (cohesion + (pressing * friction / (floor - foot) if floor > foot else 0.0))
+
+
+@compiled
+def _unpaid_shearing(layout: Layout, slices: Records, n: int, k: float, lam: float) -> float:
+    """The work of shearing between slices that the solution leaves out, over the work along the base.
+
+    The mass turns as a whole as far as that helps, so a circle or a plane needs none.
+    """
+    rise, least = slices[n - 1].y - slices[0].y, np.inf
+    for i in range(n - 1):
+        slices[i].side_strength = _side_strength(layout, slices[i], k)
+    for turn in TURNS:
+        # Towards the exit each slice moves at 1 - spin x (its height above the first), and sinks to follow its base.
+        spin, unpaid, base, sinking = turn / max(rise, 1e-9), 0.0, 0.0, 0.0
+        for i in range(n):
+            s = slices[i]
+            speed = 1 - spin * (s.y - slices[0].y)
+            base += k * (s.cohesion + max(s.normal, 0.0) * s.tan_phi + abs(s.nail_along)) * speed / s.cos
+            if i:
+                left = slices[i - 1]
+                slip = speed * s.sin / s.cos - sinking - spin * (s.x - left.x)
+                unpaid += left.side_strength * abs(slip) - lam * left.shape * left.thrust * slip
+            sinking = speed * s.sin / s.cos
+        least = min(least, unpaid / base) if base > 0 else least
+    return least
+
+
+@compiled
+def implausibility(layout: Layout, slices: Records, found: Solution) -> int:
+    """Why no soil could follow a polyline's solution, as an index of FAULTS; 0 if it could."""
+    if not (found.lam == found.lam and 0 < found.k < np.inf):
+        return 0
+    if found.lam < LEAST_LAM:
+        return 1
+    interslice.balance(layout.action, slices, found.slices, found.k, found.lam)
+    if _outside_the_mass(layout, slices, found.slices, found.lam) > MOST_OUTSIDE:
+        return 2
+    return 3 * (_unpaid_shearing(layout, slices, found.slices, found.k, found.lam) > MOST_UNPAID)
+
+
+@kernel
+def _judge(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Workspace, out: Floats) -> None:
+    """For each surface its k, lam, number of slices and fault. The last one's slices stay in the workspace."""
+    take_scalars(strengths, 0, work)
+    for i in range(len(out)):
+        x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
+        found = solve_surface(layout, surfaces.points[i], x, y, strengths, 0, work)
+        if found.lam == found.lam:
+            interslice.balance(layout.action, work.slices, found.slices, found.k, found.lam)
+        out[i, 0], out[i, 1], out[i, 2] = found.k, found.lam, found.slices
+        out[i, 3] = 0 if x == x else implausibility(layout, work.slices, found)
+
+
+def plausible_fos(layout: Layout, surfaces: Surfaces, strengths: Strengths) -> Floats:
+    """Each surface's FOS in the first realisation; NaN where no soil could follow its solution."""
+    out = np.empty((surfaces.size, 4))
+    _judge(layout, surfaces, strengths, workspace(layout, surfaces.points.shape[1]), out)
+    return np.where(out[:, 3] == 0, to_fos(out[:, 0]), np.nan)
+
+
+def thrusts_on(layout: Layout, surface: Surfaces, strengths: Strengths) -> Thrusts | None:
+    """Of one surface in the first realisation, if its method solves for them."""
+    work, out = workspace(layout, surface.points.shape[1]), np.empty((1, 4))
+    _judge(layout, surface, strengths, work, out)
+    k, lam, count, fault = out[0]
+    if np.isnan(lam) or not 0 < k < np.inf:
+        return None
+    slices = work.slices.view(np.recarray)
+    x, y, moments = np.transpose([_side(slices, i, lam) for i in range(int(count) - 1)]).reshape(3, -1)
+    forces = slices.thrust[: len(x)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return Thrusts(float(lam), np.column_stack([x, y + moments / forces]), forces, FAULTS[int(fault)])
