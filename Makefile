@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
-.PHONY: run paper test test-slurm test-lowest lint bench statistics endurance verification
+.PHONY: run paper test test-slurm test-lowest lint bench statistics roam bounds endurance verification
 
 run: .venv/base  ## the default study
 	$(BIN)/snakemake --cores $(CORES) --logger slipfield
@@ -35,6 +35,12 @@ bench: .venv/bench  ## speed, as ratios to peers
 
 statistics: .venv/bench  ## the long runs behind docs/accuracy.md
 	$(BIN)/python -m benchmarks.statistics
+
+roam: .venv/test  ## the identities on 2,000 generated sections
+	$(BIN)/python -m benchmarks.roaming
+
+bounds: .venv/test  ## limit analysis on generated sections, and Cho's Pf between its bounds
+	$(BIN)/python -m benchmarks.bounds
 
 endurance: .venv/test  ## killed runs, large runs and oversized input
 	$(BIN)/python -m benchmarks.endurance

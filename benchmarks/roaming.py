@@ -11,7 +11,7 @@ from functools import partial
 from slipfield.report.tables import markdown
 from tests.generated.roaming import roam, unexplained
 
-SEARCHED_PAIRS = 3
+SEARCHED_PAIRS = 2
 
 
 def by_identity(checks):

@@ -47,6 +47,8 @@ def cause_among(warnings, identity, data):
         "water in the crack pushes": searched,
         "is a sliver": searched,
         "trial surfaces had no solution": searched and rigorous,
+        "barely fix the interslice forces": rigorous,
+        "no soil could follow": rigorous,
         "methods disagree widely": searched and rigorous,
     }
     return next((cause for cause, counts in applies.items() if counts and any(cause in w for w in warnings)), None)

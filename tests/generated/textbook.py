@@ -1,6 +1,7 @@
 """The compiled scan beside the plain reference, in random fields."""
 
 import math
+import warnings
 
 import numpy as np
 
@@ -56,4 +57,7 @@ def _textbook(data, model, surface, fos):
         return reference.simplified(data, slices, centre, method)
     if np.isfinite(centre[0]) and not any(s.tan_phi for s in slices):
         return reference.simplified(data, slices, centre, "bishop")
+    with warnings.catch_warnings(action="ignore"):
+        if abs((root := reference.rigorous(data, slices, method, fos * 1.02)) / fos - 1) < 1e-3:
+            return root  # which saves sweeping over all the angles
     return min(reference.solutions(data, slices, method, fos), key=lambda other: abs(other - fos), default=math.nan)

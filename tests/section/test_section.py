@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from slipfield.section import geometry
 from slipfield.study.as_section import section_of
 from slipfield.study.load import build_case
 
@@ -27,3 +28,12 @@ def test_strips_end_where_lines_bend_or_cross():
     assert strips.edges == pytest.approx([-10, 0, 10, 20])
     assert strips.tops[:, 1] == pytest.approx(np.array([[0, 0], [3, 3], [3, 3]]))
     assert strips.water == pytest.approx(np.array([[1, 2], [2, 3], [3, 4]]))
+
+
+@pytest.mark.parametrize("corner", range(1, 5))
+@pytest.mark.parametrize("rise", [-1e-3, 1e-3])
+def test_nails_stay_on_the_steeper_face_of_an_embankment_that_is_not_quite_level(corner, rise):
+    ground = np.array([[-40, 0], [0, 0], [12, 6], [20, 6], [38, 0], [57, 0]], float)
+    ground[corner, 1] += rise
+    inward, heads = geometry.face_points(ground, [3])
+    assert (inward, heads[0]) == (1, pytest.approx(6, abs=0.01))

@@ -90,6 +90,12 @@ def sides(surface, lines, table, more):
     return with_crossings(with_crossings(x[(x >= surface[0][0]) & (x <= surface[-1][0])], between_lines), to_surface)
 
 
+def mean_strength(soil, stress):
+    given = soil["cohesion"], soil["friction_angle"]
+    cohesion, friction = (value["mean"] if isinstance(value, dict) else value for value in given)
+    return cohesion + stress * math.tan(math.radians(friction))
+
+
 def cut(data, surface, strength_at, more_sides=(), end=None):
     """Up to `end`, the x of the crack. `strength_at(soil, x, y, depth)` gives cohesion and friction angle."""
     ground, soils, surcharges = data["slope"]["ground"], data["soils"], data.get("surcharges", [])
@@ -119,7 +125,9 @@ def cut(data, surface, strength_at, more_sides=(), end=None):
         if slices:
             heads = np.maximum(pond - np.array([base[0], min(last_top, tops[0, 0])]), 0)
             slices[-1].still_water = still * (heads[0] ** 2 - heads[1] ** 2) / 2
-        soil, last_top = max(int((tops.mean(axis=1) > y).sum()) - 1, 0), tops[0, 1]
+        beside = {max(int((tops.mean(axis=1) > y + shift).sum()) - 1, 0) for shift in (-1e-5, 1e-5)}
+        stress, last_top = weight * (right - left) / length**2, tops[0, 1]
+        soil = min(beside, key=lambda i: mean_strength(soils[i], stress))  # on a boundary, the weaker
         cohesion, friction = strength_at(soil, x, y, tops[soil].mean() - y)
         angle, by_ru = math.atan2(base[1] - base[0], right - left), soils[soil].get("ru", 0) * weight
         pore = water_on((right, base[1]), (left, base[0]), water[::-1]) + force(-by_ru * math.tan(angle), by_ru, x, y)
@@ -223,7 +231,8 @@ def left_over(data, slices, nails, method, fos, lam):
                 true = force(*pull * np.array([math.cos(dip), -math.sin(dip)]), *head - (s.x, s.y))[2]
                 moment += force(*tangent * along - normal * up, s.x, s.y)[2]
                 moment += true / (1 if data["nails"]["action"] == "active" else fos)
-        normal, thrust = np.linalg.solve(np.column_stack([by_normal, [-1, -ratio]]), -known)
+        normal = (ratio * known[0] - known[1]) / (by_normal[1] - ratio * by_normal[0])
+        thrust = known[0] + normal * by_normal[0]
         shear = ratio * (thrust - s.still_water)
         moment += force(*fixed + normal * by_normal, s.x, s.y)[2] + s.load[2] + s.pore_moment
     return thrust, (moment + thrust * slices[0].y - shear * slices[0].x) / width

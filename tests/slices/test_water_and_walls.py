@@ -131,3 +131,8 @@ def test_a_heavy_load_far_from_the_slope_has_felleniuss_bearing_capacity(tilt):
     data = changed(WALL, {"slope.ground": [[0, 0], [10, 0], [14, 2], [60, 2 + tilt]]})
     load = [{"from": 40, "to": 44, "pressure": 120}]
     assert fos_of(data, {"surcharges": load}) == pytest.approx(5.52 * 24 / 120, rel=0.005)
+
+
+def test_a_given_surface_that_runs_along_the_ground_is_warned_of():
+    surface = {"points": [[4, 0], [10, -0.005], [16, 5]]}
+    assert "grazes the ground" in warnings_of(WALL, {"analysis": {"method": "janbu", "surface": surface}})

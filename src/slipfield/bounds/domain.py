@@ -17,6 +17,7 @@ NEAR = 100 * GRID
 LINE_LOAD_WIDTH = 0.1  # of the height; a load of no width would fail any soil
 LEAST_PLATE = 0.015  # of the height, each way from a nail's head
 CRACKED_GRADIENT, WALL_GRADIENT = 0.4, 1.0  # cracks open in ground flatter than the first, away from the second
+CRACK_SPACING, CRACK_REACH = 0.1, 1.5  # of the height: between the mesh's verticals, and from a slope to the last
 FIRST_SIZE, GRADING = 0.45, 0.6  # of edges: at the slope in heights, and their growth with distance from it
 
 
@@ -100,13 +101,18 @@ class Domain:
         shape = shapely.Polygon([*self.ground, (self.width, 0), (0, 0)])
         return shapely.make_valid(shape, method="structure", keep_collapsed=False)  # the base may touch the ground
 
+    @cached_property
+    def _slopes(self) -> list[Floats]:
+        """The pieces of ground that are steeper than 1 in 10, or else the steepest."""
+        run, rise = np.abs(np.diff(self.ground, axis=0)).T
+        angles = np.arctan2(rise, run)
+        return [piece for piece, angle in zip(self._pieces, angles, strict=True) if angle >= min(0.1, angles.max())]
+
     def first_mesh(self) -> Mesh:
-        mesh, slopes = self.coarsest_mesh, [piece for piece in self._pieces if piece[0, 1] != piece[1, 1]]
-        steepest = max(slopes, key=lambda piece: abs(piece[1, 1] - piece[0, 1]) / np.hypot(*(piece[1] - piece[0])))
-        slopes = [p for p in slopes if abs(p[1, 1] - p[0, 1]) > 0.1 * (p[1, 0] - p[0, 0])] or [steepest]
+        mesh = self.coarsest_mesh
         while True:
             middles = mesh.points[mesh.edges].mean(axis=1)
-            away = np.min([geometry.distance_to(piece, middles) for piece in slopes], axis=0)
+            away = np.min([geometry.distance_to(piece, middles) for piece in self._slopes], axis=0)
             too_long = mesh.lengths > FIRST_SIZE * self.height + GRADING * away
             longest = np.take_along_axis(mesh.side_edges, mesh.lengths[mesh.side_edges].argmax(axis=1)[:, None], 1)
             chosen = longest[too_long[mesh.side_edges].any(axis=1)]
@@ -121,6 +127,12 @@ class Domain:
         lines = [np.column_stack([x, top.ravel()]) for top in tops.swapaxes(0, 1)[1:]]
         if water is not None:
             lines.append(np.column_stack([x, np.minimum(water, tops[:, 0]).ravel()]))
+        for left, _, right, _ in shapely.bounds(shapely.get_parts(self.cracked)) if self.cracked else ():
+            # A crack opens freely only between vertical edges.
+            x = np.arange(left, right, max(section.crack_depth / 2, CRACK_SPACING * self.height))
+            x = x[np.abs(x[:, None] - np.concatenate(self._slopes)[:, 0]).min(axis=1) < CRACK_REACH * self.height]
+            tops = np.column_stack([x, geometry.level(self.ground, x)])[x > left]
+            lines += [np.array([top, top - [0, section.crack_depth]]) for top in tops]
         if section.nails:
             # Joining the tips to each other and to the base makes each nail a border between regions.
             tips = section.nails.tips[np.argsort(section.nails.heads[:, 1], kind="stable")]

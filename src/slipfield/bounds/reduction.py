@@ -45,16 +45,18 @@ class Bound:
             if fails >= GREATEST_K or stands <= LEAST_K:
                 return Solution(0.0 if fails >= GREATEST_K else math.inf, trial)
             step = abs(math.log(trial.next_k / k))
-            k = trial.next_k if fails <= trial.next_k <= stands else math.sqrt(fails * stands)
-            if step < (0.99 * math.log(REACH) if linear else last_step) or stands < fails * (1 + AIM_PAST):
-                return Solution(1 / k, trial)
+            if step < max(last_step, 0.99 * math.log(REACH) * linear) or stands < fails * (1 + AIM_PAST):
+                return Solution(1 / min(max(trial.next_k, fails), stands), trial)
+            k = trial.next_k
+            if fails and stands < math.inf and not 0.02 < math.log(k / fails) / math.log(stands / fails) < 0.98:
+                k = math.sqrt(fails * stands)  # or two mechanisms could send it to and fro
             k = min(max(k, LEAST_K), GREATEST_K)
         return Solution(math.nan, trial)
 
     def prove(self, given: Properties, start: float) -> Solution:
         """A FOS at which stresses were found that hold, for the lower bound, or a mechanism that fails."""
         found, past = Solution(start, None), AIM_PAST
-        for _ in range(MOST_TRIALS):
+        for attempt in range(MOST_TRIALS):
             if not 0 < found.fos < math.inf:
                 return found
             k = (1 - past if self.upper else 1 + past) / found.fos
@@ -63,7 +65,7 @@ class Bound:
             except SolverFailure:
                 found = self.solve(given, found.fos, 0.01)
             else:
-                if (trial.shortfall > 0) == self.upper and abs(trial.next_k / k - 1) < 3 * past:
+                if (trial.shortfall > 0) == self.upper and (attempt or abs(trial.next_k / k - 1) < 3 * past):
                     return Solution(1 / k, trial)
                 near = abs(trial.next_k / k - 1) < 0.02
                 found = Solution(1 / trial.next_k, trial) if near else self.solve(given, 1 / trial.next_k, 0.01)

@@ -18,6 +18,7 @@ from slipfield.slices.thrust import Thrusts, thrusts_on
 from slipfield.study.schema import Case
 
 MUCH_LOWER = 0.95
+STEEP_LAM = 2.5  # interslice forces at 68 degrees
 
 
 class SlopeModel(Model):
@@ -55,6 +56,11 @@ class SlopeModel(Model):
         found += of_governing_mass(self)
         if self.thrusts and self.thrusts.fault:
             found.append(f"the FOS may be far too low, as no soil could follow the solution: {self.thrusts.fault}")
+        if self.thrusts and (self.thrusts.lam > STEEP_LAM or not self.thrusts.exact):
+            found.append(
+                f"the equations barely fix the interslice forces on this surface (lambda {self.thrusts.lam:.2f}), "
+                "which leaves the FOS uncertain by a few percent"
+            )
         if self._wedge_fos < MUCH_LOWER * (fos := self.at_mean.fos[0]):
             found.append(
                 f"a wedge has a FOS of {self._wedge_fos:.3f} by spencer, against {fos:.3f} on circles, "

@@ -14,11 +14,11 @@ DRAWING_ERROR = 0.002  # of the ground's height: lines that pass closer than thi
 def level(line: Floats, x: Floats | float, side: str = "right") -> Floats:
     """The line's height at x. At a vertical step, `side` says from where it is approached."""
     x = np.asarray(x, dtype=float)
-    sloping = np.flatnonzero(np.diff(line[:, 0]) > 0)
-    found = np.searchsorted(line[sloping, 0], x, side="right" if side == "right" else "left") - 1
-    first = sloping[np.maximum(found, 0)]
-    (x0, y0), (x1, y1) = np.moveaxis(line[first], -1, 0), np.moveaxis(line[first + 1], -1, 0)
-    return y0 + (y1 - y0) * np.clip((x - x0) / (x1 - x0), 0, 1)
+    along_x, along_y = line.T
+    (sloping,) = (along_x[1:] > along_x[:-1]).nonzero()
+    first = sloping[along_x[sloping[1:]].searchsorted(x, "right" if side == "right" else "left")]
+    x0, y0, x1, y1 = along_x[first], along_y[first], along_x[first + 1], along_y[first + 1]
+    return y0 + (y1 - y0) * np.minimum(np.maximum((x - x0) / (x1 - x0), 0), 1)
 
 
 def stations(line: Floats) -> Floats:

@@ -25,7 +25,7 @@ SLICE = np.dtype(
         for name in (
             *("x", "y", "cos", "sin", "length"),  # of the base: its middle, and its angle, positive uphill
             *("down", "push", "moment", "pore"),  # loads: vertical, towards the exit, their moment, pore force
-            "still_water",  # the force of the pond's still water on the left side
+            *("still_water", "still_moment"),  # of the pond's still water on the left side, and about its foot
             "bond",  # cohesive force for each kPa of its row's cohesion
             *("cohesion", "tan_phi"),  # force and friction in the realisation at hand
             *("nail_along", "nail_across", "nail_moment"),
@@ -142,7 +142,10 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                 s.length = (x1 - x0) * length / run
                 _weigh(layout, scalars, strip, s, x1 - x0, y1 - y0)
                 level, ground = height(edges, lines, strip, water, x0), height(edges, lines, strip, 0, x0)
-                s.still_water = _water_force(still_weight, pond, min(top, ground), y0) if still_weight else 0.0
+                s.still_water = s.still_moment = 0.0
+                if still_weight:
+                    s.still_water = water_force(still_weight, pond, min(top, ground), y0)
+                    s.still_moment = _water_moment(still_weight, pond, min(top, ground), y0, y0)
                 if max(level, beside) > min(top, y0, y1) - abs(lines[strip, water, 1]) * (x1 - x0):
                     _wet(layout, strip, s, x1 - x0, y1 - y0)
                     # A step in the ground feels the water on its open side, not that in the soil behind it.
@@ -226,18 +229,22 @@ def _level_behind(layout: Layout, x: float, y: float, top: float) -> float:
 
 
 @inlined
-def _water_force(unit_weight: float, level: float, start: float, end: float) -> float:
+def water_force(unit_weight: float, level: float, start: float, end: float) -> float:
     return unit_weight * (max(level - end, 0.0) ** 2 - max(level - start, 0.0) ** 2) / 2
+
+
+@inlined
+def _water_moment(unit_weight: float, level: float, start: float, end: float, about: float) -> float:
+    cubes = max(level - end, 0.0) ** 3 - max(level - start, 0.0) ** 3
+    return water_force(unit_weight, level, start, end) * (level - about) - unit_weight * cubes / 3
 
 
 @inlined
 def _press_wall(s: Records, unit_weight: float, level: float, start: float, end: float) -> None:
     """Water against a vertical part of the mass's outline, which runs clockwise from `start` to `end`."""
-    head0, head1 = max(level - start, 0.0), max(level - end, 0.0)
-    if head0 != head1:
-        push = _water_force(unit_weight, level, start, end)
-        s.push += push
-        s.moment += push * (level - s.y) - unit_weight * (head1**3 - head0**3) / 3
+    if max(level - start, 0.0) != max(level - end, 0.0):
+        s.push += water_force(unit_weight, level, start, end)
+        s.moment += _water_moment(unit_weight, level, start, end, s.y)
 
 
 @inlined

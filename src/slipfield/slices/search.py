@@ -22,7 +22,7 @@ from slipfield.slices.thrust import plausible_fos
 from slipfield.slices.wedges import trial_wedges
 
 WEAKENED_TO = 0.6
-COARSE_SLICES, COARSE_WEDGES = 20, 16
+COARSE_SLICES, COARSE_WEDGES = 20, 26
 # Circles that fail level ground under a surcharge: their number as a share of the search's, and how many times
 # the slope's own FOS one may have, even when weakened, and still be kept.
 BEARING_SHARE, BEARING_REACH = 0.1, 2.0

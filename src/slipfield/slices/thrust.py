@@ -7,7 +7,7 @@ import numpy as np
 from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.slices import interslice
-from slipfield.slices.cutting import Workspace, height, strip_at, workspace
+from slipfield.slices.cutting import Workspace, height, strip_at, water_force, workspace
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import Solution, solve_surface, take_scalars, to_fos
 from slipfield.slices.surfaces import Surfaces
@@ -24,6 +24,7 @@ TURNS = np.linspace(0, 0.95, 20)  # how much slower the top of the surface moves
 
 class Thrusts(NamedTuple):
     lam: float
+    exact: bool  # moments balance, and not just nearly
     line: Floats  # (sides, 2): where the force acts on each side between slices, in the layout's coordinates
     forces: Floats  # (sides,): its horizontal part, compression positive
     fault: str  # why no soil could follow them; empty if it could
@@ -33,7 +34,8 @@ def _side(slices: Records, i: int, lam: float) -> tuple[float, float, float]:
     """Its x, the height of its foot, and the moment of its thrust about that foot."""
     s = slices[i]
     x, y = s.x + s.length * s.cos / 2, s.y + s.length * s.sin / 2
-    return x, y, s.thrust * ((x - slices[0].x) * lam * s["shape"] - (y - slices[0].y)) - s.moment_so_far
+    of_shear, still = s.thrust * (x - slices[0].x) * lam * s["shape"], slices[i + 1]
+    return x, y, of_shear - (s.thrust + still.still_water) * (y - slices[0].y) - s.moment_so_far - still.still_moment
 
 
 _right_side = inlined(_side)
@@ -55,7 +57,7 @@ def _outside_the_mass(layout: Layout, slices: Records, n: int, lam: float) -> fl
 
 
 @inlined
-def _side_strength(layout: Layout, s: Records, k: float) -> float:
+def _side_strength(layout: Layout, s: Records, still_water: float, k: float) -> float:
     """The shear that the soil on a slice's right side could mobilise, at its mean strengths."""
     x, foot = s.x + s.length * s.cos / 2, s.y + s.length * s.sin / 2
     strip, floor, cohesion, friction = strip_at(layout.edges, s.x), foot, 0.0, 0.0
@@ -63,7 +65,8 @@ def _side_strength(layout: Layout, s: Records, k: float) -> float:
         soil, top = layout.soils[j], max(height(layout.edges, layout.lines, strip, j, x), floor)
         cohesion += soil.cohesion * (soil.share_at_top + soil.growth * (top - floor) / 2) * (top - floor)
         friction, floor = friction + soil.tan_phi * (top - floor), top
-    pressing = max(s.thrust - s.pore / s.length * (floor - foot) / 2 + s.still_water, 0.0)
+    level = height(layout.edges, layout.lines, strip, len(layout.soils), x)
+    pressing = max(s.thrust + still_water - water_force(layout.water_weight, level, floor, foot), 0.0)
     return k * (cohesion + (pressing * friction / (floor - foot) if floor > foot else 0.0))
 
 
@@ -75,7 +78,7 @@ def _unpaid_shearing(layout: Layout, slices: Records, n: int, k: float, lam: flo
     """
     rise, least = slices[n - 1].y - slices[0].y, np.inf
     for i in range(n - 1):
-        slices[i].side_strength = _side_strength(layout, slices[i], k)
+        slices[i].side_strength = _side_strength(layout, slices[i], slices[i + 1].still_water, k)
     for turn in TURNS:
         # Towards the exit each slice moves at 1 - spin x (its height above the first), and sinks to follow its base.
         spin, unpaid, base, sinking = turn / max(rise, 1e-9), 0.0, 0.0, 0.0
@@ -107,7 +110,7 @@ def implausibility(layout: Layout, slices: Records, found: Solution) -> int:
 
 @kernel
 def _judge(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Workspace, out: Floats) -> None:
-    """For each surface its k, lam, number of slices and fault. The last one's slices stay in the workspace."""
+    """Each surface's k, lam, number of slices, fault and exactness. The last one's slices stay in the workspace."""
     take_scalars(strengths, 0, work)
     for i in range(len(out)):
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
@@ -115,25 +118,26 @@ def _judge(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Works
         if found.lam == found.lam:
             interslice.balance(layout.action, work.slices, found.slices, found.k, found.lam)
         out[i, 0], out[i, 1], out[i, 2] = found.k, found.lam, found.slices
+        out[i, 4] = found.exact
         out[i, 3] = 0 if x == x else implausibility(layout, work.slices, found)
 
 
 def plausible_fos(layout: Layout, surfaces: Surfaces, strengths: Strengths) -> Floats:
     """Each surface's FOS in the first realisation; NaN where no soil could follow its solution."""
-    out = np.empty((surfaces.size, 4))
+    out = np.empty((surfaces.size, 5))
     _judge(layout, surfaces, strengths, workspace(layout, surfaces.points.shape[1]), out)
     return np.where(out[:, 3] == 0, to_fos(out[:, 0]), np.nan)
 
 
 def thrusts_on(layout: Layout, surface: Surfaces, strengths: Strengths) -> Thrusts | None:
     """Of one surface in the first realisation, if its method solves for them."""
-    work, out = workspace(layout, surface.points.shape[1]), np.empty((1, 4))
+    work, out = workspace(layout, surface.points.shape[1]), np.empty((1, 5))
     _judge(layout, surface, strengths, work, out)
-    k, lam, count, fault = out[0]
+    k, lam, count, fault, exact = out[0]
     if np.isnan(lam) or not 0 < k < np.inf:
         return None
     slices = work.slices.view(np.recarray)
     x, y, moments = np.transpose([_side(slices, i, lam) for i in range(int(count) - 1)]).reshape(3, -1)
     forces = slices.thrust[: len(x)]
     with np.errstate(divide="ignore", invalid="ignore"):
-        return Thrusts(float(lam), np.column_stack([x, y + moments / forces]), forces, FAULTS[int(fault)])
+        return Thrusts(float(lam), bool(exact), np.column_stack([x, y + moments / forces]), forces, FAULTS[int(fault)])

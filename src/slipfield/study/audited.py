@@ -25,11 +25,14 @@ def at_mean_values(case: Case) -> dict[str, Any]:
 
 
 def audited(cases: Sequence[Case]) -> set[int]:
-    """The indices of those that ask for it; and of those that do not say, the first, middle and last slope."""
+    """The indices of those that ask for it; and of those that do not say, the first, middle and last slope.
+
+    A case that is itself solved by a bound has no slices to audit.
+    """
     slopes: dict[str, int] = {}
     for i, case in enumerate(cases):
         if case.analysis.audit is None and not case.analysis.is_bound:
             slopes.setdefault(json.dumps(at_mean_values(case)), i)
     firsts = list(slopes.values())
     spanning = {firsts[(len(firsts) - 1) * i // (MOST_BY_DEFAULT - 1)] for i in range(MOST_BY_DEFAULT) if firsts}
-    return spanning | {i for i, case in enumerate(cases) if case.analysis.audit}
+    return spanning | {i for i, case in enumerate(cases) if case.analysis.audit and not case.analysis.is_bound}

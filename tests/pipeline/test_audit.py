@@ -1,0 +1,53 @@
+import json
+
+import pytest
+
+from slipfield import open_results
+from tests.cases import CHO, write_study
+from tests.running import rows, slipfield, written
+from tests.slices.test_thrust import BLOCK_ON_CLAY
+
+
+def test_a_sweep_over_methods_brackets_pf_and_audits_the_slices(tmp_path):
+    changes = {
+        "soils.0.cohesion.mean": 6,
+        "field.mesh": 30,
+        "analysis": {"elements": 100, "audit": True},
+        "reliability": {"engines": ["mcs"], "samples": 64},
+        "sweep": {"analysis.method": ["lower_bound", "spencer", "upper_bound"]},
+    }
+    write_study(tmp_path / "study.yaml", CHO, changes)
+    printed, folder = slipfield(tmp_path, "run", "study.yaml"), tmp_path / "results/study"
+    pf = open_results(folder)["pf"].values.ravel()
+    assert pf[0] > pf[1] > pf[2]
+    assert "The bounds in cases 1 and 3 put the FOS" in printed
+    table = rows(folder / "tables/audit.csv")
+    assert list(table[0])[:5] == ["case", "state", "fos", "fos_lower", "fos_upper"]
+    assert [(row["case"], row["state"]) for row in table] == [("2", "mean"), ("2", "design_point")]
+    assert all(float(row["fos_lower"]) < float(row["fos"]) < float(row["fos_upper"]) for row in table)
+    assert float(table[1]["fos"]) == pytest.approx(1, abs=0.01)
+    assert {"mechanism_case2", "mechanism_failing_case2"} <= {path.stem for path in folder.glob("figures/*.png")}
+
+
+def test_a_failed_audit_warns_every_case_of_that_slope_and_passes_none_unseen(tmp_path):
+    changes = {"analysis": {"elements": 400}, "sweep": {"analysis.method": ["bishop", "ordinary"]}}
+    write_study(tmp_path / "study.yaml", BLOCK_ON_CLAY, changes)
+    slipfield(tmp_path, "run", "study.yaml")
+    summary = rows(tmp_path / "results/study/summary.csv")
+    assert [row["audit"] for row in summary] == ["too high", "not audited"]
+    assert all("above the upper bound" in row["warnings"] and "Pf is too low" in row["warnings"] for row in summary)
+
+    before = written(tmp_path / "results/_cache")
+    write_study(tmp_path / "study.yaml", BLOCK_ON_CLAY, changes | {"analysis.audit": False})
+    assert "No case was audited" in slipfield(tmp_path, "run", "study.yaml")
+    assert written(tmp_path / "results/_cache") == before
+    assert not (tmp_path / "results/study/tables/audit.csv").exists()
+
+
+def test_fos_audits_on_request(tmp_path):
+    write_study(tmp_path / "study.yaml", BLOCK_ON_CLAY, {"analysis.elements": 800})
+    (answer,) = json.loads(slipfield(tmp_path, "fos", "study.yaml", "--audit", "--json", "--plot", "mechanism.png"))
+    assert answer["fos"] < 0.95 * answer["fos_lower"]
+    assert 1.217 < answer["fos_lower"] < answer["fos_upper"] < 1.3  # the first is an independent lower bound
+    assert "below the lower bound" in answer["warnings"][0]
+    assert (tmp_path / "mechanism.png").stat().st_size > 10_000
