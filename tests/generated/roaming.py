@@ -40,12 +40,15 @@ def cause_among(warnings, identity, data):
         "nothing to resist": True,
         "is in tension": identity == "stronger",
         "below the water table but holds": identity == "nudged",
+        "grazes the ground": identity == "nudged",
         "is taken as a pond": identity == "nudged",
         "touches the end": searched and identity == "longer_ground",
         "under a line load": searched,
         "water in the crack pushes": searched,
         "is a sliver": searched,
         "trial surfaces had no solution": searched and rigorous,
+        "barely fix the interslice forces": rigorous,
+        "no soil could follow": rigorous,
         "methods disagree widely": searched and rigorous,
     }
     return next((cause for cause, counts in applies.items() if counts and any(cause in w for w in warnings)), None)

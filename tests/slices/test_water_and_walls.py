@@ -116,7 +116,7 @@ def test_a_nail_that_crosses_only_the_crack_is_left_out():
     without = {f"nails.{key}": nails[key][1:] for key in ("elevations", "length")}
     assert model.at_mean.fos[0] == pytest.approx(0.948, abs=5e-4)
     assert model.at_mean.fos[0] == pytest.approx(fos_of(NAILED_CUT, without), rel=1e-6)
-    assert describe.nail_table(model, model.at_mean.surfaces, model.variables.mean)[0]["limit"] == "not crossed"
+    assert describe.nail_table(model)[0]["limit"] == "not crossed"
 
 
 def test_a_surface_that_stops_just_short_of_a_wall_keeps_its_nails():
@@ -131,3 +131,8 @@ def test_a_heavy_load_far_from_the_slope_has_felleniuss_bearing_capacity(tilt):
     data = changed(WALL, {"slope.ground": [[0, 0], [10, 0], [14, 2], [60, 2 + tilt]]})
     load = [{"from": 40, "to": 44, "pressure": 120}]
     assert fos_of(data, {"surcharges": load}) == pytest.approx(5.52 * 24 / 120, rel=0.005)
+
+
+def test_a_given_surface_that_runs_along_the_ground_is_warned_of():
+    surface = {"points": [[4, 0], [10, -0.005], [16, 5]]}
+    assert "grazes the ground" in warnings_of(WALL, {"analysis": {"method": "janbu", "surface": surface}})

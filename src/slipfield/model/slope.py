@@ -1,59 +1,84 @@
-"""Where fields meet the slope: u -> FOS."""
+"""Where fields meet the methods of slices."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 from slipfield.common.arrays import Floats
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
-from slipfield.model.cautions import Tally
+from slipfield.model import cautions, describe
+from slipfield.model.base import Model
 from slipfield.model.failure_modes import FailureModes
-from slipfield.model.variables import Variables
-from slipfield.slices.layout import lay_out
+from slipfield.model.governing_mass import of_governing_mass
+from slipfield.reliability.design_points import DesignPoints
+from slipfield.slices.layout import Strengths
 from slipfield.slices.search import Critical, Search
-from slipfield.slices.settings import Cells, Settings
-from slipfield.study.as_section import drawn_surface, section_of
-from slipfield.study.resolution import Resolution, resolve
+from slipfield.slices.thrust import Thrusts, thrusts_on
 from slipfield.study.schema import Case
 
-
-def slice_settings(case: Case, resolution: Resolution) -> Settings:
-    analysis, search = case.analysis, case.analysis.search
-    return Settings(
-        method=analysis.method,
-        slices=resolution.slices,
-        surfaces=resolution.surfaces,
-        cells=Cells(resolution.mesh, resolution.size, tuple(map(case.theta_of, case.soils))),
-        noncircular=analysis.noncircular,
-        entry=search.entry if search else None,
-        exit=search.exit if search else None,
-        min_depth=search.min_depth if search else None,
-        given=drawn_surface(analysis.surface) if analysis.surface else None,
-    )
+MUCH_LOWER = 0.95
+STEEP_LAM = 2.5  # interslice forces at 68 degrees
 
 
-class SlopeModel:
-    """A case made ready to compute: its variables, its section and its search."""
+class SlopeModel(Model):
+    defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
 
     def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
-        self.case, self.resolution = case, resolve(case)
-        self.section, settings = section_of(case), slice_settings(case, self.resolution)
-        self.layout = lay_out(self.section, settings)
-        self.variables = Variables(case, self.resolution, self.section, settings.cells, basis_of)
-        self.search = Search(self.section, settings, self.layout, self.variables.mean, self.variables.varying_loads)
-        self.strengths = self.variables.new_strengths()  # of the latest block
-        self.tally = Tally()
-
-    @cached_property
-    def at_mean(self) -> Critical:
-        return self.search.critical(self.variables.mean, 1)
+        super().__init__(case, basis_of)
+        variables = self.variables
+        self.search = Search(self.section, self.settings, self.layout, variables.mean, variables.varying_loads)
 
     @cached_property
     def modes(self) -> FailureModes:
         return FailureModes(self.variables, self.layout, self.search)
 
+    def critical_in(self, strengths: Strengths, count: int) -> Critical:
+        return self.search.critical(strengths, count)
+
     def critical(self, u: Floats) -> Critical:
-        """Search up to BLOCK realisations, given as (samples, dimension)."""
         self.variables.realise(u, self.strengths)
         critical = self.search.critical(self.strengths, len(u))
         self.tally.add(critical, self.search, self.layout, self.strengths)
         return critical
+
+    def design_points(self, iterations: int, budget: int) -> DesignPoints:
+        return self.modes.design_points(iterations)
+
+    def design_points_near(self, starts: Floats, iterations: int, budget: int) -> DesignPoints:
+        return self.modes.design_points_near(starts, iterations)
+
+    def nail_loads(self) -> list[tuple[float, str]]:
+        return describe.nails_on(self, self.at_mean.surfaces, self.variables.mean)
+
+    def warnings_at_mean(self) -> list[str]:
+        found = cautions.of_critical_surface(self.at_mean, self.search, self.layout, self.variables.mean)
+        found += of_governing_mass(self)
+        if self.thrusts and self.thrusts.fault:
+            found.append(f"the FOS may be far too low, as no soil could follow the solution: {self.thrusts.fault}")
+        if self.thrusts and (self.thrusts.lam > STEEP_LAM or not self.thrusts.exact):
+            found.append(
+                f"the equations barely fix the interslice forces on this surface (lambda {self.thrusts.lam:.2f}), "
+                "which leaves the FOS uncertain by a few percent"
+            )
+        if self._wedge_fos < MUCH_LOWER * (fos := self.at_mean.fos[0]):
+            found.append(
+                f"a wedge has a FOS of {self._wedge_fos:.3f} by spencer, against {fos:.3f} on circles, "
+                "so Pf is too low; use spencer with a noncircular search"
+            )
+        return found
+
+    @cached_property
+    def thrusts(self) -> Thrusts | None:
+        return thrusts_on(self.layout, self.at_mean.surfaces, self.variables.mean)
+
+    @cached_property
+    def _wedge_fos(self) -> float:
+        """Nails favour wedges, which a search of circles cannot see."""
+        if not self.section.nails or self.settings.noncircular or self.settings.given:
+            return math.inf
+        return self.search.least_wedge_fos(self.layout, self.variables.mean)
+
+    @property
+    def effort(self) -> dict[str, Any]:
+        return {"slices": self.resolution.slices, "surfaces": self.search.family.surfaces.size}

@@ -14,11 +14,11 @@ DRAWING_ERROR = 0.002  # of the ground's height: lines that pass closer than thi
 def level(line: Floats, x: Floats | float, side: str = "right") -> Floats:
     """The line's height at x. At a vertical step, `side` says from where it is approached."""
     x = np.asarray(x, dtype=float)
-    sloping = np.flatnonzero(np.diff(line[:, 0]) > 0)
-    found = np.searchsorted(line[sloping, 0], x, side="right" if side == "right" else "left") - 1
-    first = sloping[np.maximum(found, 0)]
-    (x0, y0), (x1, y1) = np.moveaxis(line[first], -1, 0), np.moveaxis(line[first + 1], -1, 0)
-    return y0 + (y1 - y0) * np.clip((x - x0) / (x1 - x0), 0, 1)
+    along_x, along_y = line.T
+    (sloping,) = (along_x[1:] > along_x[:-1]).nonzero()
+    first = sloping[along_x[sloping[1:]].searchsorted(x, "right" if side == "right" else "left")]
+    x0, y0, x1, y1 = along_x[first], along_y[first], along_x[first + 1], along_y[first + 1]
+    return y0 + (y1 - y0) * np.minimum(np.maximum((x - x0) / (x1 - x0), 0), 1)
 
 
 def stations(line: Floats) -> Floats:
@@ -88,8 +88,11 @@ def face_points(ground: Floats, elevations: Sequence[float]) -> tuple[int, Float
         height = line[:, 1] - np.minimum.accumulate(line[:, 1])
         crest = int(height.argmax())
         toe = crest - int(line[crest::-1, 1].argmin())
-        run = abs(line[crest, 0] - line[toe, 0])
-        rises.append((height[crest], -round(run, 6), inward, line[toe : crest + 1]))
+        face = line[toe : crest + 1]
+        # Ground that is level but for a hair is no part of the face's run.
+        low, high = face[:, 1] <= face[0, 1] + slack(ground), face[:, 1] >= face[-1, 1] - slack(ground)
+        run = abs(face[high][0, 0] - face[low][-1, 0])
+        rises.append((height[crest], -round(run, 6), inward, face))
     highest = max(rise[0] for rise in rises) - slack(ground)
     *_, inward, face = max((rise for rise in rises if rise[0] >= highest), key=lambda rise: rise[1:3])
     found = []

@@ -19,6 +19,8 @@ QUANTITIES = {
     "from_plane": ("1", "greatest distance from the chord, over its length"),
     "from_circle": ("1", "greatest distance from the nearest circle, over the chord's length"),
     "surface_fos": ("1", "factor of safety of the surface"),
+    "lambda": ("1", "ratio of interslice shear to thrust, on the critical surface at mean values"),
+    "thrust_line": ("m", "x and y at which the slices of that surface press on each other"),
     "cloud_points": ("m", "critical surfaces of the first realisations"),
     "cloud_fos": ("1", "critical factor of safety of the first realisations"),
     # estimates
@@ -56,6 +58,12 @@ QUANTITIES = {
     "nail_tip": ("m", "x and y of the nail's tip"),
     "nail_force": ("kN", "force in one nail on the critical surface at mean values"),
     "nail_limit": ("1", "what limits that force"),
+    # audits
+    "fos_lower": ("1", "lower bound on the factor of safety"),
+    "fos_upper": ("1", "upper bound on the factor of safety"),
+    "audit": ("1", "what the bounds say of the factor of safety"),
+    "triangles": ("m", "x and y of the corners of the triangles that shear in the upper bound's mechanism"),
+    "shear_rate": ("1", "rate of shear strain, as a share of that which is typical of the mechanism"),
     # design
     "value": ("unit of the key", "least sufficient value, or else the best in the range"),
     "reached": ("1", "1 if the value meets the target beta"),
