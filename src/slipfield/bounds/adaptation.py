@@ -19,6 +19,7 @@ from slipfield.bounds.reduction import GREATEST_K, Bound, Solution
 from slipfield.common.arrays import Floats, Ints
 
 CLOSE_ENOUGH = 0.02  # the gap, as a share of the FOS, at which refining stops
+FAIR, WORTH_DOUBLING = 0.047, 0.12  # twice the triangles are likely to bring a gap between these down to the first
 GROWTH = 0.33  # the most triangles that one round splits, as a share of all
 OF_THE_GAP = 0.75  # what those hold of it
 ROUGHLY = 0.1  # the last step in the FOS, on a mesh that is about to change
@@ -37,12 +38,17 @@ class Bracket:
     upper: Solution
 
 
-def bracket(domain: Domain, scenario: Scenario, elements: int, others: Sequence[Scenario] = ()) -> Bracket:
+def bracket(
+    domain: Domain, scenario: Scenario, elements: int, others: Sequence[Scenario] = (), may_double: bool = False
+) -> Bracket:
     """Both bounds, on a mesh of up to about that many triangles that also suits the other scenarios."""
     refiner, fos = _Refiner(domain), [1.0, 1.0]
     most = FOR_THE_FIRST * elements if others else elements
     while refiner.refine(scenario, fos, most, GROWTH, CLOSE_ENOUGH):
         pass
+    if may_double and 1 + FAIR < fos[1] / fos[0] < 1 + WORTH_DOUBLING:
+        while refiner.refine(scenario, fos, 2 * most, GROWTH, FAIR):
+            pass
     if not others and refiner.rounds:
         # Flipping edges can undo what a round had gained.
         _, refiner.body, fos = min(refiner.rounds, key=lambda past: past[0])

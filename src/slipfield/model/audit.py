@@ -10,5 +10,5 @@ from slipfield.study.resolution import AUDIT_ELEMENTS
 
 def audit(ground: Ground, strengths: Strengths) -> Bracket:
     """Of the first realisation."""
-    elements = ground.case.analysis.elements or AUDIT_ELEMENTS
-    return bracket(Domain.of(ground.section), scenario_of(ground, strengths), elements)
+    asked = ground.case.analysis.elements
+    return bracket(Domain.of(ground.section), scenario_of(ground, strengths), asked or AUDIT_ELEMENTS, (), not asked)

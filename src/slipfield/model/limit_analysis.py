@@ -14,6 +14,7 @@ from slipfield.bounds.reduction import Bound, Solution
 from slipfield.common.arrays import Floats
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
 from slipfield.model import cautions
+from slipfield.model.audit import audit
 from slipfield.model.base import Model
 from slipfield.model.mechanism_modes import MechanismModes
 from slipfield.model.on_mesh import OnMesh, scenario_of
@@ -39,13 +40,14 @@ class BoundModel(Model):
 
     def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
         super().__init__(case, basis_of)
-        others = []
         if case.uncertain:
             rough = SPREAD * normal_block(0, Stream.EXPLORE, 1, self.variables.dimension)
             self.variables.realise(rough, self.strengths)
             others = [scenario_of(self, self.strengths, lane) for lane in range(SCENARIOS)]
-        at_mean = scenario_of(self, self.variables.mean)
-        self.bracket = bracket(Domain.of(self.section), at_mean, self.resolution.elements, others)
+            at_mean = scenario_of(self, self.variables.mean)
+            self.bracket = bracket(Domain.of(self.section), at_mean, self.resolution.elements, others)
+        else:
+            self.bracket = audit(self, self.variables.mean)
         self.body, upper = self.bracket.body, case.analysis.method == "upper_bound"
         self.mean_solution = self.bracket.upper if upper else self.bracket.lower
         self.bound, self.on_mesh = Bound(self.body, upper), OnMesh(self, self.body)
