@@ -8,7 +8,7 @@ holds has none.
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
@@ -33,7 +33,6 @@ class SolverFailure(ArithmeticError):
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    k: float
     shortfall: float  # roughly, how much k would have to grow
     next_k: float  # where its mechanism balances
     mechanism: Mechanism
@@ -44,14 +43,26 @@ class Trial:
     nail_work: Floats  # (rows, 3): of the bar, the bond and the head
 
 
+class _Strength(NamedTuple):
+    """At each corner, where the cone is |(a, b)| <= k cohesion cos + (p - pore) sin."""
+
+    cohesion: Floats
+    cos: Floats  # of the reduced friction angle
+    sin: Floats
+    pore: Floats
+
+
 class Program:
+    """The unknowns are the stresses, the nails' tensions and the shortfall.
+
+    The rows are equilibrium, the cracks' limits, the nails' limits, and three for each corner's cone.
+    """
+
     def __init__(self, body: Body, upper: bool, quake_direction: int) -> None:
-        self.body, self.upper, section = body, upper, body.domain.section
+        self.body, section = body, body.domain.section
         self.equilibrium = equilibrium = (elements.upper if upper else elements.lower)(body.mesh)
-        self.bars, self.nails_reduced = (
-            bars_in(body, equilibrium),
-            not section.nails or section.nails.action != "active",
-        )
+        self.bars = bars_in(body, equilibrium)
+        self.nails_reduced = not section.nails or section.nails.action != "active"
         self.pore_pressure = equilibrium.corner_mix @ body.pore_pressure
         # Stresses are solved for in this unit, and tensions in this unit times `span`.
         self.unit, self.span = section.strata[0].unit_weight * body.domain.height, body.domain.height / 10
@@ -68,48 +79,56 @@ class Program:
         self.linear = sparse.vstack([sparse.diags_array(self.row_scale) @ balance, limits], "csr")
 
     def trial(self, given: Properties, k: float) -> Trial:
-        mix, corners, loads = self.equilibrium.corner_mix, 3 * len(self.body.mesh), np.append(1, given.loads)
-        cohesion, tan_phi = given.cohesion @ mix + LEAST_COHESION * self.unit, given.tan_phi[:, None]
-        cos, pore = 1 / np.hypot(1, k * tan_phi), self.pore_pressure @ loads
-        sin = np.broadcast_to(k * tan_phi * cos, cohesion.shape)
-        held = self.bars.capacities @ [*given.nails, 1] / self.span
-        # What a unit of shortfall adds: about as much as a unit of k would.
-        added = (cohesion + tan_phi * (self.body.typical_stress @ mix)) * cos**3
-        nails_added = held * self.nails_reduced
-        cone = sparse.diags_array(-_first_of_three(sin, 1.0), shape=(3 * corners, self.linear.shape[1]))
-        before_nails = np.zeros(self.linear.shape[0] - len(held))
-        column = -np.concatenate([before_nails, nails_added, _first_of_three(added, 0.0)]) / self.unit
-        matrix = sparse.hstack([sparse.vstack([self.linear, cone]), column[:, None]], "csc")
-        limits = [self.crack_limits, held * (k if self.nails_reduced else 1)]
-        sides = [-self.loads @ loads, *limits, _first_of_three(k * cohesion * cos - pore * sin, 0.0)]
-        cones = [clarabel.ZeroConeT(len(self.loads)), clarabel.NonnegativeConeT(sum(map(len, limits)))]
-        cones += [clarabel.SecondOrderConeT(3)] * corners
-        x, duals, slacks = _minimise_last(matrix, np.concatenate(sides) / self.unit, cones)
+        cohesion = given.cohesion @ self.equilibrium.corner_mix + LEAST_COHESION * self.unit
+        cos = np.broadcast_to(1 / np.hypot(1, k * given.tan_phi[:, None]), cohesion.shape)
+        pore = self.pore_pressure @ np.append(1, given.loads)
+        strength = _Strength(cohesion, cos, k * given.tan_phi[:, None] * cos, pore)
+        return self._read(given, k, strength, *self._solve(given, k, strength))
 
-        shortfall, (motion, _, stretching, flow) = float(x[-1]), np.split(duals, np.cumsum(list(map(len, sides[:-1]))))
-        flow, stretching = flow.reshape(-1, 3, 3), stretching / self.span / self.unit
+    def _solve(self, given: Properties, k: float, strength: _Strength) -> tuple[Floats, Floats, Floats]:
+        cohesion, cos, sin, pore = strength
+        held = self.bars.capacities @ [*given.nails, 1] / self.span
+        # A unit of shortfall adds about as much as a unit of k would.
+        added = (cohesion + given.tan_phi[:, None] * (self.body.typical_stress @ self.equilibrium.corner_mix)) * cos**3
+        untouched = np.zeros(self.linear.shape[0] - len(held))
+        column = -np.concatenate([untouched, held * self.nails_reduced, _first_of_three(added, 0.0)]) / self.unit
+        cone = sparse.diags_array(-_first_of_three(sin, 1.0), shape=(3 * sin.size, self.linear.shape[1]))
+        matrix = sparse.hstack([sparse.vstack([self.linear, cone]), column[:, None]], "csc")
+        limits = np.append(self.crack_limits, held * (k if self.nails_reduced else 1))
+        sides = [-self.loads @ np.append(1, given.loads), limits, _first_of_three(k * cohesion * cos - pore * sin, 0.0)]
+        cones = [clarabel.ZeroConeT(len(self.loads)), clarabel.NonnegativeConeT(len(limits))]
+        cones += [clarabel.SecondOrderConeT(3)] * sin.size
+        return _minimise_last(matrix, np.concatenate(sides) / self.unit, cones)
+
+    def _read(self, given: Properties, k: float, soil: _Strength, x: Floats, duals: Floats, slacks: Floats) -> Trial:
+        stresses, tensions, shortfall = x[: 3 * soil.sin.size], x[3 * soil.sin.size : -1], float(x[-1])
+        motion, _, stretching, flow = np.split(
+            duals, np.cumsum([len(self.loads), len(self.crack_limits), len(self.bars.capacities)])
+        )
+        flow = flow.reshape(-1, 3, 3)
         shearing = flow[..., 0] / self.unit
-        work = motion @ self.loads / self.unit + np.einsum("ec,ecl->l", shearing * sin, self.pore_pressure)
-        stress = x[: 3 * corners : 3].reshape(-1, 3) * self.unit - pore
-        stress = np.maximum(stress, -cohesion / np.maximum(tan_phi, 1e-9))
-        by_limit = stretching[:, None] * self.bars.capacities
-        mechanism = Mechanism(shearing, mix, stress, by_limit.sum(axis=0), self.nails_reduced, work[1:])
+        by_limit = stretching[:, None] * self.bars.capacities / self.span / self.unit
+        work = motion @ self.loads / self.unit + np.einsum("ec,ecl->l", shearing * soil.sin, self.pore_pressure)
+        apex = -soil.cohesion / np.maximum(given.tan_phi[:, None], 1e-9)
+        effective = np.maximum(stresses[::3].reshape(-1, 3) * self.unit - soil.pore, apex)
+        mechanism = Mechanism(
+            shearing, self.equilibrium.corner_mix, effective, by_limit.sum(axis=0), self.nails_reduced, work[1:]
+        )
         mechanism = replace(mechanism, other_work=mechanism.margin(given, k) + shortfall)
         velocities = np.zeros(len(self.free))
         velocities[self.free] = motion * self.row_scale
         rows = self.bars.tension_rows.max(initial=-1) + 1
-        tensions, nail_work = np.zeros(rows), np.zeros((rows, 3))
-        np.maximum.at(tensions, self.bars.tension_rows, x[3 * corners : -1] * self.span * self.unit)
+        greatest, nail_work = np.zeros(rows), np.zeros((rows, 3))
+        np.maximum.at(greatest, self.bars.tension_rows, tensions * self.span * self.unit)
         np.add.at(nail_work, self.bars.limit_rows, by_limit * [*given.nails, 1])
         return Trial(
-            k=k,
             shortfall=shortfall,
             next_k=mechanism.balancing_k(given, k),
             mechanism=mechanism,
             flow=flow,
-            reserve=slacks[-3 * corners :].reshape(-1, 3, 3),
+            reserve=slacks[-flow.size :].reshape(flow.shape),
             velocities=velocities.reshape(-1, 2)[self.equilibrium.element_nodes].mean(axis=1),
-            tensions=tensions,
+            tensions=greatest,
             nail_work=nail_work,
         )
 

@@ -13,7 +13,7 @@ from slipfield.common.text import to_number
 from slipfield.study.values import nearest, to_flag, within
 
 _KEYS = ["from", "to", "count", "log"]
-_WHOLE = ("mesh", "kl_terms", "slices", "surfaces", "samples", "max_evaluations", "seed")
+_WHOLE = ("mesh", "kl_terms", "slices", "surfaces", "elements", "samples", "max_evaluations", "seed")
 _STEP_DIGITS, _SAMPLE_DIGITS = 6, 4  # of the range's span; a case runs with just the value that its label shows
 
 
