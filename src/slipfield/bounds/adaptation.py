@@ -26,6 +26,7 @@ ROUGHLY = 0.1  # the last step in the FOS, on a mesh that is about to change
 # A lower bound is often held down by one corner or load. That is cheap to mend before the upper one is solved.
 LOCAL, MOST_MENDS = 0.1, 4
 FOR_THE_FIRST, OTHERS_GROWTH = 0.45, 0.04  # with several scenarios: of the elements, and for each of the others
+MOST_WORK = 14  # in solves on a full mesh; twice what closing a gap usually takes
 WIDEST_CORNER = math.radians(65)
 
 Scenario = Callable[[Body], Properties]
@@ -44,11 +45,9 @@ def bracket(
     """Both bounds, on a mesh of up to about that many triangles that also suits the other scenarios."""
     refiner, fos = _Refiner(domain), [1.0, 1.0]
     most = FOR_THE_FIRST * elements if others else elements
-    while refiner.refine(scenario, fos, most, GROWTH, CLOSE_ENOUGH):
-        pass
+    refiner.close_gap(scenario, fos, most, CLOSE_ENOUGH)
     if may_double and 1 + FAIR < fos[1] / fos[0] < 1 + WORTH_DOUBLING:
-        while refiner.refine(scenario, fos, 2 * most, GROWTH, FAIR):
-            pass
+        refiner.close_gap(scenario, fos, 2 * most, FAIR)
     if not others and refiner.rounds:
         # Flipping edges can undo what a round had gained.
         _, refiner.body, fos = min(refiner.rounds, key=lambda past: past[0])
@@ -69,7 +68,12 @@ class _Refiner:
             wide = np.isin(mesh.triangles, list(self.hubs)) & (mesh.angles > WIDEST_CORNER)
             mesh = mesh.split(np.roll(mesh.side_edges, -1, axis=1)[wide], self.hubs)
         self.body = Body(domain, mesh)
+        self.work = 0  # triangles, summed over the solves
         self.rounds: list[tuple[float, Body, list[float]]] = []  # the ratio of the bounds, their mesh and their values
+
+    def close_gap(self, scenario: Scenario, fos: list[float], most: float, close_enough: float) -> None:
+        while self.refine(scenario, fos, most, GROWTH, close_enough) and self.work < MOST_WORK * most:
+            pass
 
     def refine(self, scenario: Scenario, fos: list[float], most: float, growth: float, close_enough: float) -> bool:
         """One round, if there is room and reason for it. `fos` holds each bound's latest value."""
@@ -99,7 +103,9 @@ class _Refiner:
         return lower
 
     def _solve(self, scenario: Scenario, fos: list[float], upper: bool) -> Trial | None:
-        found = Bound(self.body, upper).solve(scenario(self.body), fos[upper], ROUGHLY)
+        bound = Bound(self.body, upper)
+        found = bound.solve(scenario(self.body), fos[upper], ROUGHLY)
+        self.work += bound.trials * len(self.body.mesh)
         if not found.fos < math.inf:
             return None
         fos[upper] = max(found.fos, 1 / GREATEST_K)
