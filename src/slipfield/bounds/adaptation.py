@@ -14,6 +14,7 @@ import numpy as np
 from slipfield.bounds.body import Body, Properties
 from slipfield.bounds.domain import Domain
 from slipfield.bounds.mesh import FAN
+from slipfield.bounds.motion import reaches_a_side
 from slipfield.bounds.program import Trial
 from slipfield.bounds.reduction import GREATEST_K, Bound, Solution
 from slipfield.common.arrays import Floats, Ints
@@ -27,6 +28,7 @@ ROUGHLY = 0.1  # the last step in the FOS, on a mesh that is about to change
 LOCAL, MOST_MENDS = 0.1, 4
 FOR_THE_FIRST, OTHERS_GROWTH = 0.45, 0.04  # with several scenarios: of the elements, and for each of the others
 MOST_WORK = 14  # in solves on a full mesh; twice what closing a gap usually takes
+LEAST_GROWTH = 1.5  # of the first mesh, where a section's own lines would use up the elements
 WIDEST_CORNER = math.radians(65)
 
 Scenario = Callable[[Body], Properties]
@@ -38,13 +40,20 @@ class Bracket:
     lower: Solution
     upper: Solution
 
+    @property
+    def confined(self) -> bool:
+        """Whether the end of the ground line holds the upper bound's mechanism back."""
+        return bool(self.upper.trial and self.upper.fos < math.inf and reaches_a_side(self.body, self.upper.trial))
+
 
 def bracket(
     domain: Domain, scenario: Scenario, elements: int, others: Sequence[Scenario] = (), may_double: bool = False
 ) -> Bracket:
     """Both bounds, on a mesh of up to about that many triangles that also suits the other scenarios."""
     refiner, fos = _Refiner(domain), [1.0, 1.0]
-    most = FOR_THE_FIRST * elements if others else elements
+    least = LEAST_GROWTH * len(refiner.body.mesh)
+    most = max(FOR_THE_FIRST * elements if others else elements, least)
+    elements = max(elements, math.ceil(1.3 * least))
     refiner.close_gap(scenario, fos, most, CLOSE_ENOUGH)
     if may_double and 1 + FAIR < fos[1] / fos[0] < 1 + WORTH_DOUBLING:
         refiner.close_gap(scenario, fos, 2 * most, FAIR)

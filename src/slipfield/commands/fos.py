@@ -13,7 +13,7 @@ from slipfield.model.case_warnings import case_warnings
 from slipfield.model.mechanics import model_for
 from slipfield.model.slope import SlopeModel
 from slipfield.report import console
-from slipfield.report.audits import Audit
+from slipfield.report.audits import NOT_AUDITED, Audit
 from slipfield.report.labels import cell_of
 from slipfield.slices.outcome import Outcome
 from slipfield.study.audited import at_mean_values
@@ -63,10 +63,12 @@ def _add_audit(answer: dict[str, Any], model: Model, known: dict[str, "Bracket"]
 
     if (slope := json.dumps(at_mean_values(model.case))) not in known:
         known[slope] = audit(model, model.variables.mean)
-    judged = Audit("mean", answer["fos"], known[slope].lower.fos, known[slope].upper.fos)
-    answer |= {"fos_lower": judged.fos_lower, "fos_upper": judged.fos_upper, "audit": judged.verdict}
-    answer["warnings"] = list(dict.fromkeys([*judged.warnings(model.case), *answer["warnings"]]))
-    return known[slope]
+    found = known[slope]
+    answer |= {"fos_lower": found.lower.fos, "fos_upper": found.upper.fos, "audit": NOT_AUDITED}
+    if not model.case.analysis.is_bound:
+        judged = Audit("mean", answer["fos"], found.lower.fos, found.upper.fos, found.confined)
+        answer |= {"audit": judged.verdict, "warnings": [*judged.warnings(model.case), *answer["warnings"]]}
+    return found
 
 
 def _draw(model: Model, found: "Bracket | None", title: str, path: Path) -> None:
@@ -89,7 +91,7 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
         outcome = "" if answer["outcome"] == Outcome.SOLVED.label else f": {answer['outcome']}"
         print(f"{name}{fos} by {answer['method']}{outcome}")
         if "audit" in answer:
-            print("  audit: {audit}; the bounds are {fos_lower:.4f} and {fos_upper:.4f}".format_map(answer))
+            print("  bounds {fos_lower:.4f} and {fos_upper:.4f}: {audit}".format_map(answer))
         if math.isfinite(answer["fos"]):
             surface = answer["surface"]
             low, high, centre = (

@@ -45,13 +45,14 @@ def nail_table(model: Model) -> list[dict[str, Any]]:
 
 
 def thrust_line(model: Model) -> Floats:
-    """(sides, 2). NaN where the slices do not press on each other, or the line strays far from the slope."""
+    """(sides, 2). NaN where the slices hardly press on each other, so that it would stray far from the mass."""
     if not model.thrusts:
         return np.empty((0, 2))
     line, forces = to_survey(model.section, model.thrusts.line), model.thrusts.forces
-    near = np.abs(line[:, 1] - geometry.level(model.section.ground, line[:, 0])) < 2 * np.ptp(
-        model.section.ground[:, 1]
-    )
+    surface = to_survey(model.section, model.at_mean.surfaces.points[0])
+    foot = geometry.level(surface[np.argsort(surface[:, 0])], line[:, 0])
+    top = geometry.level(model.section.ground, line[:, 0])
+    near = np.abs(line[:, 1] - (foot + top) / 2) < top - foot
     line[~(near & (forces > 0.01 * np.abs(forces).max(initial=0))), 1] = np.nan
     return line
 

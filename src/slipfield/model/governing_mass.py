@@ -38,7 +38,7 @@ def _too_small(model: Model, ends: Floats, area: float) -> list[str]:
     if sum(load.force for load in section.line_loads if left - 1e-6 <= load.x <= right + 1e-6) > weight:
         return [
             f"the critical surface is a slip of {area:.2g} m2 under a line load, which has no width; "
-            "give the load as a surcharge, or set analysis.search.min_depth"
+            "give the load as a surcharge, or raise analysis.search.min_depth"
         ]
     if section.water_weight * min(section.crack_water, _crack_depth(section, ends)) ** 2 / 2 > weight:
         return [

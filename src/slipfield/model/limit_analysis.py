@@ -131,7 +131,7 @@ class BoundModel(Model):
         if upper > (1 + WIDE_GAP) * lower:
             found.append(
                 f"at mean values the bounds are {lower:.3f} and {upper:.3f}, so this one may be far from the truth; "
-                "raise analysis.elements, and run both"
+                "raise analysis.elements"
             )
         return found
 

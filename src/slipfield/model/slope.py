@@ -64,7 +64,7 @@ class SlopeModel(Model):
         if self._wedge_fos < MUCH_LOWER * (fos := self.at_mean.fos[0]):
             found.append(
                 f"a wedge has a FOS of {self._wedge_fos:.3f} by spencer, against {fos:.3f} on circles, "
-                "so Pf is too low; use spencer with a noncircular search"
+                "so Pf is too low; use spencer with search.shape noncircular"
             )
         return found
 

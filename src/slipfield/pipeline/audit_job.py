@@ -17,7 +17,7 @@ from slipfield.storage import netcdf
 from slipfield.storage.job import Job
 from slipfield.study.schema import Case
 
-DRAWN = 0.02  # triangles that shear less than this, of what is typical, are not stored
+DRAWN = 0.005  # triangles that shear less than this, of what is typical, are not stored
 
 
 def write_audit(job: Job) -> None:
@@ -41,6 +41,7 @@ def _at_design_point(job: Job) -> xr.Dataset:
 
 def audit_of(found: Bracket) -> xr.Dataset:
     variables: dict[str, Any] = {"fos_lower": found.lower.fos, "fos_upper": found.upper.fos}
+    variables["confined"] = float(found.confined)
     if trial := found.upper.trial:
         rates = motion.shear_rates(found.body, trial)
         corners = found.body.mesh.corners[rates > DRAWN] + found.body.domain.origin

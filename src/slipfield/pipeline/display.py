@@ -22,6 +22,7 @@ class Display:
         self._workload, self._console = workload, console or Console(stderr=True)
         self._began, self._finished, self._lines = time.time(), 0, 0
         self._lock = Lock()  # the live display reads the workload from a thread of its own
+        self._said = ""
         self._live: Live | None = None
         self.say(workload.outlook())
         if self._console.is_terminal and not self._console.is_dumb_terminal:
@@ -47,7 +48,9 @@ class Display:
         due = (PLAIN_LINES + 1) * self._finished // (len(self._workload.tasks) + 1)
         if not self._live and self._lines < due <= PLAIN_LINES and self._finished < len(self._workload.tasks):
             self._lines = due
-            self.say(self._status(self._workload.seconds_left(when)))
+            if (status := self._status(self._workload.seconds_left(when))) != self._said:
+                self._said = status
+                self.say(status)
 
     def close(self) -> None:
         if self._live:

@@ -18,6 +18,7 @@ class Audit:
     fos: float
     fos_lower: float
     fos_upper: float
+    confined: bool = False  # the end of the ground line holds the mechanism back
 
     @property
     def verdict(self) -> str:
@@ -25,26 +26,37 @@ class Audit:
             return TOO_HIGH
         if self.fos < (1 - BELOW) * self.fos_lower:
             return TOO_LOW
-        return PASSED if self.fos_upper <= (1 + WIDEST) * self.fos_lower and not math.isnan(self.fos) else INCONCLUSIVE
+        tested = self.fos_upper <= (1 + WIDEST) * self.fos_lower and not (math.isnan(self.fos) or self.confined)
+        return PASSED if tested else INCONCLUSIVE
 
     def warnings(self, case: Case) -> list[str]:
         if self.verdict == PASSED or math.isnan(self.fos):
             return []
-        return [
-            f"{STATES[self.state]} the FOS of {self.fos:.3f} {self._fault(case.analysis)}",
-            *for_limit_analysis(case),
-        ]
+        found = [f"{STATES[self.state]} the FOS of {self.fos:.3f} {self._fault(case.analysis)}"]
+        if self.state == "mean" and self.fos_upper < 1 <= self.fos:
+            found.insert(0, f"the slope fails at mean values by the upper bound, which is {self.fos_upper:.3f}")
+        return found + for_limit_analysis(case)
 
     def _fault(self, analysis: Analysis) -> str:
+        if self.verdict == INCONCLUSIVE and self.confined:
+            return "is not tested, as the bounds' mechanism reaches the end of the ground line; extend the line"
         if self.verdict == INCONCLUSIVE:
             return f"is not tested by bounds of {self.fos_lower:.3f} and {self.fos_upper:.3f}; raise analysis.elements"
         if self.verdict == TOO_LOW:
             other = "circles, or " if analysis.noncircular else "spencer, or " * (analysis.method != "spencer")
-            return f"is below the lower bound of {self.fos_lower:.3f}, so Pf is too high; use {other}method lower_bound"
-        mend = f"use {'a noncircular search, or ' * (not analysis.noncircular)}method lower_bound"
+            under = f"{1 - self.fos / self.fos_lower:.0%} below the lower bound of {self.fos_lower:.3f}"
+            return f"is {under}, so Pf is too high; use {other}method lower_bound"
+        mend = f"use {'spencer with search.shape noncircular, or ' * (not analysis.noncircular)}method lower_bound"
         if analysis.is_restricted:
             mend = "see the mechanism's figure, since the study's surface or ranges may leave it out on purpose"
-        return f"is above the upper bound of {self.fos_upper:.3f}, so Pf is too low; {mend}"
+        over = f"{self.fos / self.fos_upper - 1:.0%}" if self.fos_upper else "far"
+        return f"is {over} above the upper bound of {self.fos_upper:.3f}, so Pf is too low; {mend}"
+
+
+def by_association(verdict: str) -> str:
+    """The warning for a case that was not audited, when one with its method was found too high or too low."""
+    side = "above the upper" if verdict == TOO_HIGH else "below the lower"
+    return f"not audited, but this method is {side} bound in a case that was; set analysis.audit to true"
 
 
 def overall(audits: list[Audit]) -> str:

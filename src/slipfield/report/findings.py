@@ -76,6 +76,9 @@ def _bracketed(results: StudyResults) -> Iterator[str]:
     pairs = [[cases[bound] for bound in BOUNDS] for cases in by_method if cases.keys() >= set(BOUNDS)]
     for lower, upper in pairs[:MOST_BRACKETS]:
         pf = f", and Pf between {pf_text(upper.answer)} and {pf_text(lower.answer)}" if lower.uncertain else ""
+        pf += (
+            "" if lower.answer["converged"] and upper.answer["converged"] else ", by estimates that have not converged"
+        )
         yield (
             f"The bounds in cases {lower.number} and {upper.number} put the FOS at mean values between "
             f"{fos_text(lower.fos)} and {fos_text(upper.fos)}{pf}."

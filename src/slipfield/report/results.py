@@ -2,14 +2,14 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from slipfield.report.audits import NOT_AUDITED, Audit, overall
+from slipfield.report.audits import NOT_AUDITED, TOO_HIGH, TOO_LOW, Audit, by_association, overall
 from slipfield.report.axes import Axis
 from slipfield.report.betas import beta_value, bound_of
 from slipfield.report.labels import cell_of, column_of
@@ -30,7 +30,7 @@ _HELD = [
     *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda"),
 ]
-_AUDITED = "surface_fos", "fos_lower", "fos_upper"
+_AUDITED = "surface_fos", "fos_lower", "fos_upper", "confined"
 _AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}
 
 
@@ -49,6 +49,7 @@ class CaseResult:
     design: dict[str, Any] | None = None
     audit_files: dict[str, Path] = field(default_factory=dict)  # by state
     is_twin: bool = False  # its bounds are another case's, whose slope is the same at mean values
+    suspicion: str = ""  # a warning that other cases' audits give cause for
 
     @cached_property
     def case(self) -> Case:
@@ -73,11 +74,11 @@ class CaseResult:
     @cached_property
     def audits(self) -> list[Audit]:
         """A case that has no design point has no audit there."""
-        found = [
-            Audit(state, *(float(stored.get(name, self.held["fos"])) for name in _AUDITED))
-            for state, file in self.audit_files.items()
-            for stored in [_read_audit(file)]
-        ]
+        found = []
+        for state, file in self.audit_files.items():
+            stored = {"surface_fos": self.held["fos"], "confined": 0} | _read_audit(file)
+            fos, lower, upper, confined = (float(stored[name]) for name in _AUDITED)
+            found.append(Audit(state, fos, lower, upper, bool(confined)))
         return [audit for audit in found if audit.state == "mean" or not math.isnan(audit.fos)]
 
     @property
@@ -94,6 +95,7 @@ class CaseResult:
         ]
         # Not self.case, which would stay in memory.
         said = [text for audit in self.audits for text in audit.warnings(Case.model_validate(self.data))]
+        said += [self.suspicion] if self.suspicion else []
         for row in rows:
             row["warnings"] = "\n".join(dict.fromkeys([*said, *row["warnings"].splitlines()]))
         return [row | {"beta_bound": bound_of(row), "audit": self.verdict} for row in rows]
@@ -156,7 +158,7 @@ class StudyResults:
             )
             for number, case in enumerate(frozen["cases"], 1)
         ]
-        return cls(frozen["title"], frozen["is_grid"], cases)
+        return cls(frozen["title"], frozen["is_grid"], _with_suspicions(cases))
 
     @property
     def axes(self) -> list[str]:
@@ -194,6 +196,20 @@ class StudyResults:
         """The groups of two or more of these cases that differ on no other axis."""
         groups = matched(cases, [other for other in self.axes if other != axis])
         return [group for group in groups if len({case.keys[axis] for case in group}) > 1]
+
+
+def _with_suspicions(cases: list[CaseResult]) -> list[CaseResult]:
+    def method(case: CaseResult) -> tuple[str, str]:
+        analysis = case.data["analysis"]
+        return analysis["method"], analysis.get("search", {}).get("shape", "circular")
+
+    faults = {method(case): verdict for verdict in (TOO_LOW, TOO_HIGH) for case in cases if case.verdict == verdict}
+    return [
+        replace(case, suspicion=by_association(faults[method(case)]))
+        if method(case) in faults and not case.audit_files
+        else case
+        for case in cases
+    ]
 
 
 def matched(cases: list[CaseResult], axes: list[str]) -> list[list[CaseResult]]:

@@ -18,6 +18,7 @@ from slipfield.study.as_section import section_of
 from slipfield.study.schema import STRENGTHS, Case
 
 SOIL_FILLS = ("#eadfc8", "#cdbf9f", "#dde3cf", "#b9c4b0", "#e3d0cb", "#c4c4cf")
+SHEARING = "#a2328c"
 HALO = [withStroke(linewidth=3.2, foreground="white")]
 SURFACES = {
     "mean": ("critical at mean values", "black", "--"),
@@ -159,10 +160,17 @@ def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, ti
     """Where the upper bound's mechanism shears, beside the method's own surface."""
     figure, (axes,) = panels(case, 1, title)
     draw_section(axes, case, dataset)
-    colours = [to_rgba(BLUE, alpha) for alpha in np.clip(audit["shear_rate"].values, 0, 1).tolist()]
-    axes.add_collection(PolyCollection(list(audit["triangles"].values), facecolors=colours, linewidths=0))
+    triangles, rates = audit["triangles"].values, np.clip(audit["shear_rate"].values, 0, 1)
+    colours = [to_rgba(SHEARING, alpha) for alpha in np.sqrt(rates).tolist()]
+    # Their edges keep a band in sight that is thinner than a pixel.
+    axes.add_collection(PolyCollection(list(triangles), facecolors=colours, edgecolors=colours, linewidths=2 * rates))
+    strong = triangles[rates > 0.2].reshape(-1, 2)
+    if np.ptp(strong, axis=0).max() < 0.08 * np.ptp(axes.get_xlim()):
+        axes.plot(
+            *strong.mean(axis=0), "o", markersize=32, markerfacecolor="none", markeredgecolor=SHEARING, clip_on=False
+        )
     bounds = (audit[name].item() for name in ("fos_lower", "fos_upper"))
-    axes.fill_between([], [], color=BLUE, label="shearing by limit analysis, FOS {:.3f} to {:.3f}".format(*bounds))
+    axes.fill_between([], [], color=SHEARING, label="shearing by limit analysis, FOS {:.3f} to {:.3f}".format(*bounds))
     if state in dataset["surface"]:
         draw_named_surface(axes, case, dataset, state)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)

@@ -128,7 +128,8 @@ def _surfaces(case: CaseResult) -> list[Row]:
 
 def audit_rows(case: CaseResult) -> list[Row]:
     audits = [] if case.is_twin else case.audits
-    return [{"case": case.number} | asdict(audit) | {"verdict": audit.verdict} for audit in audits]
+    columns = "state", "fos", "fos_lower", "fos_upper", "verdict"
+    return [{"case": case.number} | {name: getattr(audit, name) for name in columns} for audit in audits]
 
 
 def nail_rows(case: CaseResult) -> list[Row]:

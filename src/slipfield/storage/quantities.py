@@ -61,6 +61,7 @@ QUANTITIES = {
     # audits
     "fos_lower": ("1", "lower bound on the factor of safety"),
     "fos_upper": ("1", "upper bound on the factor of safety"),
+    "confined": ("1", "1 if the end of the ground line holds the mechanism back, else 0"),
     "audit": ("1", "what the bounds say of the factor of safety"),
     "triangles": ("m", "x and y of the corners of the triangles that shear in the upper bound's mechanism"),
     "shear_rate": ("1", "rate of shear strain, as a share of that which is typical of the mechanism"),

@@ -59,6 +59,11 @@ def for_limit_analysis(case: Case) -> list[str]:
             f"the pore pressure at the open wall at x = {x:.1f} is more than its soil can hold in tension, so by "
             "limit analysis the face bursts; let the water table fall to the wall's foot, or give the wall a batter"
         )
+    if section.line_loads:
+        found.append(
+            "limit analysis spreads a line load over a tenth of the slope's height, and the soil under that strip "
+            "may govern; give the load as a surcharge of its true width"
+        )
     if section.nails and section.nails.action == "resisting":
         found.append("limit analysis has no `resisting` nails and takes them as passive, which gives the same Pf")
     return found

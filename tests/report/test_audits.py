@@ -1,0 +1,41 @@
+import math
+
+import pytest
+import xarray as xr
+
+from slipfield.report.audits import Audit
+from slipfield.report.results import StudyResults
+from slipfield.storage import netcdf
+from slipfield.study.load import build_case
+from tests.cases import CHO
+from tests.report import made_up
+
+
+@pytest.mark.parametrize(
+    ("audit", "verdict", "said"),
+    [
+        (Audit("mean", 1.25, 1.2, 1.22), "passed", None),
+        (Audit("mean", 1.15, 1.2, 1.22), "passed", None),
+        (Audit("mean", 1.27, 1.2, 1.22), "too high", "4% above the upper bound of 1.220, so Pf is too low"),
+        (Audit("mean", 1.13, 1.2, 1.22), "too low", "6% below the lower bound of 1.200, so Pf is too high"),
+        (Audit("mean", 1.1, 0.95, 0.97), "too high", "the slope fails at mean values"),
+        (Audit("mean", 0.6, 0, 0), "too high", "far above the upper bound"),
+        (Audit("mean", 1.2, 0.8, 1.22), "inconclusive", "not tested"),
+        (Audit("mean", 1.2, math.nan, 1.22), "inconclusive", "not tested"),
+        (Audit("mean", 1.2, 1.2, 1.22, confined=True), "inconclusive", "extend the line"),
+    ],
+)
+def test_a_verdict_says_which_way_pf_errs(audit, verdict, said):
+    warnings = audit.warnings(build_case(CHO))
+    assert audit.verdict == verdict
+    assert said in warnings[0] if said else not warnings
+
+
+def test_a_failed_audit_casts_doubt_on_the_unaudited_cases_of_its_method(tmp_path):
+    study = made_up.study_of(tmp_path, {"analysis.method": ["bishop", "janbu"], "seismic.kh": [0.05, 0.1]})
+    frozen = made_up.freeze(tmp_path, study, lambda *_: 3.0)
+    netcdf.write(xr.Dataset({"fos_lower": 1.2, "fos_upper": 1.22}), tmp_path / "audit.nc", None, None)
+    frozen["cases"][0]["audit"] = "audit.nc"
+    cases = StudyResults.read(frozen, tmp_path).cases
+    assert [case.verdict for case in cases] == ["too high", *["not audited"] * 3]
+    assert ["bound" in case.answer["warnings"] for case in cases] == [True, True, False, False]
