@@ -12,6 +12,7 @@ RUN = ("run", "study.yaml", "--cores", "1")
 TABLES_ONLY = (*RUN, "--", "study/summary.csv")  # figures take longer
 DESIGN = {
     "analysis.surface": {"centre": [15, 14], "radius": 13},
+    "analysis.audit": False,
     "reliability": {"engines": "form"},
     "design": {"vary": "soils.0.cohesion", "range": [15, 80], "target_beta": 2},
 }
