@@ -18,7 +18,9 @@ def test_the_wheel_runs_from_a_path_with_spaces_and_writes_nothing_into_itself(t
 
     work.mkdir()
     before, environment = written(home, "**/*"), os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
-    for arguments in (["init"], ["run", "study.yaml"]):
-        run([home / "bin" / "slipfield", *arguments], work, env=environment)
+    run([home / "bin" / "slipfield", "init"], work, env=environment)
+    study = work / "study.yaml"
+    study.write_text(study.read_text().replace("analysis:\n", "analysis:\n  elements: 100\n"))  # a quick audit
+    run([home / "bin" / "slipfield", "run", study], work, env=environment)
     assert [0 < float(row["pf"]) < 1 for row in rows(work / "results/study/summary.csv")[::3]] == [True, True]
     assert written(home, "**/*") == before
