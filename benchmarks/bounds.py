@@ -93,7 +93,7 @@ def sections(pool):
 def pf_of(task):
     (name, method, engine), start = task, time.process_time()
     slope = limit_state(CHO_SLOPES[name], {"analysis.method": method})
-    found = arbis(slope) if engine == "arbis" else monte_carlo(slope, samples=1500)
+    found = arbis(slope) if engine == "arbis" else monte_carlo(slope, samples=1000)
     return (
         {"slope": name, "method": method, "engine": engine, "fos": round(slope.mean_fos, 3)}
         | {name: f"{getattr(found, name):.3g}" for name in ("pf", "pf_low", "pf_high", "cov")}
