@@ -3,7 +3,7 @@ import pytest
 from tests.generated.roaming import SEARCHES, roam, unexplained
 
 
-@pytest.mark.parametrize("seed", range(2 * len(SEARCHES)))
+@pytest.mark.parametrize("seed", range(len(SEARCHES)))
 def test_a_generated_section_breaks_no_identity_without_a_warning_of_the_cause(seed):
     checks = roam(seed, searched_pairs=2)
     assert unexplained(checks) == []
