@@ -21,7 +21,6 @@ _AFTERMATH = (
     "WorkflowError:\nAt least one job did not complete",
     "--keep-incomplete mode is set",
 )
-_PROFILE_IN_USE = ("Using profile", "Using workflow specific profile")
 
 
 class LogHandler(LogHandlerBase):
@@ -76,7 +75,7 @@ class LogHandler(LogHandlerBase):
 
     def _release(self, level: int) -> None:
         for record in self._held or ():
-            if record.levelno >= level and not record.getMessage().startswith(_PROFILE_IN_USE):
+            if record.levelno >= level:
                 self._print(record)
         self._held = None
 

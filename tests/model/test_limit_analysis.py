@@ -79,7 +79,8 @@ def test_triangles_that_are_large_for_theta_are_warned_of():
     [
         (UNDRAINED, {"slope.ground": [[9, 10], [10, 10], [20, 5], [21, 5]]}, "end of the ground line"),
         (NAILED, {"nails.action": "resisting"}, "takes them as passive"),
-        (CHO, {}, "far from the truth"),
+        (CHO, {}, "at mean values the bounds are"),
+        (CHO, {}, "in rough realisations the bounds are"),
         (CHO, {"slope.ground.2": [10, 5], "soils.0.ru": 0.5}, "the face bursts"),
     ],
 )

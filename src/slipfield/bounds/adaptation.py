@@ -28,6 +28,7 @@ ROUGHLY = 0.1  # the last step in the FOS, on a mesh that is about to change
 LOCAL, MOST_MENDS = 0.1, 4
 FOR_THE_FIRST, OTHERS_GROWTH = 0.45, 0.04  # with several scenarios: of the elements, and for each of the others
 MOST_WORK = 14  # in solves on a full mesh; twice what closing a gap usually takes
+LAST_OTHERS = 7
 LEAST_GROWTH = 1.5  # of the first mesh, where a section's own lines would use up the elements
 WIDEST_CORNER = math.radians(65)
 
@@ -39,6 +40,7 @@ class Bracket:
     body: Body
     lower: Solution
     upper: Solution
+    others_gap: float  # typical of the last other scenarios, as a share of the FOS; 0 if there are none
 
     @property
     def confined(self) -> bool:
@@ -60,11 +62,14 @@ def bracket(
     if not others and refiner.rounds:
         # Flipping edges can undo what a round had gained.
         _, refiner.body, fos = min(refiner.rounds, key=lambda past: past[0])
+    first_rounds = len(refiner.rounds)
     for other in cycle(others):
         if not refiner.refine(other, fos.copy(), elements, OTHERS_GROWTH, 0):
             break
     given, bounds = scenario(refiner.body), [Bound(refiner.body, upper) for upper in (False, True)]
-    return Bracket(refiner.body, *(bound.prove(given, start) for bound, start in zip(bounds, fos, strict=True)))
+    lower, upper = (bound.prove(given, start) for bound, start in zip(bounds, fos, strict=True))
+    ratios = [ratio for ratio, *_ in refiner.rounds[first_rounds:]][-LAST_OTHERS:]
+    return Bracket(refiner.body, lower, upper, float(np.median(ratios or [1])) - 1)
 
 
 class _Refiner:

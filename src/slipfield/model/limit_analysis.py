@@ -133,6 +133,11 @@ class BoundModel(Model):
                 f"at mean values the bounds are {lower:.3f} and {upper:.3f}, so this one may be far from the truth; "
                 "raise analysis.elements"
             )
+        if self.bracket.others_gap > WIDE_GAP:
+            found.append(
+                f"in rough realisations the bounds are about {self.bracket.others_gap:.0%} apart, so this one's Pf may "
+                "be far from the truth; raise analysis.elements"
+            )
         return found
 
     @property
