@@ -29,7 +29,7 @@ from slipfield.slices.surfaces import polylines
 from slipfield.study.schema import Case
 
 SCENARIOS, SPREAD = 32, 1.5  # realisations that shape the mesh, this many times as rough as usual
-LAST_STEP = 0.1  # of a realisation's FOS, which leaves an error of about 0.2%
+LAST_STEP = 0.1  # of a realisation's FOS; the error is of second order in it
 WIDE_GAP = 0.05
 LONGEST_ELEMENT = 0.4  # in thetas, where the soil shears
 LEAST_WORK = 1e-3  # of the nail that works hardest; one that does less is not at a limit
