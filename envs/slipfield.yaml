@@ -5,6 +5,8 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python >=3.11
   - clarabel >=0.10
+  - defusedxml >=0.7
+  - ezdxf >=1.3
   - filelock >=3.30
   - jinja2 >=3.1
   - matplotlib-base >=3.9
@@ -19,6 +21,7 @@ dependencies:
   - pydantic >=2.11
   - rich >=13
   - ruamel.yaml >=0.18
+  - scikit-fem >=10
   - scipy >=1.14
   - shapely >=2.1
   - snakemake >=9.27

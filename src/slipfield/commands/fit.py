@@ -15,7 +15,7 @@ from slipfield.site.correlogram import correlogram
 from slipfield.site.data_files import SiteData, read_site_data
 from slipfield.site.field_fit import Fit, fit_field
 from slipfield.site.likelihood import Interval, TooMuchData
-from slipfield.study.schema import STRENGTHS
+from slipfield.study.field_keys import STRENGTHS
 
 LEAST_READINGS = 8
 USUAL_THETA = (20.0, 2.0)  # m; offered, and marked as assumed, where the data cannot tell

@@ -22,8 +22,9 @@ from slipfield.slices.derivatives import Derivatives
 from slipfield.slices.layout import ScalarRows, Strengths, strength_rows
 from slipfield.slices.settings import Cells
 from slipfield.study.distributions import marginal_of
+from slipfield.study.field_keys import STRENGTHS
 from slipfield.study.resolution import Resolution, field_spec
-from slipfield.study.schema import STRENGTHS, Case
+from slipfield.study.schema import Case
 
 RADIAN = math.pi / 180
 _SINGLE_VARIABLE = Basis(np.ones((1, 1)), np.ones((1, 1)), np.zeros(1, int))

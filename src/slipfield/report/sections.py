@@ -15,7 +15,8 @@ from slipfield.common.arrays import Floats
 from slipfield.report.style import BLUE, LABELS, ORANGE, RED, SKY, new_figure, wrapped
 from slipfield.section import geometry
 from slipfield.study.as_section import section_of
-from slipfield.study.schema import STRENGTHS, Case
+from slipfield.study.field_keys import STRENGTHS
+from slipfield.study.schema import Case
 
 SOIL_FILLS = ("#eadfc8", "#cdbf9f", "#dde3cf", "#b9c4b0", "#e3d0cb", "#c4c4cf")
 SHEARING = "#a2328c"

@@ -8,7 +8,8 @@ from slipfield.section import geometry
 from slipfield.section.drawn import DrawnSurface
 from slipfield.section.nails import NailRows
 from slipfield.section.section import PointLoad, Section, Stratum, StripLoad
-from slipfield.study.schema import WATER_WEIGHT, Case, GivenSurface
+from slipfield.study.schema import Case, GivenSurface
+from slipfield.study.water_keys import WATER_WEIGHT
 
 
 def section_of(case: Case) -> Section:

@@ -1,7 +1,7 @@
 """The distribution that an uncertain value of a study stands for."""
 
 from slipfield.fields.marginals import Marginal
-from slipfield.study.schema import Uncertain
+from slipfield.study.uncertain import Uncertain
 
 GREATEST_PHI = 80.0
 

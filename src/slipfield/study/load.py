@@ -141,12 +141,9 @@ class _Expander:
                     self.lines[name] = read_points(folder / name)
                 data = with_value(data, key, self.lines[name])
         key = ("field", "observations")
-        name = value_at(data, key)
-        if name and not isinstance(name, str):
-            raise BadValue(key, "give the name of a CSV or xlsx file")
-        if name:
+        if given := value_at(data, key):
             plain = build_case(with_value(data, key, []))
-            data = with_value(data, key, read_observations(folder / name, plain))
+            data = with_value(data, key, read_observations(folder, given, plain))
         case = build_case(data)
         if case.design:
             _check_design(case, case.design.range)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from slipfield.common.errors import InputError
+from slipfield.common.errors import BadValue, InputError
 from slipfield.section import geometry
 from slipfield.site.data_files import SiteData, read_site_data
 from slipfield.study.as_section import section_of
-from slipfield.study.schema import STRENGTHS, Case
+from slipfield.study.field_keys import STRENGTHS
+from slipfield.study.schema import Case
 
 ABOVE_GROUND = 0.01  # m, for rounding in the file
 
@@ -20,8 +21,11 @@ def _read_once(path: Path, version: tuple[int, int] | None) -> SiteData:
     return read_site_data(path)
 
 
-def read_observations(path: Path, case: Case) -> list[dict[str, Any]]:
+def read_observations(folder: Path, given: Any, case: Case) -> list[dict[str, Any]]:
     """The readings themselves, so that the case, and so the cache, follows the file's content."""
+    if not isinstance(given, str):
+        raise BadValue(("field", "observations"), "give the name of a CSV or xlsx file")
+    path = folder / given
     data = _read_once(path, (path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None)
     ground = np.array(case.slope.ground)
     surface = np.maximum(geometry.level(ground, data.x), geometry.level(ground, data.x, "left"))

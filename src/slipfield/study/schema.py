@@ -1,82 +1,36 @@
 """The frozen, typed case. Units: m, kN, kPa, degrees. docs/study-file.md explains each key."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue
+from slipfield.study.block import Block
+from slipfield.study.field_keys import STRENGTHS, RandomField
+from slipfield.study.nail_keys import Nails
+from slipfield.study.uncertain import Uncertain, mean_within
 from slipfield.study.values import (
     AUTO,
     ONE_OR_MORE,
     Coordinate,
     Flag,
     Line,
-    Mesh,
     Point,
     Span,
     Text,
     Theta,
     choice,
     fraction,
-    nearest,
     number,
     whole,
-    within,
 )
+from slipfield.study.water_keys import SoilWater, Water
 
 METHODS = ("ordinary", "bishop", "janbu", "spencer", "morgenstern_price")
 BOUNDS = ("lower_bound", "upper_bound")
 ENGINES = ("form", "mcs", "arbis", "subset")
-ACTIONS = ("passive", "active", "resisting")
-STRENGTHS = ("cohesion", "friction_angle")
 DEFAULT_SURFACES = 5000
-WATER_WEIGHT = 9.81
-
-
-class Block(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys_only(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
-            for key in data:
-                if key not in known:
-                    hint = nearest(key, [*known, "title", "sweep"] if cls is Case else known)
-                    raise BadValue((key,), f"unknown key; {hint}")
-        return data
-
-
-class Uncertain(Block):
-    """A number, or a random quantity given by its mean and coefficient of variation."""
-
-    mean: Annotated[float, number(-1e12, 1e12)]
-    cov: Annotated[float, fraction(2)] = 0.0
-    distribution: Annotated[str, choice("lognormal", "normal")] = "lognormal"
-    gradient: Annotated[float, number(-1e3, 1e3, "kPa per m")] = 0.0
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_number(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "distribution" in data and "cov" not in data:
-            raise BadValue("cov", "missing; a distribution needs its cov")
-        return data if isinstance(data, dict | Uncertain) else {"mean": data}
-
-    @property
-    def random(self) -> bool:
-        return self.cov > 0 and (self.mean > 0 or self.gradient > 0)
-
-
-def mean_within(low: float, high: float, unit: str, hint: str = "", graded: bool = False) -> AfterValidator:
-    def check(value: Uncertain) -> Uncertain:
-        within(low, high, unit, hint)(value.mean)
-        if value.gradient and not graded:
-            raise BadValue("gradient", "only cohesion takes a gradient; split the soil into layers instead")
-        return value
-
-    return AfterValidator(check)
 
 
 class Slope(Block):
@@ -84,14 +38,13 @@ class Slope(Block):
     base: Coordinate
 
 
-class Soil(Block):
+class Soil(SoilWater):
     name: Text = ""
     top: Line | None = None
     unit_weight: Annotated[Uncertain, mean_within(0.1, 50, "kN/m3", "1,800 kg/m3 is 17.7")]
     cohesion: Annotated[Uncertain, mean_within(0, 1e5, "kPa", graded=True)]
     friction_angle: Annotated[Uncertain, mean_within(0, 80, "degrees")]
     correlation: Annotated[float, number(-1, 1)] = 0.0
-    ru: Annotated[float, fraction(1)] = 0.0
     theta: Theta | None = None
 
     @model_validator(mode="after")
@@ -103,11 +56,6 @@ class Soil(Block):
     @property
     def random_strengths(self) -> list[str]:
         return [name for name in STRENGTHS if getattr(self, name).random]
-
-
-class Water(Block):
-    table: Line
-    unit_weight: Annotated[float, number(5, 15, "kN/m3")] = WATER_WEIGHT
 
 
 class Surcharge(Block):
@@ -128,64 +76,6 @@ class Seismic(Block):
 class TensionCrack(Block):
     depth: Annotated[float, number(0, 100, "m")]
     water_depth: Annotated[float, number(0, 100, "m")] = 0.0
-
-
-class Nails(Block):
-    enabled: Flag = True
-    elevations: Annotated[tuple[Coordinate, ...], ONE_OR_MORE, Field(min_length=1, max_length=limits.ITEMS)]
-    length: Annotated[tuple[Annotated[float, number(0.01, 200, "m")], ...], ONE_OR_MORE]
-    inclination: Annotated[float, number(0, 75, "degrees below horizontal")]
-    spacing: Annotated[float, number(0.05, 50, "m")]
-    bar_diameter: Annotated[Uncertain, mean_within(0.002, 0.3, "m", "25 mm is 0.025")] | None = None
-    yield_strength: Annotated[Uncertain, mean_within(1e4, 5e6, "kPa", "412 MPa is 412000")] | None = None
-    tensile_capacity: Annotated[Uncertain, mean_within(0, 2e4, "kN")] | None = None
-    hole_diameter: Annotated[Uncertain, mean_within(0.005, 1, "m", "100 mm is 0.1")] | None = None
-    bond_strength: Annotated[Uncertain, mean_within(2, 1e4, "kPa", "0.06 MPa is 60")] | None = None
-    pullout_capacity: Annotated[Uncertain, mean_within(0, 5e3, "kN per m")] | None = None
-    facing_capacity: Annotated[float, number(0, 1e12, "kN")] | None = None
-    action: Annotated[str, choice(*ACTIONS)] = "passive"
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if len(self.length) not in (1, len(self.elevations)):
-            raise BadValue("length", f"give one length, or one for each of the {len(self.elevations)} rows")
-        if 0 < self.inclination < 1:
-            raise BadValue("inclination", f"{self.inclination:g} looks like radians; give degrees")
-        for capacity, *parts in (
-            ("tensile_capacity", "bar_diameter", "yield_strength"),
-            ("pullout_capacity", "hole_diameter", "bond_strength"),
-        ):
-            given = [getattr(self, name) is not None for name in (capacity, *parts)]
-            if given not in ([True, False, False], [False, True, True]):
-                raise ValueError(f"give either {capacity}, or both {parts[0]} and {parts[1]}")
-        return self
-
-    @property
-    def lengths(self) -> tuple[float, ...]:
-        return self.length * (len(self.elevations) // len(self.length))
-
-
-class Observation(Block):
-    x: Coordinate
-    y: Coordinate
-    quantity: Annotated[str, choice(*STRENGTHS)]
-    value: float
-
-
-class RandomField(Block):
-    theta: Theta | None = None
-    model: Annotated[str, choice("exponential", "gaussian")] = "exponential"
-    mesh: Annotated[Mesh | None, AUTO] = None
-    kl_terms: Annotated[int, whole(1, limits.FIELD_VALUES)] | None = None
-    kl_variance: Annotated[float, fraction(1), Field(gt=0)] | None = None
-    observations: tuple[Observation, ...] = ()
-    measurement_cov: Annotated[float, fraction(1)] = 0.0
-
-    @model_validator(mode="after")
-    def _one_truncation(self) -> Self:
-        if self.kl_terms and self.kl_variance:
-            raise BadValue("kl_terms", "give kl_terms or kl_variance, not both")
-        return self
 
 
 class Search(Block):
@@ -276,6 +166,8 @@ class Design(Block):
 
 class Case(Block):
     """One slope with its soils, loads and settings: a study file with one value for each sweep axis."""
+
+    read_elsewhere: ClassVar = ("title", "sweep")
 
     slope: Slope
     soils: Annotated[tuple[Soil, ...], ONE_OR_MORE, Field(min_length=1, max_length=limits.SOILS)]

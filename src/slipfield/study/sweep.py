@@ -11,7 +11,8 @@ from slipfield.common.errors import BadValue, InputError, Key, join_key, split_k
 from slipfield.common.spreadsheets import read_table
 from slipfield.common.text import is_number, to_number
 from slipfield.study import ranges
-from slipfield.study.schema import STRENGTHS, Case
+from slipfield.study.field_keys import STRENGTHS
+from slipfield.study.schema import Case
 from slipfield.study.source import Source, parse_source
 from slipfield.study.values import nearest
 
