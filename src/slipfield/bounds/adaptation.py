@@ -13,11 +13,11 @@ import numpy as np
 
 from slipfield.bounds.body import Body, Properties
 from slipfield.bounds.domain import Domain
-from slipfield.bounds.mesh import FAN
 from slipfield.bounds.motion import reaches_a_side
 from slipfield.bounds.program import Trial
 from slipfield.bounds.reduction import GREATEST_K, Bound, Solution
 from slipfield.common.arrays import Floats, Ints
+from slipfield.meshing.mesh import FAN
 
 CLOSE_ENOUGH = 0.02  # the gap, as a share of the FOS, at which refining stops
 FAIR, WORTH_DOUBLING = 0.047, 0.12  # twice the triangles are likely to bring a gap between these down to the first

@@ -9,8 +9,8 @@ import shapely
 
 from slipfield.bounds.domain import NEAR, Domain
 from slipfield.bounds.elements import Equilibrium, edge_loads, forces_at
-from slipfield.bounds.mesh import Mesh
 from slipfield.common.arrays import Flags, Floats, Ints
+from slipfield.meshing.mesh import Mesh
 from slipfield.section import geometry
 from slipfield.section.section import Contents, Section
 

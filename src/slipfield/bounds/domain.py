@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from slipfield.bounds.mesh import Mesh
 from slipfield.common.arrays import Floats
+from slipfield.meshing.mesh import Mesh
+from slipfield.meshing.triangulation import graded, triangulate
 from slipfield.section import geometry
 from slipfield.section.section import Section
 
@@ -109,16 +110,11 @@ class Domain:
         return [piece for piece, angle in zip(self._pieces, angles, strict=True) if angle >= min(0.1, angles.max())]
 
     def first_mesh(self) -> Mesh:
-        mesh = self.coarsest_mesh
-        while True:
-            middles = mesh.points[mesh.edges].mean(axis=1)
-            away = np.min([geometry.distance_to(piece, middles) for piece in self._slopes], axis=0)
-            too_long = mesh.lengths > FIRST_SIZE * self.height + GRADING * away
-            longest = np.take_along_axis(mesh.side_edges, mesh.lengths[mesh.side_edges].argmax(axis=1)[:, None], 1)
-            chosen = longest[too_long[mesh.side_edges].any(axis=1)]
-            mesh = mesh.split(chosen)
-            if not len(chosen):
-                return mesh
+        def longest_at(points: Floats) -> Floats:
+            away = np.min([geometry.distance_to(piece, points) for piece in self._slopes], axis=0)
+            return FIRST_SIZE * self.height + GRADING * away
+
+        return graded(self.coarsest_mesh, longest_at)
 
     def _lines(self) -> list[Floats]:
         """Every line along which a strength or a load jumps or bends."""
@@ -146,13 +142,4 @@ class Domain:
         x = np.clip([*np.ravel(self.section.surcharges), *self.line_load_spans.ravel()], 0, self.width)
         marks = np.vstack([np.column_stack([x, geometry.level(self.ground, x)]), self.plates.reshape(-1, 2)])
         lines = [shapely.simplify(shapely.LineString(line), grid) for line in self._lines()]
-        lines += [self.outline.boundary, *shapely.boundary(shapely.get_parts(self.cracked))]
-        # Each line first takes in the points that lie on it, so that those that run together do so exactly.
-        nodes = shapely.multipoints(np.vstack([shapely.get_coordinates(lines), marks]))
-        lines = [shapely.snap(line, nodes, 10 * grid) for line in lines if line]
-        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines, grid_size=grid))))
-        faces = faces[shapely.contains(self.outline, shapely.point_on_surface(faces))]
-        triangles, regions = shapely.get_parts(shapely.constrained_delaunay_triangles(faces), return_index=True)
-        corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
-        points, numbers = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
-        return Mesh(points, numbers.reshape(-1, 3), regions)
+        return triangulate(self.outline, [*lines, *shapely.boundary(shapely.get_parts(self.cracked))], marks, grid)

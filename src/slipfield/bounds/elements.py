@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from slipfield.bounds.mesh import Mesh
 from slipfield.common.arrays import Floats, Ints
+from slipfield.meshing.mesh import Mesh
 
 
 class Equilibrium(NamedTuple):

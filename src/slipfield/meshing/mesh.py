@@ -66,6 +66,11 @@ class Mesh:
         return np.hypot(*(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).T)
 
     @cached_property
+    def longest_edges(self) -> Ints:
+        """(elements,)."""
+        return np.take_along_axis(self.side_edges, self.lengths[self.side_edges].argmax(axis=1)[:, None], 1)[:, 0]
+
+    @cached_property
     def on_outline(self) -> Flags:
         return np.bincount(self.side_edges.ravel()) == 1
 

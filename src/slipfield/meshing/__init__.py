@@ -1,0 +1,1 @@
+"""Meshes of triangles that follow given lines, for limit analysis and for seepage."""
