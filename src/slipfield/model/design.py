@@ -31,7 +31,7 @@ CHEAPER_LOW = (
     *("length", "bar_diameter", "yield_strength", "tensile_capacity", "hole_diameter", "bond_strength"),
     *("pullout_capacity", "facing_capacity", "cohesion", "friction_angle", "gradient"),
 )
-CHEAPER_HIGH = ("spacing", "pressure", "force", "kh", "ru", "water_depth", "cov")
+CHEAPER_HIGH = ("spacing", "pressure", "force", "kh", "ru", "water_depth", "cov", "sd")
 
 
 @dataclass(frozen=True)

@@ -208,7 +208,8 @@ def _conditioner(case: Case, resolution: Resolution, section: Section, soil: Soi
         return None
     for (quantity, _), found in scores.items():
         marginal = soil.marginals[names[quantity]]
-        noise.append(replace(marginal, cov=case.field.measurement_cov).spread / marginal.spread / len(found) ** 0.5)
+        value = marginal.value(np.array([np.mean(found)]))[0]
+        noise.append(marginal.noise(case.field.measurement_cov, value) / len(found) ** 0.5)
     quantities, cells = np.array(list(scores)).T[..., None]
     design = soil.pull_back([(quantities == i).astype(np.float32) for i in range(len(names))], cells).astype(float)
     return condition(design, np.array([np.mean(found) for found in scores.values()]), np.array(noise))

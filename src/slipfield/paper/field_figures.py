@@ -43,7 +43,7 @@ def _cohesion_on_meshes(case: Case, meshes: list[tuple[int, int | None]], title:
     theta = case.theta_of(soil)
     assert theta
     figure, all_axes = panels(case, len(meshes), f"{title}, \u03b8 = [{theta[0]:g}, {theta[1]:g}] m", columns)
-    mean, spread, ground = soil.cohesion.mean, soil.cohesion.mean * soil.cohesion.cov, np.array(case.slope.ground)
+    mean, spread, ground = soil.cohesion.mean, soil.cohesion.law.sd, np.array(case.slope.ground)
     for axes, (cells, terms) in zip(all_axes, meshes, strict=True):
         spec = FieldSpec("exponential", theta, size, (cells, cells), terms)
         draw_field(

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from slipfield.study.schema import Case
+from slipfield.study.uncertain import SCATTER
 
 MOST_BY_DEFAULT = 3
 _MECHANICAL = ("slope", "soils", "water", "surcharges", "line_loads", "seismic", "tension_crack", "nails")
-_STATISTICAL = ("cov", "distribution", "correlation", "theta", "name")
+_STATISTICAL = (*SCATTER, "mean_cov", "distribution", "correlation", "theta", "name")
 
 
 def at_mean_values(case: Case) -> dict[str, Any]:

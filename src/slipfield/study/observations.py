@@ -10,6 +10,7 @@ from slipfield.common.errors import BadValue, InputError
 from slipfield.section import geometry
 from slipfield.site.data_files import SiteData, read_site_data
 from slipfield.study.as_section import section_of
+from slipfield.study.distributions import marginal_of
 from slipfield.study.field_keys import STRENGTHS
 from slipfield.study.schema import Case
 
@@ -57,4 +58,7 @@ def _fault(case: Case, soil: int, name: str, value: float, depth: float) -> str 
         return f"{name} is {value:g}, but a lognormal property is above 0; mend the value or empty the cell"
     if value < 0 or (name == "friction_angle" and (value > 80 or 0 < value < 1.5)):
         return f"{name} is {value:g}, which is out of range; give kPa and degrees"
+    marginal = marginal_of(name, quantity)
+    if np.isinf(marginal.score(np.array(value * marginal.mean / (quantity.mean + quantity.gradient * depth)))):
+        return f"{name} is {value:g}, but its {quantity.distribution} distribution ends short of that; widen it"
     return None

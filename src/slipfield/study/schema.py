@@ -42,8 +42,8 @@ class Soil(SoilWater):
     name: Text = ""
     top: Line | None = None
     unit_weight: Annotated[Uncertain, mean_within(0.1, 50, "kN/m3", "1,800 kg/m3 is 17.7")]
-    cohesion: Annotated[Uncertain, mean_within(0, 1e5, "kPa", graded=True)]
-    friction_angle: Annotated[Uncertain, mean_within(0, 80, "degrees")]
+    cohesion: Annotated[Uncertain, mean_within(0, 1e5, "kPa", graded=True, field=True)]
+    friction_angle: Annotated[Uncertain, mean_within(0, 80, "degrees", field=True)]
     correlation: Annotated[float, number(-1, 1)] = 0.0
     theta: Theta | None = None
 

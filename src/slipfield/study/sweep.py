@@ -14,6 +14,7 @@ from slipfield.study import ranges
 from slipfield.study.field_keys import STRENGTHS
 from slipfield.study.schema import Case
 from slipfield.study.source import Source, parse_source
+from slipfield.study.uncertain import SCATTER
 from slipfield.study.values import nearest
 
 SHORT_NAMES = {"theta": "field.theta", "mesh": "field.mesh", "opt": "nails.enabled"}
@@ -109,7 +110,7 @@ def keys_of(axis: str, data: dict[str, Any]) -> list[Key]:
             ("soils", i, name, "cov")
             for i, soil in enumerate(soils)
             for name in STRENGTHS
-            if isinstance(soil.get(name), dict) and set(soil[name]) & {"cov", "distribution"}
+            if isinstance(soil.get(name), dict) and set(soil[name]) & {*SCATTER, "distribution"}
         ]
         if not keys:
             raise BadValue((), "no strength is uncertain; write one as {mean: ..., cov: ...}")
@@ -133,8 +134,9 @@ def value_at(data: Any, key: Key) -> Any:
 def with_value(data: Any, key: Key, value: Any) -> Any:
     """A copy of the data with the value at the key. Only what lies on the way is copied."""
     if not key:
-        if isinstance(data, dict) and "cov" in data and not isinstance(value, dict):
-            raise BadValue((), "this would drop the value's cov; add `.mean` to the key")
+        if isinstance(data, dict) and not isinstance(value, dict):
+            for name in filter(data.__contains__, (*SCATTER, "mean_cov")):
+                raise BadValue((), f"this would drop the value's {name}; add `.mean` to the key")
         return value
     part, rest = key[0], key[1:]
     if isinstance(part, int):
@@ -144,6 +146,8 @@ def with_value(data: Any, key: Key, value: Any) -> Any:
     if isinstance(data, list):
         raise BadValue((), f"say which item's {join_key(key)} is meant, as in soils.0.cohesion.mean")
     block = data if isinstance(data, dict) else {} if data is None else {"mean": data}
+    if part in ("cov", "sd"):  # either takes the other's place
+        block = {name: item for name, item in block.items() if name == part or name not in ("cov", "sd")}
     return block | {part: with_value(block.get(part), rest, value)}
 
 
