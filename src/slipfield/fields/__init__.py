@@ -1,1 +1,1 @@
-"""Random fields: correlation, Karhunen-Loeve basis, marginals, conditioning. Knows no slopes."""
+"""Random fields: correlation, bedding, basis, marginals, conditioning. Knows no slopes."""

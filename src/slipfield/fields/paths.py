@@ -35,22 +35,34 @@ def _read_runs(lines: Floats, run: Ints, place: Ints, modes: Floats, values: Flo
             values[path, i] = a + b + c + d
 
 
+def _runs(lines: Ints) -> Ints:
+    return np.cumsum(np.diff(lines, prepend=lines[:, :1]) != 0, axis=1)
+
+
+def _ranks(lines: Ints) -> Ints:
+    """One run for each line of a turned grid, however often a path comes back to it."""
+    met = np.zeros((len(lines), lines.max() + 1), bool)
+    np.put_along_axis(met, lines, True, axis=1)
+    return np.take_along_axis(np.cumsum(met, axis=1) - 1, lines, axis=1)
+
+
 class Paths:
     """`cells` is (n, k), each as iy * nx + ix."""
 
     def __init__(self, basis: Basis, cells: Ints) -> None:
-        self.basis, places = basis, np.divmod(np.ascontiguousarray(cells, np.int64), len(basis.across))[::-1]
-        runs = [np.cumsum(np.diff(place, prepend=place[:, :1]) != 0, axis=1) for place in places]
-        shared = int(runs[1][:, -1].max() < runs[0][:, -1].max())  # 0 for runs in a column, 1 in a row
+        self.basis = basis
+        places = np.divmod(np.ascontiguousarray(basis.own_cells(cells), np.int64), len(basis.across))[::-1]
+        runs = list(map(_runs if basis.turned is None else _ranks, places))
+        shared = int(runs[1].max() < runs[0].max())  # 0 for runs in a column, 1 in a row
         self.in_rows, self.run = bool(shared), runs[shared]
         self.place, self.modes = places[1 - shared], basis.single[1 - shared]
-        line = np.zeros((len(cells), self.run[:, -1].max() + 1), int)
+        line = np.zeros((len(cells), self.run.max() + 1), int)
         np.put_along_axis(line, self.run, places[shared], axis=1)
         self.run_modes = basis.single[shared][line]
 
     def values(self, coefficients: Floats) -> Floats:
         """(n, terms) coefficients to (n, k) values."""
-        full = self.basis.with_zeros(coefficients).reshape(len(self.run), self.basis.up.shape[1], -1)
+        full = self.basis.to_products(coefficients).reshape(len(self.run), self.basis.up.shape[1], -1)
         lines = np.ascontiguousarray(self.run_modes @ (full if self.in_rows else full.mT), np.float32)
         values = np.empty(self.run.shape, np.float32)
         _read_runs(lines, self.run, self.place, self.modes, values)
@@ -61,4 +73,4 @@ class Paths:
         sums = np.zeros((*self.run_modes.shape[:2], self.modes.shape[1]), np.float32)
         _sum_runs(np.ascontiguousarray(by_cell, np.float32), self.run, self.place, self.modes, sums)
         full = (self.run_modes.mT @ sums if self.in_rows else sums.mT @ self.run_modes).reshape(len(sums), -1)
-        return full if self.basis.terms == full.shape[1] else full[:, self.basis.kept]
+        return self.basis.from_products(full)

@@ -1,4 +1,4 @@
-"""From Karhunen-Loeve coefficients to cell values, for a block of realisations at once."""
+"""From a basis's coefficients to cell values, for a block of realisations at once."""
 
 import numpy as np
 
@@ -50,14 +50,18 @@ class Synthesiser:
         nx, (ny, up_modes) = len(basis.across), basis.up.shape
         self.basis, self.halfway = basis, block_array(nx * up_modes)
         self.by_column = np.arange(nx * up_modes, dtype=np.int32).reshape(nx, up_modes).T.copy()
+        self.shared: tuple[Floats, Ints] | None = None
+        if basis.turned is not None:  # several cells may lie in one of the turned grid's
+            cells, copies = np.unique(basis.turned[cells], return_inverse=True)
+            self.shared = block_array(len(cells)), copies
         self.targets = np.full((nx, ny), -1, np.int32)
         self.targets[cells % nx, cells // nx] = np.arange(len(cells))
 
     def __call__(self, coefficients: Floats, out: Floats) -> Floats:
         """(BLOCK, terms) standard normal coefficients to (cells, BLOCK) values."""
-        full = np.require(self.basis.with_zeros(coefficients).T, np.float32, ["C", "W"])
+        full = np.require(self.basis.to_products(coefficients).T, np.float32, ["C", "W"])
         assert full.shape[1] == BLOCK == out.shape[1]
         across, up = self.basis.single
         _synthesise(across, full, self.by_column, self.halfway)
-        _synthesise(up, self.halfway, self.targets, out)
-        return out
+        _synthesise(up, self.halfway, self.targets, self.shared[0] if self.shared else out)
+        return np.take(*self.shared, axis=0, out=out, mode="clip") if self.shared else out

@@ -23,12 +23,18 @@ def write_basis(job: Job) -> None:
         "kept": ("term", basis.kept),
         "variance_kept": basis.variances.sum(),
     }
+    if basis.weights is not None:
+        variables["term_weight"] = "term", basis.weights
+    if basis.turned is not None:
+        variables["turned_cell"] = "cell", basis.turned
     netcdf.write(xr.Dataset(variables), job.outputs[0], job.frozen["spec"], seed=None)
 
 
 def read_bases(job: Job) -> dict[FieldSpec, Basis]:
     datasets = [netcdf.open_results(job.cache / path) for path in job.frozen["bases"]]
-    return {
-        _spec(json.loads(d.attrs["case"])): Basis(d["across"].values, d["up"].values, d["kept"].values)
-        for d in datasets
-    }
+    return {_spec(json.loads(dataset.attrs["case"])): _basis(dataset) for dataset in datasets}
+
+
+def _basis(dataset: xr.Dataset) -> Basis:
+    arrays = {name: variable.values for name, variable in dataset.items()}
+    return Basis(arrays["across"], arrays["up"], arrays["kept"], arrays.get("term_weight"), arrays.get("turned_cell"))

@@ -2,9 +2,11 @@
 
 QUANTITIES = {
     # the basis
-    "across": ("1", "horizontal modes, scaled by the roots of their eigenvalues"),
-    "up": ("1", "vertical modes, scaled by the roots of their eigenvalues"),
+    "across": ("1", "modes along the beds: eigenvectors times the roots of their eigenvalues, or waves"),
+    "up": ("1", "modes across the beds: eigenvectors times the roots of their eigenvalues, or waves"),
     "kept": ("1", "terms in use, as vertical mode x horizontal modes + horizontal mode"),
+    "term_weight": ("1", "standard deviation of the factor on a product of waves"),
+    "turned_cell": ("1", "cell of the grid along the beds, as row x columns + column, that holds this cell's centre"),
     "variance_kept": ("1", "least share of a field's variance that its KL terms keep"),
     # realisations and surfaces
     "realisation": ("1", "number of the realisation, from 0"),

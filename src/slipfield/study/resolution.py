@@ -3,18 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from slipfield.common import limits
 from slipfield.fields.basis import FieldSpec
+from slipfield.study.field_mesh import STEPS_PER_THETA, along_beds, mesh_of, soil_thetas
 from slipfield.study.schema import DEFAULT_SURFACES, Case, Soil
 
-STEPS_PER_THETA = 4
 # Each slice reads the field at one point, and a search exploits that noise. This many slices, times the root
 # of the surface's length in thetas, keep its effect on beta near 0.02.
 SLICES_PER_ROOT = 45
-LEAST_CELLS = 30
-# A surface that runs along one row of cells misses the variation across it, so finer cells are used while cheap.
-FINE_STEPS_PER_THETA = 16
-CHEAP_CELLS = 100
 LEAST_SLICES = 30
 AUDIT_ELEMENTS, SAMPLING_ELEMENTS = 4000, 1200  # where one state is solved, and where thousands are
 MOST_AUTO_SLICES = 600
@@ -48,13 +43,13 @@ def variance_excess(step: float) -> float:
 def resolve(case: Case) -> Resolution:
     x, y = zip(*case.slope.ground, strict=True)
     size = round(x[-1] - x[0], 6), round(max(y) - case.slope.base, 6)
-    thetas = [theta for soil in case.soils if (theta := case.theta_of(soil))]
+    thetas = [theta for theta in soil_thetas(case) if theta]
     mesh, slices, warnings = (1, 1), case.analysis.slices or LEAST_SLICES, []
     sliced = not case.analysis.is_bound
-    if thetas and case.field:
+    if thetas:
         theta = min(t[0] for t in thetas), min(t[1] for t in thetas)
-        fields = sum(len(soil.random_strengths) for soil in case.soils if case.theta_of(soil))
-        mesh = case.field.mesh or _auto_mesh(size, theta, limits.FIELD_VALUES // fields)
+        mesh = mesh_of(case, size, theta)
+        warnings += along_beds(case, size, mesh)
         path = _path_in_thetas(case, theta)
         wanted = math.ceil(max(STEPS_PER_THETA * path, SLICES_PER_ROOT * math.sqrt(path)) - 1e-6)
         slices = case.analysis.slices or min(max(wanted, LEAST_SLICES), MOST_AUTO_SLICES)
@@ -86,17 +81,7 @@ def field_spec(case: Case, resolution: Resolution, soil: Soil) -> FieldSpec | No
     """What defines the basis of the soil's fields, if it has any."""
     if not (theta := case.theta_of(soil)) or not (field := case.field):
         return None
-    return FieldSpec(field.model, theta, resolution.size, resolution.mesh, field.kl_terms, field.kl_variance)
-
-
-def _auto_mesh(size: tuple[float, float], theta: tuple[float, float], most: int) -> tuple[int, int]:
-    def cells(thetas: float) -> int:
-        count = max(STEPS_PER_THETA * thetas, min(FINE_STEPS_PER_THETA * thetas, CHEAP_CELLS), LEAST_CELLS)
-        return min(math.ceil(count - 1e-6), limits.CELLS_PER_SIDE)
-
-    wanted = cells(size[0] / theta[0]), cells(size[1] / theta[1])
-    shrink = min(1.0, math.sqrt(most / (wanted[0] * wanted[1])))
-    return int(wanted[0] * shrink), int(wanted[1] * shrink)
+    return field.spec(theta, resolution.size, resolution.mesh)
 
 
 def _path_in_thetas(case: Case, theta: tuple[float, float]) -> float:
