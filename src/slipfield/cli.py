@@ -14,6 +14,7 @@ from slipfield.common.errors import InputError
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, YAML or JSON.")]
 ResultsDir = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
+SiteFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="GEF, BRO XML, AGS, CSV or xlsx.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -91,16 +92,40 @@ def cache(
 
 
 @app.command()
-def fit(
-    data: Annotated[Path, typer.Argument(help="CSV or xlsx: x, elevation or depth, and one or more properties.")],
-    as_json: AsJson = False,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the correlograms: PNG, PDF or SVG.")] = None,
-    model: Annotated[str, typer.Option(help="The correlation model: exponential or gaussian.")] = "exponential",
+def read(
+    files: SiteFiles,
+    strata: Annotated[bool, typer.Option("--strata", help="Print the logged strata, not the readings.")] = False,
 ) -> None:
-    """Estimate the mean, trend, CoV, distribution and theta from site data."""
+    """Print what is understood of site files, as CSV, and what is left out."""
+    from slipfield.commands.read import print_readings
+
+    print_readings(files, strata)
+
+
+@app.command()
+def fit(
+    files: SiteFiles,
+    as_json: AsJson = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the site and its fit: PNG, PDF or SVG.")
+    ] = None,
+    model: Annotated[str, typer.Option(help="The correlation model: exponential or gaussian.")] = "exponential",
+    layers: Annotated[str, typer.Option(help="auto, data, logs, none, or the boundaries' depths, as 2.5,9.")] = "auto",
+    section: Annotated[
+        str | None, typer.Option(metavar="E,N,E,N", help="Where x is 0 in plan, and a point towards which it grows.")
+    ] = None,
+    ground_level: Annotated[float | None, typer.Option(help="The ground's elevation, if no file gives it.")] = None,
+    nkt: Annotated[float | None, typer.Option(help="The cone factor; 15 by default.")] = None,
+    nkt_cov: Annotated[float | None, typer.Option(help="Its CoV; 0.25 by default.")] = None,
+    unit_weight: Annotated[float | None, typer.Option(help="In kN/m3; 18 by default.")] = None,
+    water_depth: Annotated[float | None, typer.Option(help="In m below the ground at the cones; 1 by default.")] = None,
+) -> None:
+    """Find the layers of a site, and the mean, trend, CoV, distribution and theta of each."""
     from slipfield.commands.fit import print_fit
 
-    print_fit(data, as_json, plot, model.lower())
+    cones = {"nkt": nkt, "nkt_cov": nkt_cov, "unit_weight": unit_weight, "water_depth": water_depth}
+    given = {name: value for name, value in cones.items() if value is not None}
+    print_fit(files, as_json, plot, model.lower(), layers.lower(), section, ground_level, given)
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ import pytest
 from slipfield import load_study
 from tests.cases import NAILED, ROOT, fos_of, write_study
 from tests.running import slipfield
+from tests.site.files import AGS4, GEF
 from tests.soundings import soundings
 
 
@@ -35,6 +36,20 @@ def test_bad_input_exits_with_one_message(tmp_path, command):
     (error,) = [line for line in slipfield(tmp_path, command, "study.yaml", expect=2).splitlines() if "error" in line]
     assert error.endswith("nails.lenght: unknown key; did you mean 'length'?")
     assert not list(tmp_path.glob("results/**/*.nc"))
+
+
+def test_read_prints_a_table_that_reads_the_same_and_runs_no_formula(tmp_path):
+    (tmp_path / "cone.gef").write_text(GEF.replace("C1", "=1+1"))
+    (tmp_path / "site.ags").write_text(AGS4)
+    printed = slipfield(tmp_path, "read", "cone.gef", "site.ags")
+    table = printed[: printed.index("cone.gef")]
+    assert table.splitlines()[:2] == [
+        "location,easting,northing,depth,elevation,qc,fs,su,n_spt,cohesion,friction_angle",
+        "'=1+1,1000,2000,1,2.5,0.5,0.02,,,,",
+    ]
+    assert "3 qc, mean 0.7 MPa" in printed
+    (tmp_path / "all.csv").write_text(table)
+    assert set(table.splitlines()) < set(slipfield(tmp_path, "read", "all.csv").splitlines())
 
 
 def test_fit_prints_a_block_that_a_study_takes(tmp_path):

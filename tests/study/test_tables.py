@@ -94,12 +94,16 @@ def test_site_data_read_the_same(observed, content):
     assert observed(content, "cp1252") == observed(SITE)
 
 
+def test_readings_outside_the_section_are_left_out_and_replicates_kept(observed, caplog):
+    assert observed(SITE + "40,2,5,\n-5,2,5,\n7,-4,5,") == observed(SITE)
+    assert "3 readings left out: outside the section" in caplog.text
+    assert [reading.value for reading in observed(SITE + "5,2.5,5,")] == [4.5, 5, 33, 6.25, 36.5]
+    assert "replicates differ" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("5,2.5,5,33", "duplicate point: row 2"),
-        ("40,2,5,33", "outside the section"),
-        ("-5,2,5,33", "outside the section"),
         ("6,2,0,33", "lognormal"),
         ("6,,5,33", "a coordinate is missing"),
         ("6,2,<5,33", "'<5' is not a number"),

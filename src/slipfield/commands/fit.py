@@ -4,155 +4,142 @@ import json
 import math
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from slipfield.commands.output import check_plot_path, finite_only
-from slipfield.common.arrays import Floats
+from slipfield.common import limits
 from slipfield.common.errors import InputError
-from slipfield.fields.correlation import MODELS
-from slipfield.site.correlogram import correlogram
-from slipfield.site.data_files import SiteData, read_site_data
-from slipfield.site.field_fit import Fit, fit_field
-from slipfield.site.likelihood import Interval, TooMuchData
-from slipfield.study.field_keys import STRENGTHS
+from slipfield.common.text import to_number
+from slipfield.site.cone_strength import RANGES, ConeSettings
+from slipfield.site.doubts import DIRECTIONS
+from slipfield.site.formats import read_site
+from slipfield.site.likelihood import Interval
+from slipfield.site.section_line import SectionLine, fitted_line, line_through, project
+from slipfield.site.site_fit import Layer, Property, SiteFit, fit_site
+from slipfield.site.soils_block import soils_block
+from slipfield.site.soundings import Notes, Sounding, printable
+from slipfield.study.values import within
 
-LEAST_READINGS = 8
-USUAL_THETA = (20.0, 2.0)  # m; offered, and marked as assumed, where the data cannot tell
-DIRECTIONS = ("horizontal", "vertical")
+MODELS = ("exponential", "gaussian")
+WIDEST_SITE = 5_000  # m
 
 
-def print_fit(path: Path, as_json: bool, plot: Path | None, model: str) -> None:
+def print_fit(
+    paths: list[Path],
+    as_json: bool,
+    plot: Path | None,
+    model: str,
+    layers: str,
+    section: str | None,
+    ground_level: float | None,
+    cones: dict[str, float],
+) -> None:
     check_plot_path(plot)
     if model not in MODELS:
         raise InputError(f"--model {model}: choose from {', '.join(MODELS)}")
-    data = read_site_data(path)
-    y, depth = _levels(data)
-    fits, curves, notes = {}, {}, []
-    if data.depth is None:
-        notes.append("there is no depth column, so depth is counted from the highest reading at each x")
-    for name, values in data.properties.items():
-        known = ~np.isnan(values)
-        if known.sum() < LEAST_READINGS or np.ptp(values[known]) == 0:
-            notes.append(f"{name} is not fitted: that needs {LEAST_READINGS} or more readings that differ")
-            continue
-        if name in STRENGTHS:
-            for i in np.flatnonzero(values < 0):
-                raise data.table.error(data.rows[i], f"{name} is {values[i]:g}, below 0; mend it, or empty the cell")
-        if values[known].mean() <= 0:
-            notes.append(f"{name} is not fitted: its mean is not above 0, so it has no CoV")
-            continue
-        for i in np.flatnonzero(values <= 0)[:1]:
-            notes.append(f"row {data.rows[i]}: {name} is {values[i]:g}, which rules out a lognormal distribution")
+    for name, value in (cones | {"ground_level": ground_level or 0}).items():
         try:
-            fits[name] = fit_field(
-                data.x[known], y[known], depth[known], values[known], model, name != "friction_angle"
-            )
-        except TooMuchData as error:
-            raise InputError(f"{path}: {name}: {error}") from None
-        curves[name] = correlogram(data.x[known], y[known], fits[name].residuals)
-        notes += _doubts(name, fits[name])
-    if not fits:
-        raise InputError(f"{path}: {'; '.join(notes)}")
+            within(*RANGES.get(name, (-1e4, 1e4)))(value)
+        except ValueError as error:
+            raise InputError(f"--{name.replace('_', '-')}: {error}") from None
+    notes, settings, boundaries = Notes(), ConeSettings(**cones), _boundaries(layers)
+    soundings = read_site(paths, notes)
+    has_levels = any(not math.isnan(sounding.level) for sounding in soundings)
+    if has_levels and ground_level is not None:
+        raise InputError("--ground-level: the files give their own levels; leave it out")
+    line = _section_line(section, soundings, notes)
+    site = fit_site(soundings, notes, model, boundaries, settings, ground_level or 0)
+    block = soils_block(site, line, settings, has_levels or ground_level is not None, notes)
     if plot:
-        from slipfield.report import correlograms, style
+        from slipfield.report import site_figure, style
 
-        style.save(correlograms.figure(fits, curves, model), plot)
-    block = _study_block(fits, model, _cross_correlation(data, fits))
+        style.save(site_figure.figure(site, line), plot)
     if as_json:
-        found = {name: {k: v for k, v in asdict(fit).items() if k != "residuals"} for name, fit in fits.items()}
-        print(json.dumps(finite_only({"properties": found, "notes": notes, "study": block}), indent=1))
+        found = [_layer_data(layer) for layer in site.layers]
+        fitted = {"layers": found} if len(found) > 1 else {"properties": found[0]["properties"]}
+        print(json.dumps(finite_only(fitted | {"section": line, "notes": notes.lines, "study": block}), indent=1))
         return
-    for name, fit in fits.items():
-        _print_property(name, fit, curves[name][1], model)
-    print("".join(f"note: {note}\n" for note in notes) + "\n" * bool(notes) + block)
+    for number, layer in enumerate(site.layers, 1):
+        if len(site.layers) > 1:
+            print(printable(f"Layer {number}, {layer.top:.2f} to {layer.bottom:.2f} m deep  {layer.name}").strip())
+        for name, own in layer.properties.items():
+            _print_property(site, name, own)
+    print("".join(f"note: {note}\n" for note in notes.lines) + "\n" * bool(notes.lines) + block)
 
 
-def _levels(data: SiteData) -> tuple[Floats, Floats]:
-    """The height along which readings correlate, and the depth along which the mean grows."""
-    if data.elevation is None:
-        assert data.depth is not None
-        return -data.depth, data.depth
-    if data.depth is not None:
-        return data.elevation, data.depth
-    _, sounding = np.unique(data.x, return_inverse=True)
-    tops = np.full(sounding.max() + 1, -np.inf)
-    np.maximum.at(tops, sounding, data.elevation)
-    return data.elevation, tops[sounding] - data.elevation
+def _numbers(text: str) -> list[float]:
+    return [to_number(part) for part in text.replace(",", " ").split()]
 
 
-def _doubts(name: str, fit: Fit) -> list[str]:
-    found = []
-    for direction, theta in zip(DIRECTIONS, fit.theta, strict=True):
-        if not theta.determined:
-            bound = (
-                f"it is below {theta.high:.3g} m"
-                if theta.high < math.inf
-                else f"it is above {theta.low:.3g} m"
-                if theta.low
-                else "any value fits"
+def _boundaries(layers: str) -> str | tuple[float, ...]:
+    if layers in ("auto", "data", "logs"):
+        return layers
+    try:
+        depths = [] if layers == "none" else _numbers(layers)
+    except ValueError:
+        depths = [0]
+    if (np.diff([0, *depths]) <= 0).any() or len(depths) >= limits.SOILS:
+        raise InputError(f"--layers {layers}: give auto, data, logs, none, or depths in rising order, as 2.5,9")
+    return tuple(depths)
+
+
+def _section_line(given: str | None, soundings: list[Sounding], notes: Notes) -> SectionLine | None:
+    line = fitted_line(soundings)
+    if given is not None:
+        try:
+            if line is None:
+                raise InputError("no sounding has an easting and a northing")
+            line = line_through(_numbers(given))
+        except ValueError as error:
+            raise InputError(f"--section {given}: {error}") from None
+    if line:
+        x, offset = project(soundings, line)
+        (east, north), (to_east, to_north) = line
+        notes.add(
+            f"the section {'runs' if given else 'is fitted to run'} from x = 0 at ({east:.10g}, {north:.10g}) towards "
+            f"({to_east:.10g}, {to_north:.10g}); the soundings lie from x = {np.nanmin(x):z.1f} "
+            f"to {np.nanmax(x):z.1f}, up to {np.nanmax(offset):.1f} m off it"
+        )
+        if not given and np.nanmax(offset) > 0.1 * np.nanmax(x):
+            notes.add(
+                "the soundings do not lie on a line, so the fitted one may not run down the slope; give --section"
             )
-            found.append(f"the data cannot tell the {direction} theta of {name}: {bound}")
-    if not fit.has_trend and not fit.gradient.low <= 0 <= fit.gradient.high:
-        found.append(f"{name} changes with depth, but only cohesion takes a gradient; consider layers")
-    return found
+        if np.nanmax(x) - np.nanmin(x) > WIDEST_SITE:
+            notes.add("the soundings lie kilometres apart; check their coordinates with `slipfield read`")
+    return line
+
+
+def _layer_data(layer: Layer) -> dict[str, Any]:
+    properties = {
+        name: {key: value for key, value in asdict(own.fit).items() if key != "residuals"}
+        | {"mean_cov": own.mean_cov, "readings": len(own.readings)}
+        for name, own in layer.properties.items()
+    }
+    return {"name": layer.name, "top": layer.top, "bottom": layer.bottom, "properties": properties}
 
 
 def _shown(interval: Interval) -> str:
     return f"{interval.value:<8.4g} (95%: {interval.low:.4g} to {interval.high:.4g})"
 
 
-def _print_property(name: str, fit: Fit, vertical: Floats, model: str) -> None:
-    print(f"{name}: {len(fit.residuals):,} readings, {fit.distribution}")
-    print(f"  {'mean at depth 0' if fit.has_trend else 'mean':18}{_shown(fit.mean)}")
-    print(f"  {'gradient per m':18}{_shown(fit.gradient)}{'' if fit.has_trend else ', not used'}")
-    print(f"  {'cov':18}{_shown(fit.cov)}")
-    print(f"  {'measurement cov':18}{fit.measurement_cov:.3g}")
+def _print_property(site: SiteFit, name: str, own: Property) -> None:
+    fit = own.fit
+    print(f"{printable(name)}: {len(own.readings):,} readings, {fit.distribution}")
+    rows = {
+        "mean at the top" if fit.has_trend else "mean": _shown(fit.mean),
+        "gradient per m": _shown(fit.gradient) + ("" if fit.has_trend else ", not used"),
+        "cov": _shown(fit.cov),
+        "cov of the mean": f"{own.mean_cov:.2g}"
+        + (f", of which the cone's correlation gives {own.correlation_cov:.2g}" if own.correlation_cov else ""),
+        "measurement cov": f"{fit.measurement_cov:.3g}",
+    }
+    rows |= {"smoothing (m)": f"{fit.smoothing:.2g}"} if fit.smoothing else {}
     for direction, theta in zip(DIRECTIONS, fit.theta, strict=True):
-        print(f"  {'theta ' + direction:18}{_shown(theta) if theta.determined else 'the data cannot tell'}")
-    if fit.theta[1].determined and len(vertical):
+        rows[f"theta {direction}"] = _shown(theta) if theta.determined else "the data cannot tell"
+    if fit.theta[1].determined and len(vertical := site.correlogram(own)[1]):
         lag, measured = vertical[vertical[:, 0] <= max(2 * fit.theta[1].value, vertical[0, 0])][:8].T
-        for label, row in (
-            ("vertical lag (m)", lag),
-            ("correlation", measured),
-            ("fitted", fit.correlation(1, lag, model)),
-        ):
-            print(f"  {label:18}" + "".join(f"{value:<7.2f}" for value in row).rstrip())
-    print()
-
-
-def _cross_correlation(data: SiteData, fits: dict[str, Fit]) -> float | None:
-    if not set(STRENGTHS) <= set(fits):
-        return None
-    scores = np.full((2, len(data.x)), np.nan)
-    for row, name in zip(scores, STRENGTHS, strict=True):
-        row[~np.isnan(data.properties[name])] = fits[name].residuals
-    paired = scores[:, ~np.isnan(scores).any(axis=0)]
-    return float(np.corrcoef(paired)[0, 1]) if paired.shape[1] >= LEAST_READINGS else None
-
-
-def _study_block(fits: dict[str, Fit], model: str, correlation: float | None) -> str:
-    """A soil's strengths share one theta, so theirs are averaged."""
-    strengths = {name: fit for name, fit in fits.items() if name in STRENGTHS}
-    lines = ["# To paste into a study"]
-    if strengths:
-        lines += ["soils:", "  - unit_weight: 18  # assumed"]
-    for name, fit in strengths.items():
-        gradient = f", gradient: {fit.gradient.value:.4g}" if fit.has_trend else ""
-        spread = f"cov: {fit.cov.value:.3g}, distribution: {fit.distribution}"
-        lines.append(f"    {name}: {{mean: {max(fit.mean.value, 0):.4g}{gradient}, {spread}}}")
-    lines += [f"    {name}: 0  # assumed" for name in STRENGTHS if strengths and name not in strengths]
-    lines += [] if correlation is None else [f"    correlation: {correlation:z.2f}"]
-    sources, theta, assumed = (strengths or fits).values(), [], []
-    for axis, direction in enumerate(DIRECTIONS):
-        intervals = [fit.theta[axis] for fit in sources]
-        if told := [interval.value for interval in intervals if interval.determined]:
-            theta.append(float(np.exp(np.mean(np.log(told)))))
-        else:
-            theta.append(min(max(USUAL_THETA[axis], *(i.low for i in intervals)), *(i.high for i in intervals)))
-            assumed.append(direction)
-    comment = f"  # {' and '.join(assumed)} assumed, not measured: sweep it" if assumed else ""
-    lines += ["field:", f"  model: {model}", f"  theta: [{theta[0]:.3g}, {theta[1]:.3g}]{comment}"]
-    if noise := max(fit.measurement_cov for fit in sources):
-        lines.append(f"  measurement_cov: {noise:.2g}")
-    return "\n".join(lines)
+        table = {"vertical lag (m)": lag, "correlation": measured, "fitted": fit.correlation(1, lag, site.model)}
+        rows |= {label: "".join(f"{value:<7.2f}" for value in row).rstrip() for label, row in table.items()}
+    print("".join(f"  {label:18}{text}\n" for label, text in rows.items()))

@@ -42,6 +42,11 @@ class Table:
             raise self.error(row[0], f"{name}: {error}") from None
 
 
+def inert(text: str) -> str:
+    """For a cell that is written: a spreadsheet would run text that starts like this as a formula."""
+    return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
+
+
 def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
     """Read the rows below the first one that `is_header` accepts, or all from the first number on."""
     content = read_bytes(path, limits.TABLE_BYTES)
@@ -61,11 +66,17 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
         if names.count(name) > 1:
             raise InputError(f"{path}, row {number}: two columns are named '{name}'; keep one")
     if body and all(re.fullmatch(_UNIT_CELL, cell.lower()) for cell in body[0][1]):
-        units = [unit or cell.strip("()[]").lower() for unit, cell in zip(units, body.pop(0)[1], strict=True)]
+        units = [
+            unit or "".join(cell.strip("()[]").lower().split())
+            for unit, cell in zip(units, body.pop(0)[1], strict=True)
+        ]
     return Table(path, names, units, _with_decimal_points(body, delimiter, path))
 
 
-_UNIT_CELL = r"[(\[].*[a-z°%-].*[)\]]|-?|units?|[cm]?m|ft|m ?(aod|asl)|[km]?pa|p[sc][fi]|kn.*|deg.*|rad.*|°|%"
+_UNIT_CELL = (
+    r"[(\[].*[a-z°%-].*[)\]]|-?|units?|[cm]?m|ft|m ?(a?od|asl|bgl|nap)"
+    r"|[km]?pa|[pkt][sc][fi]|bar|blows.*|(kn|mn|n ?/ ?mm).*|deg.*|rad.*|°|%"
+)
 
 
 def _numeric(cell: str) -> bool:

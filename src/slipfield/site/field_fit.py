@@ -4,14 +4,25 @@ The model is a study's own: a mean that is linear in depth, times a stationary f
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
 from slipfield.common.arrays import Floats
-from slipfield.fields.correlation import MODELS
-from slipfield.site.likelihood import ACROSS, CHI2_95, DOWN, LEAST_NUGGET, NUGGET, Interval, Likelihood
+from slipfield.site.likelihood import (
+    ACROSS,
+    CHI2_95,
+    DOWN,
+    LEAST_NUGGET,
+    NUGGET,
+    Interval,
+    Likelihood,
+    vertical_covariance,
+)
+from slipfield.site.readings import positive
+
+LEAST_READINGS = 8  # at different points, for a trend and a theta
 
 
 @dataclass(frozen=True)
@@ -24,37 +35,58 @@ class Fit:
     measurement_cov: float
     theta: tuple[Interval, Interval]  # horizontal, vertical
     residuals: Floats  # standardised, in the order of the readings
+    mean_cov: float  # the error of the mean, as a share of it
+    smoothing: float = 0.0  # m, the standard deviation of the bell under which a reading averages the ground
 
-    def correlation(self, axis: int, lag: Floats, model: str) -> Floats:
-        """Between two readings, which their noise lowers."""
-        return MODELS[model](lag / self.theta[axis].value) / (1 + (self.measurement_cov / self.cov.value) ** 2)
+    def correlation(self, axis: int, lag: Floats, model: str, theta: float | None = None) -> Floats:
+        """Between two readings, which their noise lowers and their smoothing raises."""
+        theta = theta or self.theta[axis].value
+        own = vertical_covariance(model, theta if axis == DOWN else self.theta[DOWN].value, self.smoothing, np.zeros(1))
+        shared = vertical_covariance(model, theta, self.smoothing * (axis == DOWN), lag)
+        return shared * (1 if axis == DOWN else own) / (own + (self.measurement_cov / self.cov.value) ** 2)
 
 
 def fit_field(
-    x: Floats, y: Floats, depth: Floats, values: Floats, model: str = "exponential", trend: bool = True
+    x: Floats, y: Floats, depth: Floats, values: Floats, model: str = "exponential", least_gradient: float = -math.inf
 ) -> Fit:
-    """With `trend` false the mean is constant, whatever gradient the data show."""
+    """x has one column, or two for a plan. If the data show a gradient below the least, the mean is constant."""
+    if (points := len(np.unique(np.column_stack([x, y]), axis=0))) < LEAST_READINGS:
+        return _fit_few(values, points)
     order = np.argsort(y, kind="stable")
-    depth, values, likelihood = depth[order], values[order], Likelihood(x[order], y[order], model)
-    at_top, gradient = _line(likelihood, depth, values)
-    has_trend = trend and not gradient.low <= 0 <= gradient.high
-    ratio = values / (_positive(at_top.value + gradient.value * depth, values) if has_trend else values.mean())
-    lognormal = _is_lognormal(likelihood, ratio)
+    slope = [depth] * bool(np.ptp(depth))
+    rough = np.column_stack([np.ones(len(y)), *slope, np.log(values) if values.min() > 0 else values])[order]
+    kept, likelihood = Likelihood(x[order], y[order], model).thinned(rough)
+    used = order[kept]
+    at_top, gradient = _line(likelihood, depth[used], values[used])
+    has_trend = bool(gradient.value > least_gradient and not gradient.low <= 0 <= gradient.high)
+    trend = positive(at_top.value + gradient.value * depth, values) if has_trend else np.full(len(y), values.mean())
+    ratio = values / trend
+    lognormal = values.min() > 0 and _is_lognormal(likelihood, ratio[used])
     z = np.log(ratio) if lognormal else ratio
-    columns = np.column_stack([np.ones(len(z)), z])
+    # A fitted gradient takes some of the field with it, and in a cone's thin layers one that is too weak to be seen
+    # passes for a long theta. Its column allows for both.
+    tilt = [(depth / trend - np.mean(depth / trend))[used]] * (has_trend or (likelihood.smoothed and bool(slope)))
+    columns = np.column_stack([np.ones(len(used)), *tilt, z[used]])
     least, parameters = likelihood.fit(columns)
     theta = likelihood.profile(columns, least, parameters, ACROSS), likelihood.profile(columns, least, parameters, DOWN)
-    _, variance, (centre,), covariance = likelihood.solve(parameters, columns)
+    # A theta far longer than the profile would take the variance, and a lognormal's mean, up with it for no reason.
+    if theta[DOWN].high == math.inf and theta[DOWN].value > (longest := max(np.ptp(y), theta[DOWN].low)) > 0:
+        parameters = likelihood.best(columns, parameters, (DOWN, math.log(longest)))[1]
+        theta = theta[ACROSS], replace(theta[DOWN], value=float(longest))
+    if not has_trend:  # what the study's mean leaves out belongs to its scatter
+        columns = columns[:, [0, -1]]
+    _, variance, (centre, *_), covariance = likelihood.solve(parameters, columns)
     noise = variance * math.exp(parameters[NUGGET]) * (parameters[NUGGET] > LEAST_NUGGET)
-    level = _around(centre, covariance[0, 0], likelihood.independent_readings(parameters))
-    mean = level.mapped(lambda value: values.mean() * (math.exp(min(value + variance / 2, 50)) if lognormal else value))
+    smoothing, readings = likelihood.smoothing(parameters), likelihood.independent_readings(parameters)
+    seen = variance * vertical_covariance(model, theta[DOWN].value, smoothing, np.zeros(1))[0]
+    level = _around(centre, covariance[0, 0], readings)
+    skew = min(seen, 2 * z.var()) / 2  # scatter that the readings do not show must not lift the mean
+    mean = level.mapped(lambda value: values.mean() * (math.exp(min(value + skew, 50)) if lognormal else value))
 
     def to_cov(variance: float) -> float:
         return math.sqrt(math.expm1(min(variance, 50))) if lognormal else math.sqrt(variance) / centre
 
     spread = _variance_spread(likelihood, columns, parameters, theta)
-    residuals = np.empty(len(z))
-    residuals[order] = (z - centre) / math.sqrt(variance + noise)
     return Fit(
         distribution="lognormal" if lognormal else "normal",
         mean=at_top if has_trend else mean,
@@ -63,12 +95,33 @@ def fit_field(
         cov=Interval(variance, variance / spread, variance * spread).mapped(to_cov),
         measurement_cov=to_cov(noise),
         theta=theta,
-        residuals=residuals,
+        residuals=(z - centre) / math.sqrt(seen + noise),
+        mean_cov=to_cov(covariance[0, 0] * _student(readings)),
+        smoothing=smoothing,
     )
 
 
-def _positive(trend: Floats, values: Floats) -> Floats:
-    return np.maximum(trend, 0.05 * values.mean())
+def _fit_few(values: Floats, points: int) -> Fit:
+    """By moments, with the points taken as independent."""
+    mean, spread, unknown = values.mean(), values.std(ddof=1), Interval(1.0, 0.0, math.inf)
+    low, high = np.sqrt((points - 1) / chdtri(points - 1, [0.025, 0.975]))
+    return Fit(
+        distribution="lognormal" if values.min() > 0 else "normal",
+        mean=_around(mean, spread**2 / points, points),
+        gradient=Interval(0.0, -math.inf, math.inf),
+        has_trend=False,
+        cov=Interval(1, low, high).mapped(lambda share: share * spread / mean),
+        measurement_cov=0.0,
+        theta=(unknown, unknown),
+        residuals=(values - mean) / spread,
+        mean_cov=float(spread / mean * math.sqrt(_student(points) / points)),
+    )
+
+
+def _student(readings: float) -> float:
+    """The variance of Student's t, which allows for a spread that is itself estimated. Below 3 degrees it has none."""
+    freedom = max(readings - 1, 3)
+    return freedom / (freedom - 2)
 
 
 def _line(likelihood: Likelihood, depth: Floats, values: Floats) -> tuple[Interval, Interval]:
@@ -79,8 +132,7 @@ def _line(likelihood: Likelihood, depth: Floats, values: Floats) -> tuple[Interv
     line = np.polyfit(depth, values, 1)[::-1]
     for _ in range(2):
         columns = (
-            np.column_stack([np.ones(len(depth)), depth, values])
-            / _positive(line[0] + line[1] * depth, values)[:, None]
+            np.column_stack([np.ones(len(depth)), depth, values]) / positive(line[0] + line[1] * depth, values)[:, None]
         )
         parameters = likelihood.fit(columns)[1]
         _, _, line, covariance = likelihood.solve(parameters, columns)
@@ -90,8 +142,6 @@ def _line(likelihood: Likelihood, depth: Floats, values: Floats) -> tuple[Interv
 
 def _is_lognormal(likelihood: Likelihood, ratio: Floats) -> bool:
     """The lognormal keeps a strength positive, so it stands unless the normal is clearly the likelier."""
-    if (ratio <= 0).any():
-        return False
     normal, lognormal = (likelihood.fit(np.column_stack([np.ones(len(z)), z]))[0] for z in (ratio, np.log(ratio)))
     return bool(lognormal + 2 * np.log(ratio).sum() < normal + CHI2_95)
 

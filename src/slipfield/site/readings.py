@@ -1,0 +1,70 @@
+"""The readings of one quantity across a site."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slipfield.common.arrays import Flags, Floats, Ints
+from slipfield.site.soundings import Sounding
+
+UNRELATED = 1e12  # m between soundings that have no position
+CLOSE = 0.21  # m; readings this close may share a cone's smoothing
+BLURRED = 0.3  # m from a boundary, within which a cone feels the other soil
+
+
+@dataclass(frozen=True)
+class Readings:
+    """In order of sounding, and then of depth."""
+
+    sounding: Ints
+    index: Ints  # in the sounding
+    depth: Floats
+    value: Floats
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def where(self, kept: Flags) -> "Readings":
+        return Readings(self.sounding[kept], self.index[kept], self.depth[kept], self.value[kept])
+
+
+def gather(soundings: list[Sounding], quantity: str) -> Readings:
+    values = [s.values.get(quantity, np.full(len(s.depth), np.nan)) for s in soundings]
+    everything = Readings(
+        np.repeat(np.arange(len(soundings)), [len(own) for own in values]),
+        np.concatenate([np.arange(len(own)) for own in values]),
+        np.concatenate([s.depth for s in soundings]),
+        np.concatenate(values),
+    )
+    return everything.where(np.isfinite(everything.value))
+
+
+def plan_of(soundings: list[Sounding]) -> Floats:
+    """(soundings, 2). One with no position lies far from every other."""
+    plan = np.array([(s.easting, s.northing) for s in soundings])
+    plan[:, 0] = np.where(np.isnan(plan[:, 0]), UNRELATED * np.arange(1, len(plan) + 1), plan[:, 0])
+    return np.nan_to_num(plan)
+
+
+def levels_of(soundings: list[Sounding], otherwise: float) -> Floats:
+    """Of the ground. An unknown one is the mean of the rest."""
+    levels = np.array([s.level for s in soundings])
+    return np.nan_to_num(levels, nan=np.nanmean(levels) if np.isfinite(levels).any() else otherwise)
+
+
+def is_close(gaps: Floats, limit: float = CLOSE) -> bool:
+    """Whether the steps between readings are those of an instrument that is pushed down."""
+    gaps = gaps[gaps > 0]
+    return len(gaps) >= 10 and bool(np.median(gaps) < limit)
+
+
+def positive(trend: Floats, values: Floats) -> Floats:
+    """A line, kept above 0 so that the values can be divided by it."""
+    return np.maximum(trend, 0.05 * values.mean())
+
+
+def bin_means(which: Ints, values: Floats) -> Floats:
+    """NaN for a bin with no value."""
+    known = np.isfinite(values)
+    counts = np.bincount(which, known)
+    return np.bincount(which, np.where(known, values, 0)) / np.where(counts, counts, np.nan)
