@@ -41,12 +41,26 @@ def init(file: Annotated[Path, typer.Argument(help="Where to write it.")] = Path
     print(f"Wrote {file}. Edit it, then give it to `slipfield run`.")
 
 
+@app.command("import")
+def import_drawing(
+    drawing: Annotated[Path, typer.Argument(metavar="SECTION.dxf", help="A closed polyline for each soil, by layer.")],
+    units: Annotated[str | None, typer.Option(help="m, cm, mm, ft, us_ft or in, if not the drawing's own.")] = None,
+) -> None:
+    """Turn a drawn section into a study to start from."""
+    from slipfield.commands.drawing import print_import
+
+    print_import(drawing, units)
+
+
 @app.command()
-def check(study: StudyFile) -> None:
+def check(
+    study: StudyFile,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the section: PNG, PDF or SVG.")] = None,
+) -> None:
     """Validate a study, and list its cases and the resolution chosen."""
     from slipfield.commands.check import check_study
 
-    check_study(study)
+    check_study(study, plot)
 
 
 @app.command()

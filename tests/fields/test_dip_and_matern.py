@@ -103,6 +103,17 @@ def test_conditioning_is_simple_kriging(field):
     assert (conditioner.pull_back(rows) ** 2).sum(axis=1) == pytest.approx(variance, abs=1e-3)
 
 
+def test_readings_in_one_turned_cell_are_averaged():
+    field = {"theta": (4, 4), "dip": 45, "mesh": (40, 20)}
+    turned = build_basis(FieldSpec("exponential", size=SIZE, **field)).turned[:200]
+    places = centres((40, 20))[:, np.flatnonzero(turned == np.bincount(turned).argmax())[:2]].T
+    readings = [
+        {"x": x, "y": y, "quantity": "cohesion", "value": c} for (x, y), c in zip(places, (27, 39), strict=True)
+    ]
+    slope = limit_state(CLAY, {"slope": CHO["slope"], "field": field | {"observations": readings}})
+    assert slope.model.variables.mixers[0].conditioner.misfit == pytest.approx(0.5, abs=1e-3)
+
+
 def test_truncation_counts_the_variance_in_the_section():
     basis = build_basis(FieldSpec(size=SIZE, mesh=(20, 10), kl_variance=0.8, **FIELDS[0]))
     kept = (rows_of(basis, np.arange(200)) ** 2).sum(axis=1).mean()
@@ -113,7 +124,9 @@ def test_truncation_counts_the_variance_in_the_section():
 @pytest.mark.parametrize("model", ["exponential", "gaussian", "matern"])
 def test_a_dip_of_90_degrees_equals_swapped_thetas(model):
     def slope(theta, dip):
-        return limit_state(CLAY, {"analysis.surface": CIRCLE, "field": {"model": model, "theta": theta, "dip": dip}})
+        return limit_state(
+            CLAY, {"analysis.search.surfaces": 200, "field": {"model": model, "theta": theta, "dip": dip}}
+        )
 
     upright, swapped = slope([40, 8], 90), slope([8, 40], 0)
     u = normals(5, swapped.dimension)

@@ -12,6 +12,7 @@ from slipfield.bounds.elements import Equilibrium, edge_loads, forces_at
 from slipfield.common.arrays import Flags, Floats, Ints
 from slipfield.meshing.mesh import Mesh
 from slipfield.section import geometry
+from slipfield.section.loads import Pressure
 from slipfield.section.section import Contents, Section
 
 # A corner lies on lines at which values jump. So they are read a little inside, and carried out linearly.
@@ -23,8 +24,8 @@ class Properties(NamedTuple):
 
     cohesion: Floats  # (elements, 3), at the corners
     tan_phi: Floats  # (elements,)
-    loads: Floats  # each soil's unit weight, then each surcharge's pressure
-    nails: Floats  # one nail's tensile capacity, and its pullout capacity per metre
+    loads: Floats  # each soil's unit weight, each surcharge's pressure and, if kh varies, that times each weight
+    nails: Floats  # each row's tensile capacity, each row's head capacity, and each piece's pullout per metre
 
 
 def _inset(corners: Floats) -> Floats:
@@ -50,19 +51,29 @@ class Body:
         return self.domain.section.at(*self.mesh.centres.T).soil
 
     @cached_property
-    def below_top(self) -> Floats:
-        return np.maximum(_carried_out(self._at_corners(self.domain.section).below_top), 0)
+    def cohesion_factor(self) -> Floats:
+        """(elements, 3)."""
+        factor = self.domain.section.cohesion_factor(*np.moveaxis(_inset(self.mesh.corners), -1, 0))
+        return np.maximum(_carried_out(factor), 0)
 
     @cached_property
     def pore_pressure(self) -> Floats:
         """(elements, 3, 1 + loads)."""
         section = self.domain.section
-        parts = np.zeros((len(self.mesh), 3, 1 + len(section.strata) + len(section.surcharges)))
-        dry = replace(section, water_table=None)
-        for i, weights in enumerate(np.eye(len(section.strata) + 1)[:, 1:]):
+        soils = len(section.strata)
+        parts = np.zeros((len(self.mesh), 3, 1 + soils + len(section.surcharges) + soils * (section.kh is None)))
+        dry = replace(section, water_weight=0.0)
+        for i, weights in enumerate(np.eye(soils + 1)[: 1 + soils * any(soil.ru for soil in section.strata), 1:]):
             strata = tuple(replace(s, unit_weight=weight) for s, weight in zip(section.strata, weights, strict=True))
             parts[..., i] = _carried_out(self._at_corners(replace(dry if i else section, strata=strata)).pore_pressure)
         return np.maximum(parts, 0)
+
+    @cached_property
+    def saturation(self) -> Floats:
+        """Each triangle's unit weight, as a multiple of its soil's."""
+        section, (x, y) = self.domain.section, self.mesh.centres.T
+        wet = section.water_table is not None and geometry.level(section.water_table, x) > y
+        return np.where(wet, np.array([soil.saturation for soil in section.strata])[self.soils], 1.0)
 
     @cached_property
     def typical_stress(self) -> Floats:
@@ -94,11 +105,13 @@ class Body:
     @cached_property
     def held(self) -> Flags:
         """The edges on the base and the sides, which do not move."""
-        return self.on_sides | (self.mesh.points[self.mesh.edges, 1] < NEAR * self.domain.height).all(axis=1)
+        return self.on_sides | np.isin(np.arange(len(self.mesh.edges)), self.edges_along(self.domain.section.base))
 
     def edges_along(self, line: Floats) -> Ints:
-        close = geometry.distance_to(line, self.mesh.points) < NEAR * self.domain.height
-        return np.flatnonzero(close[self.mesh.edges].all(axis=1))
+        mesh, near = self.mesh, NEAR * self.domain.height
+        found = np.flatnonzero((geometry.distance_to(line, mesh.points) < near)[mesh.edges].all(axis=1))
+        # One that cuts across a corner of the line has both its ends on it too.
+        return found[geometry.distance_to(line, mesh.points[mesh.edges[found]].mean(axis=1)) < near]
 
     def loads(self, equilibrium: Equilibrium, quake_direction: int) -> Floats:
         """(equations, 1 + loads)."""
@@ -107,22 +120,30 @@ class Body:
         ends = mesh.points[mesh.edges[edges]]
         along = (ends[:, 1] - ends[:, 0]) / mesh.lengths[edges, None]
         outwards, middle = along[:, None, ::-1] * [1, -1], ends[..., 0].mean(axis=1)
-
-        def from_above(left: float, right: float) -> Floats:
-            covered = (middle > left) & (middle < right)
-            return edge_loads(equilibrium, mesh, edges, (covered * np.abs(along[:, 0]))[:, None, None] * [0, -1])
-
         constant = np.zeros(equilibrium.stresses.shape[0])
         for load, (left, right) in zip(section.line_loads, self.domain.line_load_spans, strict=True):
-            constant += from_above(left, right) * load.force / (right - left)
+            share = ((middle > left) & (middle < right)) * np.abs(along[:, 0]) / (right - left)
+            constant += edge_loads(equilibrium, mesh, edges, share[:, None, None] * [load.thrust, -load.force])
         if section.water_table is not None:
             x, y = np.moveaxis(_inset(ends), -1, 0)
             x = x + NEAR * self.domain.height * np.trunc(outwards[..., 0] * 1.000001)  # the open side of a wall
             pressure = section.water_weight * np.maximum(_carried_out(geometry.level(section.water_table, x) - y), 0)
             constant += edge_loads(equilibrium, mesh, edges, -pressure[..., None] * outwards)
         nodes = equilibrium.element_nodes
-        weight = mesh.areas[:, None, None] / nodes.shape[1] * [quake_direction * section.kh, -1]
-        weights = [
-            forces_at(equilibrium, nodes[self.soils == i], weight[self.soils == i]) for i in range(len(section.strata))
-        ]
-        return np.column_stack([constant, *weights, *(from_above(*load) for load in section.surcharges)])
+        volumes = (mesh.areas * self.saturation)[:, None, None] / nodes.shape[1]
+
+        def of_each_soil(force: list[float]) -> list[Floats]:
+            owns = (self.soils == i for i in range(len(section.strata)))
+            return [forces_at(equilibrium, nodes[own], volumes[own] * force) for own in owns]
+
+        weights = of_each_soil([quake_direction * (section.kh or 0), -1 - section.kv])
+        quakes = of_each_soil([quake_direction, 0]) if section.kh is None else []
+        pressures = [self._of_pressure(equilibrium, load) for load in section.surcharges]
+        return np.column_stack([constant, *weights, *pressures, *quakes])
+
+    def _of_pressure(self, equilibrium: Equilibrium, load: Pressure) -> Floats:
+        total = np.zeros(equilibrium.stresses.shape[0])
+        for piece in range(len(load.tractions)):
+            edges = self.edges_along(load.line[piece : piece + 2])
+            total += edge_loads(equilibrium, self.mesh, edges, load.at(piece, self.mesh.points[self.mesh.edges[edges]]))
+        return total

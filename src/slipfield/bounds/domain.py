@@ -1,5 +1,6 @@
 """A section as a continuum: where its loads bear, where it is cracked, and a first mesh that follows all its lines."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -11,7 +12,7 @@ from slipfield.common.arrays import Floats
 from slipfield.meshing.mesh import Mesh
 from slipfield.meshing.triangulation import graded, triangulate
 from slipfield.section import geometry
-from slipfield.section.section import Section
+from slipfield.section.section import Section, Strips
 
 GRID = 1e-7  # of the height: where lines cross, points are rounded to this
 NEAR = 100 * GRID
@@ -29,13 +30,12 @@ class Domain:
 
     @classmethod
     def of(cls, section: Section) -> "Domain":
-        origin = np.array([section.ground[0, 0], section.base])
+        origin = np.array([section.ground[0, 0], section.floor])
         return cls(section.moved(-origin), origin)
 
     @cached_property
     def ground(self) -> Floats:
-        line = self.section.ground
-        return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+        return geometry.distinct(self.section.ground)
 
     @property
     def height(self) -> float:
@@ -50,7 +50,7 @@ class Domain:
         """The signs of x towards which the ground falls, and an earthquake may push it."""
         y = self.ground[:, 1]
         falls = {1: (np.maximum.accumulate(y) - y).max(), -1: (y - np.minimum.accumulate(y)).max()}
-        return [sign for sign, fall in falls.items() if fall > self.height / 4] if self.section.kh else [0]
+        return [sign for sign, fall in falls.items() if fall > self.height / 4] if self.section.kh != 0 else [0]
 
     @cached_property
     def line_load_spans(self) -> Floats:
@@ -64,22 +64,24 @@ class Domain:
         return np.reshape(spans, (-1, 2))
 
     @cached_property
-    def plates(self) -> Floats:
-        """(nails, 2, 2): the ends of the piece of face on which each head bears. It reaches half way to the next."""
-        if not self.section.nails:
-            return np.empty((0, 2, 2))
-        heads, stations = self.section.nails.heads, geometry.stations(self.ground)
+    def plates(self) -> list[Floats]:
+        """For each row, the line of face on which its head bears: its panel, or else half way to the next head."""
+        rows, stations = self.section.rows, geometry.stations(self.ground)
+        heads = np.reshape([row.head for row in rows if not row.buried], (-1, 2))
         steepness = np.abs(np.diff(self.ground[:, 1])) / np.diff(stations)
         plates = []
-        for head in heads:
-            gaps = np.array([geometry.distance_to(piece, head[None])[0] for piece in self._pieces])
+        for row in rows:
+            if row.buried or row.panel is not None:
+                plates.append(np.empty((0, 2)) if row.panel is None else row.panel)
+                continue
+            gaps = np.array([geometry.distance_to(piece, row.head[None])[0] for piece in self._pieces])
             i = int(np.argmax(np.where(gaps <= gaps.min() + NEAR * self.height, steepness, -1)))
             start, end = stations[i : i + 2]
-            at, apart = start + np.hypot(*(head - self.ground[i])), np.hypot(*(heads - head).T)
+            at, apart = start + np.hypot(*(row.head - self.ground[i])), np.hypot(*(heads - row.head).T)
             half = min(at - start, end - at, apart[apart > 0].min(initial=np.inf) / 2)
             half = max(half, LEAST_PLATE * self.height)
             plates.append(geometry.along(self.ground, np.clip([at - half, at + half], start, end)))
-        return np.array(plates)
+        return plates
 
     @property
     def _pieces(self) -> list[Floats]:
@@ -99,7 +101,7 @@ class Domain:
 
     @cached_property
     def outline(self) -> shapely.Geometry:
-        shape = shapely.Polygon([*self.ground, (self.width, 0), (0, 0)])
+        shape = shapely.Polygon([*self.ground, *self.section.base[::-1]])
         return shapely.make_valid(shape, method="structure", keep_collapsed=False)  # the base may touch the ground
 
     @cached_property
@@ -118,28 +120,39 @@ class Domain:
 
     def _lines(self) -> list[Floats]:
         """Every line along which a strength or a load jumps or bends."""
-        section, (edges, tops, water, _) = self.section, self.section.strips()
-        x = np.column_stack([edges[:-1], edges[1:]]).ravel()
-        lines = [np.column_stack([x, top.ravel()]) for top in tops.swapaxes(0, 1)[1:]]
-        if water is not None:
-            lines.append(np.column_stack([x, np.minimum(water, tops[:, 0]).ravel()]))
+        section, strips = self.section, self.section.strips()
+        lines = [*self._boundaries(strips)]
+        if strips.water is not None:
+            lines.append(strips.line(np.minimum(strips.water, strips.tops[:, 0])))
         for left, _, right, _ in shapely.bounds(shapely.get_parts(self.cracked)) if self.cracked else ():
             # A crack opens freely only between vertical edges.
             x = np.arange(left, right, max(section.crack_depth / 2, CRACK_SPACING * self.height))
             x = x[np.abs(x[:, None] - np.concatenate(self._slopes)[:, 0]).min(axis=1) < CRACK_REACH * self.height]
             tops = np.column_stack([x, geometry.level(self.ground, x)])[x > left]
             lines += [np.array([top, top - [0, section.crack_depth]]) for top in tops]
-        if section.nails:
-            # Joining the tips to each other and to the base makes each nail a border between regions.
-            tips = section.nails.tips[np.argsort(section.nails.heads[:, 1], kind="stable")]
-            lines += [*np.stack([section.nails.heads, section.nails.tips], axis=1), np.array([tips[0] * [1, 0], *tips])]
+        if section.rows:
+            # Joining the tips to each other and to the base makes each row a border between regions.
+            tips = np.array([row.tip for row in sorted(section.rows, key=lambda row: row.head[1])])
+            lines += [*(np.array([row.head, row.tip]) for row in section.rows), np.array([tips[0] * [1, 0], *tips])]
+            lines += [np.array([row.head * [1, 0], row.head]) for row in section.rows if row.buried]
         return lines
+
+    def _boundaries(self, strips: Strips) -> Iterator[Floats]:
+        """Of the soils, and the datums at which their gradients start."""
+        for i, soil in enumerate(self.section.strata):
+            if i:
+                yield soil.extent.points if soil.extent.is_zone else strips.line(strips.boundaries[:, i - 1])
+            if soil.datum is not None:
+                yield np.array([[0, soil.datum], [self.width, soil.datum]])
 
     @cached_property
     def coarsest_mesh(self) -> Mesh:
         """With only the points that were drawn, and those where lines cross."""
         grid = GRID * self.height
-        x = np.clip([*np.ravel(self.section.surcharges), *self.line_load_spans.ravel()], 0, self.width)
-        marks = np.vstack([np.column_stack([x, geometry.level(self.ground, x)]), self.plates.reshape(-1, 2)])
+        x = np.clip(self.line_load_spans.ravel(), 0, self.width)
+        loaded = [load.line[[0, -1]] for load in self.section.surcharges]
+        # Where an anchor's bond begins.
+        bonded = [row.head + row.cuts[1] * row.direction for row in self.section.rows if row.kind == "anchor"]
+        marks = np.vstack([np.column_stack([x, geometry.level(self.ground, x)]), *loaded, *self.plates, *bonded])
         lines = [shapely.simplify(shapely.LineString(line), grid) for line in self._lines()]
         return triangulate(self.outline, [*lines, *shapely.boundary(shapely.get_parts(self.cracked))], marks, grid)

@@ -9,6 +9,7 @@ from slipfield.bounds.body import Properties
 from slipfield.common.arrays import Floats
 
 REACH = 4.0  # how far, as a ratio, one mechanism is trusted to move k
+STRONGEST = 1e5  # kN; a greater capacity would only spoil the scaling of the program
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +19,7 @@ class Mechanism:
     shearing: Floats  # (elements, 3): the plastic multiplier of each corner
     corner_mix: Floats
     stress: Floats  # (elements, 3): the effective mean stress there, in kPa
-    stretching: Floats  # the work of the nails, for each unit of the three parts of their capacities
+    stretching: Floats  # the work of the nails, for each unit of each of `Properties.nails`
     nails_reduced: bool  # their capacities are divided by the FOS too
     load_work: Floats  # for each unit of each of `Properties.loads`
     other_work: float = 0.0
@@ -27,7 +28,7 @@ class Mechanism:
         """What it dissipates, less the work of the loads; negative if it fails."""
         tan_phi = given.tan_phi[:, None]
         strength = (given.cohesion @ self.corner_mix + tan_phi * self.stress) * k / np.hypot(1, k * tan_phi)
-        nails = self.stretching @ [*given.nails, 1] * (k if self.nails_reduced else 1)
+        nails = self.stretching @ np.minimum(given.nails, STRONGEST) * (k if self.nails_reduced else 1)
         return float(np.vdot(self.shearing, strength) + nails - self.load_work @ given.loads - self.other_work)
 
     def gradient(self, given: Properties) -> Properties:
@@ -36,7 +37,7 @@ class Mechanism:
         cos = 1 / np.hypot(1, tan_phi)
         by_friction = self.shearing * (self.stress - tan_phi * (given.cohesion @ self.corner_mix)) * cos**3
         by_cohesion = (self.shearing * cos) @ self.corner_mix
-        return Properties(by_cohesion, by_friction.sum(axis=1), -self.load_work, self.stretching[:2])
+        return Properties(by_cohesion, by_friction.sum(axis=1), -self.load_work, self.stretching)
 
     def balancing_k(self, given: Properties, near: float) -> float:
         low, high = near / REACH, near * REACH

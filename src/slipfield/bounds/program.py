@@ -17,7 +17,7 @@ from scipy import sparse
 from slipfield.bounds import elements
 from slipfield.bounds.bars import bars_in
 from slipfield.bounds.body import Body, Properties
-from slipfield.bounds.mechanism import Mechanism
+from slipfield.bounds.mechanism import STRONGEST, Mechanism
 from slipfield.common.arrays import Floats
 
 LEAST_COHESION = 1e-5  # of the weight of a column as high as the slope; without any, the ground line has no margin
@@ -62,7 +62,7 @@ class Program:
         self.body, section = body, body.domain.section
         self.equilibrium = equilibrium = (elements.upper if upper else elements.lower)(body.mesh)
         self.bars = bars_in(body, equilibrium)
-        self.nails_reduced = not section.nails or section.nails.action != "active"
+        self.nails_reduced = not section.rows or section.action != "active"
         self.pore_pressure = equilibrium.corner_mix @ body.pore_pressure
         # Stresses are solved for in this unit, and tensions in this unit times `span`.
         self.unit, self.span = section.strata[0].unit_weight * body.domain.height, body.domain.height / 10
@@ -87,7 +87,7 @@ class Program:
 
     def _solve(self, given: Properties, k: float, strength: _Strength) -> tuple[Floats, Floats, Floats]:
         cohesion, cos, sin, pore = strength
-        held = self.bars.capacities @ [*given.nails, 1] / self.span
+        held = self.bars.capacities @ np.minimum(given.nails, STRONGEST) / self.span
         # A unit of shortfall adds about as much as a unit of k would.
         added = (cohesion + given.tan_phi[:, None] * (self.body.typical_stress @ self.equilibrium.corner_mix)) * cos**3
         untouched = np.zeros(self.linear.shape[0] - len(held))
@@ -103,24 +103,24 @@ class Program:
     def _read(self, given: Properties, k: float, soil: _Strength, x: Floats, duals: Floats, slacks: Floats) -> Trial:
         stresses, tensions, shortfall = x[: 3 * soil.sin.size], x[3 * soil.sin.size : -1], float(x[-1])
         motion, _, stretching, flow = np.split(
-            duals, np.cumsum([len(self.loads), len(self.crack_limits), len(self.bars.capacities)])
+            duals, np.cumsum([len(self.loads), len(self.crack_limits), self.bars.capacities.shape[0]])
         )
         flow = flow.reshape(-1, 3, 3)
         shearing = flow[..., 0] / self.unit
-        by_limit = stretching[:, None] * self.bars.capacities / self.span / self.unit
+        stretching = stretching @ self.bars.capacities / self.span / self.unit
         work = motion @ self.loads / self.unit + np.einsum("ec,ecl->l", shearing * soil.sin, self.pore_pressure)
         apex = -soil.cohesion / np.maximum(given.tan_phi[:, None], 1e-9)
         effective = np.maximum(stresses[::3].reshape(-1, 3) * self.unit - soil.pore, apex)
         mechanism = Mechanism(
-            shearing, self.equilibrium.corner_mix, effective, by_limit.sum(axis=0), self.nails_reduced, work[1:]
+            shearing, self.equilibrium.corner_mix, effective, stretching, self.nails_reduced, work[1:]
         )
         mechanism = replace(mechanism, other_work=mechanism.margin(given, k) + shortfall)
         velocities = np.zeros(len(self.free))
         velocities[self.free] = motion * self.row_scale
-        rows = self.bars.tension_rows.max(initial=-1) + 1
+        rows = len(self.body.domain.section.rows)
         greatest, nail_work = np.zeros(rows), np.zeros((rows, 3))
-        np.maximum.at(greatest, self.bars.tension_rows, tensions * self.span * self.unit)
-        np.add.at(nail_work, self.bars.limit_rows, by_limit * [*given.nails, 1])
+        np.maximum.at(greatest, self.bars.tension_rows, self.bars.tensions @ tensions * self.span * self.unit)
+        np.add.at(nail_work, self.bars.owners, stretching * np.minimum(given.nails, STRONGEST))
         return Trial(
             shortfall=shortfall,
             next_k=mechanism.balancing_k(given, k),

@@ -1,20 +1,27 @@
 """`slipfield check`."""
 
+import json
 from pathlib import Path
 
+from slipfield.commands.output import check_plot_path
 from slipfield.common.errors import BadValue, InputError
 from slipfield.model.slope import SlopeModel
 from slipfield.pipeline.plan import Plan
 from slipfield.pipeline.workload import duration
 from slipfield.report import console
 from slipfield.report.labels import cell_of
+from slipfield.study.audited import at_mean_values
 from slipfield.study.input_warnings import of_inputs
 from slipfield.study.load import Study, load_study
 from slipfield.study.resolution import resolve
+from slipfield.study.rows import lift
 from slipfield.study.schema import Analysis, Search
 
+MOST_DRAWN = 12
 
-def check_study(path: Path) -> None:
+
+def check_study(path: Path, plot: Path | None = None) -> None:
+    check_plot_path(plot)
     study = load_study(path)
     plan = Plan()
     plan.add_study(study)
@@ -40,6 +47,19 @@ def check_study(path: Path) -> None:
     seconds = sum(step.seconds for step in plan.steps.values())
     print(f"With nothing cached, the cases take about {duration(seconds)} of one core.")
     console.print_warnings(warnings)
+    if plot:
+        _draw(study, plot)
+
+
+def _draw(study: Study, path: Path) -> None:
+    """The first case of each distinct section."""
+    from slipfield.report import sections, style
+
+    firsts = {json.dumps(at_mean_values(case)): i for i, case in reversed(list(enumerate(study.cases)))}
+    for i in sorted(firsts.values())[:MOST_DRAWN]:
+        name = path.with_stem(path.stem + f"_case{i + 1}" * (len(firsts) > 1))
+        style.save(sections.as_drawn(study.cases[i], study.title), name)
+        print(f"Drew {name}.")
 
 
 def _check_that_surfaces_fit(path: Path, study: Study) -> None:
@@ -47,7 +67,7 @@ def _check_that_surfaces_fit(path: Path, study: Study) -> None:
     tried = set()
     for number, case in enumerate(study.cases, 1):
         search = (case.analysis.search or Search()).model_copy(update={"shape": "circular", "surfaces": 1})
-        geometry = case.slope, tuple(soil.top for soil in case.soils), case.tension_crack, search
+        geometry = case.slope, tuple(soil.top for soil in case.soils), case.tension_crack, lift(case), search
         if case.analysis.surface or case.analysis.is_bound or geometry in tried:
             continue
         tried.add(geometry)

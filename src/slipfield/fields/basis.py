@@ -48,6 +48,10 @@ class Basis:
     def own_cells(self, cells: Ints) -> Ints:
         return cells if self.turned is None else self.turned[cells]
 
+    def first_alike(self, cell: int) -> int:
+        """The first cell of the section that always has this one's value."""
+        return cell if self.turned is None else int(np.argmax(self.turned == self.turned[cell]))
+
     def to_products(self, coefficients: Floats) -> Floats:
         """(n, terms) to the factor on every product of the two sets of modes."""
         if self.terms == (size := self.up.shape[1] * self.across.shape[1]) and self.weights is None:

@@ -9,6 +9,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -107,6 +108,22 @@ def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
         builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=4)
 
     return (types.void(array, row, _LANES), generate) if _is_block(array) else None
+
+
+def read(array: Any, row: int, lane: int | None) -> Lanes:
+    """One value of a row, in double precision; or with no lane, all of it."""
+    return array[row] if lane is None else float(array[row, lane])
+
+
+@overload(read, jit_options={"forceinline": True, "_nrt": False})
+def _compiled_read(array: Any, row: Any, lane: Any) -> Any:
+    def whole(array: Any, row: Any, lane: Any) -> Any:
+        return load(array, row)
+
+    def one(array: Any, row: Any, lane: Any) -> Any:
+        return np.float64(array[row, lane])
+
+    return whole if isinstance(lane, types.NoneType) else one
 
 
 def _define(functions: tuple[Any, ...], emit: Callable[..., Any]) -> None:

@@ -1,5 +1,6 @@
 """What every mechanics shares: a case's section and variables, and the way from u to a critical FOS."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -15,6 +16,7 @@ from slipfield.slices.search import Critical
 from slipfield.slices.settings import Cells, Settings
 from slipfield.slices.thrust import Thrusts
 from slipfield.study.as_section import drawn_surface, section_of
+from slipfield.study.field_mesh import soil_thetas
 from slipfield.study.resolution import Resolution, resolve
 from slipfield.study.schema import Analysis, Case
 
@@ -26,12 +28,18 @@ def slice_settings(case: Case, resolution: Resolution) -> Settings:
         method=Analysis().method if analysis.is_bound else analysis.method,
         slices=resolution.slices,
         surfaces=resolution.surfaces,
-        cells=Cells(resolution.mesh, resolution.size, tuple(map(case.theta_of, case.soils))),
+        cells=Cells(
+            resolution.mesh,
+            resolution.size,
+            soil_thetas(case),
+            tuple(soil.uncertain_history for soil in case.soils),
+        ),
         noncircular=analysis.noncircular,
+        composite=analysis.composite,
         entry=search.entry if search else None,
         exit=search.exit if search else None,
         min_depth=search.min_depth if search else None,
-        given=drawn_surface(analysis.surface) if analysis.surface else None,
+        given=drawn_surface(case),
     )
 
 
@@ -59,7 +67,13 @@ class Model(Ground, ABC):
 
     @cached_property
     def at_mean(self) -> Critical:
+        """With any partial factors."""
         return self.critical_in(self.variables.mean, 1)
+
+    @cached_property
+    def overall_fos(self) -> float:
+        """At mean values, without the slips that are local to the face; NaN if the mechanics cannot leave them out."""
+        return math.nan
 
     @abstractmethod
     def critical_in(self, strengths: Strengths, count: int) -> Critical:

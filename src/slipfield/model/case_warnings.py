@@ -3,6 +3,7 @@
 from slipfield.common.arrays import Floats
 from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
+from slipfield.model.local_failure import is_local, local_warning
 from slipfield.study.input_warnings import of_inputs
 
 SHALLOW = 0.05  # of the area that slides at mean values
@@ -10,22 +11,24 @@ SHALLOW = 0.05  # of the area that slides at mean values
 
 def case_warnings(model: Model) -> list[str]:
     misfits = [
-        f"the readings in soils.{soil.index} depart {soil.conditioner.misfit:.3g} times as much as its mean, cov and "
-        "theta allow; fit those again, or give field.measurement_cov"
-        for soil in model.variables.soils
-        if soil.conditioner and soil.conditioner.misfit > 3
+        f"the readings in soils.{mixer.keys[0].split('.')[1]} depart {mixer.conditioner.misfit:.3g} times as much as "
+        "its mean, cov and theta allow; fit those again, or give field.measurement_cov"
+        for mixer in model.variables.mixers
+        if mixer.conditioner and mixer.conditioner.misfit > 3
     ]
-    return [*of_inputs(model.case, model.resolution), *misfits, *model.warnings_at_mean()]
+    return [*of_inputs(model.case, model.resolution), *misfits, *local_warning(model), *model.warnings_at_mean()]
 
 
 def small_slip(model: Model, design_point: Floats) -> list[str]:
-    usual, likeliest = (
-        surface_table(model, critical.surfaces)["area"][0]
-        for critical in (model.at_mean, model.critical(design_point[None]))
-    )
+    surface = model.critical(design_point[None]).surfaces
+    usual, likeliest = (surface_table(model, one)["area"][0] for one in (model.at_mean.surfaces, surface))
+    if is_local(model, surface):
+        return [
+            f"the likeliest failure is local: a small slip of {likeliest:.2g} m2 that the nails do not hold; "
+            "give nails.facing if the wall has one"
+        ]
     if not likeliest < SHALLOW * usual:
         return []
     return [
-        f"the likeliest failure is a small slip of {likeliest:.2g} m2; if the facing rules those out, "
-        "set analysis.search.min_depth"
+        f"the likeliest failure is a small slip of {likeliest:.2g} m2; to look past it, set analysis.search.min_depth"
     ]

@@ -6,8 +6,8 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.model.base import Model
-from slipfield.section import geometry, nails
-from slipfield.slices.inspection import nail_crossings
+from slipfield.section import geometry
+from slipfield.slices.inspection import slices_and_crossings
 from slipfield.slices.layout import Strengths, to_survey
 from slipfield.slices.shape import measures
 from slipfield.slices.surfaces import Surfaces
@@ -23,24 +23,20 @@ def surface_table(model: Model, surfaces: Surfaces) -> dict[str, Floats]:
 
 def nails_on(model: Model, surface: Surfaces, strengths: Strengths) -> list[tuple[float, str]]:
     """For each row, the force in kN of one nail on one surface in the first realisation, and what limits it."""
-    if not (given := model.section.nails):
-        return []
-    layout, rows = model.layout, [(0.0, "not crossed")] * len(given.heads)
-    tensile, pullout = strengths.scalars[[layout.scalar_rows.tensile, layout.scalar_rows.pullout], 0]
-    for c in nail_crossings(layout, surface, strengths):
-        held = nails.capacities(tensile, pullout, layout.facing_capacity, c["inside"], c["beyond"])
-        taut = float(c["force"]) * given.spacing, nails.LIMITS[int(np.argmin(held))]
-        rows[c["nail"]] = taut if c["stretched"] else (0.0, "not stretched")
-    return rows
+    rows, loads = model.section.rows, [(0.0, "not crossed")] * len(model.section.rows)
+    for c in slices_and_crossings(model.layout, surface, strengths)[1] if rows else ():
+        row = rows[c["nail"]]
+        loads[c["nail"]] = (
+            (float(c["force"]) * row.spacing, row.limit(c["limit"])) if c["stretched"] else (0.0, "not stretched")
+        )
+    return loads
 
 
 def nail_table(model: Model) -> list[dict[str, Any]]:
-    """At mean values."""
-    if not (given := model.section.nails):
-        return []
+    """Of all the rows, at mean values."""
     return [
-        {"head": head.tolist(), "tip": tip.tolist(), "force": force, "limit": limit}
-        for head, tip, (force, limit) in zip(given.heads, given.tips, model.nail_loads(), strict=True)
+        {"head": row.head.tolist(), "tip": row.tip.tolist(), "force": force, "limit": limit, "kind": row.kind}
+        for row, (force, limit) in zip(model.section.rows, model.nail_loads(), strict=True)
     ]
 
 
@@ -69,19 +65,16 @@ def cell_centres(model: Model) -> tuple[Floats, Floats]:
 def strength_maps(model: Model, strengths: Strengths, lanes: int = 1) -> Floats:
     """(2, ny, nx, lanes): cohesion and friction angle of whichever soil holds each cell's centre."""
     x, y = np.meshgrid(*cell_centres(model))
-    place = model.section.at(x, y)
-    soil, depth = place.soil, place.below_top
-    rows = np.take_along_axis(model.layout.rows, soil[None], axis=0)[0]
-    growth = np.maximum(model.layout.soils["share_at_top"][soil] + model.layout.soils["growth"][soil] * depth, 0)
-    cohesion = strengths.cohesion[rows, :lanes] * growth[..., None]
-    return np.array([cohesion, np.degrees(np.arctan(strengths.tan_phi[rows, :lanes]))], np.float32)
+    rows = np.take_along_axis(model.layout.rows, model.section.at(x, y).soil[None], axis=0)[0]
+    factor = strengths.scalars[model.layout.scalar_rows.model_factor, :lanes]
+    cohesion = strengths.cohesion[rows, :lanes] * model.section.cohesion_factor(x, y)[..., None] / factor
+    return np.array([cohesion, np.degrees(np.arctan(strengths.tan_phi[rows, :lanes] / factor))], np.float32)
 
 
 def global_fos(model: Model, count: int = 1) -> Floats:
     """The critical FOS if each soil had, throughout, its spatial means in the latest block's realisations."""
-    uniform = model.variables.new_strengths()
-    uniform.scalars[:] = model.strengths.scalars
-    for soil in model.variables.soils:
-        uniform.cohesion[soil.rows] = model.strengths.cohesion[soil.rows].mean(axis=0)
-        uniform.tan_phi[soil.rows] = np.tan(np.arctan(model.strengths.tan_phi[soil.rows]).mean(axis=0))
+    uniform = model.strengths.copy_of()
+    for rows in model.variables.soil_rows:
+        uniform.cohesion[rows] = model.strengths.cohesion[rows].mean(axis=0)
+        uniform.tan_phi[rows] = np.tan(np.arctan(model.strengths.tan_phi[rows]).mean(axis=0))
     return model.critical_in(uniform, count).fos

@@ -2,11 +2,15 @@
 
 Beta is found by ARBIS across the range, always from the same random numbers, so that it varies smoothly with
 the value. The crossing is refined by false position, and the answer is then confirmed on fresh numbers.
+With stages, the search watches the last open lift, and then any other that the confirmation finds short.
 """
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +21,7 @@ from slipfield.reliability.arbis import arbis
 from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.form import form
 from slipfield.study.load import varied
+from slipfield.study.rows import stages
 from slipfield.study.schema import Case
 
 FIRST_TRIALS = 5
@@ -30,8 +35,9 @@ CLEAR_GAIN = 0.2  # in beta between the ends of the range: over five times the n
 CHEAPER_LOW = (
     *("length", "bar_diameter", "yield_strength", "tensile_capacity", "hole_diameter", "bond_strength"),
     *("pullout_capacity", "facing_capacity", "cohesion", "friction_angle", "gradient"),
+    *("thickness", "concrete_strength", "plate", "steel", "steel_at_head", "bond_length"),
 )
-CHEAPER_HIGH = ("spacing", "pressure", "force", "kh", "ru", "water_depth", "cov", "sd")
+CHEAPER_HIGH = ("spacing", "pressure", "force", "kh", "ru", "water_depth", "cov", "sd", "overdig")
 
 
 @dataclass(frozen=True)
@@ -43,13 +49,26 @@ class Design:
     steel: float
     nail_length: float
     limited_by: str
+    worst_stage: str
     warnings: list[str]
 
 
-def _estimate(case: Case, value: float, seed: int) -> tuple[SlopeModel, Estimate]:
-    model, settings = SlopeModel(varied(case, value)), case.reliability
+class _Trial(NamedTuple):
+    beta: float  # -inf if there is none
+    stage: int | str | None
+    model: SlopeModel
+    estimate: Estimate
+
+
+def _try(case: Case, value: float, stage: int | str | None, seed: int) -> _Trial:
+    staged = case.construction and case.construction.model_copy(update={"stage": stage})
+    model, settings = SlopeModel(varied(case.model_copy(update={"construction": staged}), value)), case.reliability
     cov = min(settings.target_cov, SEARCH_COV)
-    return model, arbis(ModelLimitState(model), target_cov=cov, max_evaluations=settings.max_evaluations, seed=seed)
+    estimate = arbis(ModelLimitState(model), target_cov=cov, max_evaluations=settings.max_evaluations, seed=seed)
+    # Sampling gives only a bound where everything fails, or nothing does.
+    first_order = form(ModelLimitState(model)).beta if not 0 < estimate.pf < 1 else math.nan
+    beta = estimate.beta if math.isnan(first_order) else first_order
+    return _Trial(-math.inf if math.isnan(beta) else beta, stage, model, estimate)
 
 
 def _cheaper_end(key: str) -> str | None:
@@ -60,16 +79,46 @@ def _cheaper_end(key: str) -> str | None:
 def design(case: Case) -> Design:
     assert case.design
     target, seed = case.design.target_beta, case.reliability.seed
-    trials: dict[float, float] = {}
+    every: list[int | str | None] = [*stages(case)] if case.construction else [None]
+    watched, trials = every[-2:-1] or every, dict[float, float]()
+    beta_at = cache(lambda value, stage: _try(case, value, stage, seed).beta)
 
     def shortfall(value: float) -> float:
-        if value not in trials:
-            model, estimate = _estimate(case, value, seed)
-            # Sampling gives only a bound where everything fails, or nothing does.
-            first_order = form(ModelLimitState(model)).beta if not 0 < estimate.pf < 1 else math.nan
-            trials[value] = estimate.beta if math.isnan(first_order) else first_order
-        return target - trials[value] if not math.isnan(trials[value]) else math.inf
+        trials[value] = min(beta_at(value, stage) for stage in watched)
+        return target - trials[value]
 
+    while True:
+        trials.clear()
+        value, sufficient, warnings = _least_provision(case, shortfall)
+        worst = min((_try(case, value, stage, seed + 1) for stage in every), key=lambda trial: trial.beta)
+        if worst.stage in watched or worst.beta >= target - CONFIRMED or not sufficient:
+            break
+        watched = [*watched, worst.stage]
+    _, stage, model, confirmed = worst
+    trusted = confirmed.converged or confirmed.cov < 0.2 or confirmed.pf == 0
+    reached = sufficient and trusted and confirmed.beta >= target - CONFIRMED
+    if sufficient and not reached:
+        warnings.append(f"fresh random numbers do not confirm the target: they give beta = {confirmed.beta:.2f}")
+    steel, length = _quantities(model.case)
+    warnings += confirmed.warnings
+    return Design(
+        value, reached, confirmed, trials, steel, length, _limits(model, confirmed), str(stage or ""), warnings
+    )
+
+
+def _quantities(case: Case) -> tuple[float, float]:
+    """The mass of the bars and the length of the nails, for each metre of wall."""
+    if not (nails := case.active_nails):
+        return 0.0, 0.0
+    lengths = np.divide(nails.lengths, nails.each("spacing"))
+    diameters = np.array([bar.mean if bar else math.nan for bar in nails.each("bar_diameter")])
+    return float(lengths @ diameters**2) * math.pi / 4 * STEEL_DENSITY, float(lengths.sum())
+
+
+def _least_provision(case: Case, shortfall: Callable[[float], float]) -> tuple[float, bool, list[str]]:
+    """The value, whether it is sufficient, and warnings."""
+    assert case.design
+    target = case.design.target_beta
     values = np.linspace(*case.design.range, FIRST_TRIALS).tolist()
     warnings = []
     cheaper = case.design.cheaper or _cheaper_end(case.design.vary)
@@ -98,18 +147,7 @@ def design(case: Case) -> Design:
             share = 0.5 if step % 3 == 2 or not math.isfinite(share) else min(max(share, 0.05), 0.95)
             middle = short + share * (value - short)
             short, value = (middle, value) if shortfall(middle) > 0 else (short, middle)
-    model, confirmed = _estimate(case, value, seed + 1)
-    trusted = confirmed.converged or confirmed.cov < 0.2 or confirmed.pf == 0
-    reached = first is not None and trusted and confirmed.beta >= target - CONFIRMED
-    if first is not None and not reached:
-        warnings.append(f"fresh random numbers do not confirm the target: they give beta = {confirmed.beta:.2f}")
-    warnings += confirmed.warnings
-    nails = model.case.active_nails
-    length = sum(nails.lengths) / nails.spacing if nails else 0.0
-    area = math.pi / 4 * nails.bar_diameter.mean**2 if nails and nails.bar_diameter else math.nan if nails else 0.0
-    return Design(
-        value, reached, confirmed, trials, length * area * STEEL_DENSITY, length, _limits(model, confirmed), warnings
-    )
+    return value, first is not None, warnings
 
 
 def _limits(model: SlopeModel, estimate: Estimate) -> str:

@@ -72,11 +72,11 @@ class FailureModes:
 
     def _linearise(self, surfaces: Surfaces, u: Floats, strengths: Strengths) -> tuple[Floats, Floats]:
         """g and its gradient for surface i at u[i], which gave the strengths."""
-        by = differentiate(self.layout, surfaces, strengths, self.variables.varying)
+        by = differentiate(self.layout, surfaces, strengths, self.variables.varying_loads, self.variables.bars_vary)
         return by.fos - 1, self.variables.pull_back(u, strengths, by)
 
     def _iterate(self, surfaces: Surfaces, starts: Floats, iterations: int) -> DesignPoints:
-        at_origin = differentiate(self.layout, surfaces, self.median, self.variables.varying)
+        at_origin = differentiate(self.layout, surfaces, self.median, np.empty(0, np.int64))
         solves = surfaces.size
 
         def linearise(u: Floats, index: Ints) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ import numpy as np
 from slipfield.common.arrays import Floats
 from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
+from slipfield.model.local_failure import is_local
 from slipfield.section import geometry
 from slipfield.section.section import Section
 from slipfield.slices.derivatives import differentiate
@@ -31,7 +32,7 @@ def _too_small(model: Model, ends: Floats, area: float) -> list[str]:
 
     There the FOS only reflects the smallest trial surface.
     """
-    if model.case.analysis.surface:
+    if model.case.analysis.surface or is_local(model, model.at_mean.surfaces):
         return []
     section, (left, right) = model.section, np.sort(ends[:, 0])
     weight = area * section.strata[0].unit_weight

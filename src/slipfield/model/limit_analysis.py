@@ -20,7 +20,6 @@ from slipfield.model.mechanism_modes import MechanismModes
 from slipfield.model.on_mesh import OnMesh, scenario_of
 from slipfield.reliability.design_points import DesignPoints
 from slipfield.reliability.normals import Stream, normal_block
-from slipfield.section import nails
 from slipfield.slices.descent import VERTICES
 from slipfield.slices.layout import Strengths, to_layout
 from slipfield.slices.outcome import Outcome
@@ -113,14 +112,13 @@ class BoundModel(Model):
 
     def nail_loads(self) -> list[tuple[float, str]]:
         """The greatest force along each. Equilibrium fixes it only in a nail that is at a limit."""
-        if not (rows := self.section.nails):
-            return []
-        if not (trial := self.mean_solution.trial):
-            return [(math.nan, "no solution")] * len(rows.heads)
+        rows = self.section.rows
+        if not rows or not (trial := self.mean_solution.trial):
+            return [(math.nan, "no solution")] * len(rows)
         least = LEAST_WORK * max(trial.nail_work.max(), 1)
         return [
-            (tension * rows.spacing, nails.LIMITS[work.argmax()]) if work.max() > least else (math.nan, "no limit")
-            for tension, work in zip(trial.tensions, trial.nail_work, strict=True)
+            (tension * row.spacing, row.limit(work.argmax())) if work.max() > least else (math.nan, "no limit")
+            for row, tension, work in zip(rows, trial.tensions, trial.nail_work, strict=True)
         ]
 
     def warnings_at_mean(self) -> list[str]:

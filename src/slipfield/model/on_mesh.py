@@ -29,20 +29,22 @@ class OnMesh:
         places = np.arange(count).repeat(rows.shape[1]), rows.ravel()
         shape = count, len(ground.strengths.cohesion)
         self._mean = sparse.csr_array((np.full(rows.size, 1 / rows.shape[1]), places), shape)
-        soils = layout.soils[body.soils, None]
-        self._growth = np.maximum(soils["share_at_top"] + soils["growth"] * body.below_top, 0)
-        self._loads = layout.scalar_rows.tensile
+        self._growth, self._loads, self._bars = (
+            body.cohesion_factor,
+            layout.scalar_rows.model_factor,
+            layout.bar_rows.before,
+        )
 
     def properties(self, strengths: Strengths, lane: int) -> Properties:
-        cohesion, tan_phi, scalars = (array[:, lane].astype(float) for array in strengths)
+        cohesion, tan_phi, scalars, bars = (array[:, lane].astype(float) for array in strengths)
         at_corners = (self._mean @ cohesion)[:, None] * self._growth
-        return Properties(at_corners, self._mean @ tan_phi, scalars[: self._loads], scalars[self._loads :])
+        return Properties(at_corners, self._mean @ tan_phi, scalars[: self._loads], bars[: self._bars])
 
     def derivatives(self, values: Floats, gradients: list[Properties]) -> Derivatives:
         cohesion, tan_phi, loads, nails = map(np.array, zip(*gradients, strict=True))
         rows = np.tile(np.arange(self._mean.shape[1]), (len(values), 1))
         by_cohesion = (cohesion * self._growth).sum(axis=-1) @ self._mean
-        return Derivatives(values, rows, by_cohesion, tan_phi @ self._mean, np.hstack([loads, nails]))
+        return Derivatives(values, rows, by_cohesion, tan_phi @ self._mean, np.pad(loads, [(0, 0), (0, 1)]), nails)
 
 
 def scenario_of(ground: Ground, strengths: Strengths, lane: int = 0) -> Scenario:

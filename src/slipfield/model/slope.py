@@ -6,13 +6,15 @@ from functools import cached_property
 from typing import Any
 
 from slipfield.common.arrays import Floats
+from slipfield.common.errors import BadValue
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
 from slipfield.model import cautions, describe
 from slipfield.model.base import Model
 from slipfield.model.failure_modes import FailureModes
 from slipfield.model.governing_mass import of_governing_mass
+from slipfield.model.local_failure import OVERALL_HEADS
 from slipfield.reliability.design_points import DesignPoints
-from slipfield.slices.layout import Strengths
+from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.search import Critical, Search
 from slipfield.slices.thrust import Thrusts, thrusts_on
 from slipfield.study.schema import Case
@@ -26,8 +28,26 @@ class SlopeModel(Model):
 
     def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
         super().__init__(case, basis_of)
-        variables = self.variables
-        self.search = Search(self.section, self.settings, self.layout, variables.mean, variables.varying_loads)
+        self.search = self._search_at(self.layout, self.variables.unfactored)
+
+    def _search_at(self, layout: Layout, mean: Strengths) -> Search:
+        return Search(self.section, self.settings, layout, mean, self.variables.varying_loads)
+
+    @cached_property
+    def at_mean(self) -> Critical:
+        """Partial factors get a search of their own, so that they cannot touch Pf."""
+        mean = self.variables.mean
+        return (self.search if mean is self.variables.unfactored else self._search_at(self.layout, mean)).critical(
+            mean, 1
+        )
+
+    @cached_property
+    def overall_fos(self) -> float:
+        layout = self.layout._replace(least_heads=min(OVERALL_HEADS, len(self.section.rows)))
+        try:
+            return float(self._search_at(layout, self.variables.mean).critical(self.variables.mean, 1).fos[0])
+        except BadValue:
+            return math.nan
 
     @cached_property
     def modes(self) -> FailureModes:
@@ -75,7 +95,7 @@ class SlopeModel(Model):
     @cached_property
     def _wedge_fos(self) -> float:
         """Nails favour wedges, which a search of circles cannot see."""
-        if not self.section.nails or self.settings.noncircular or self.settings.given:
+        if not self.section.rows or self.settings.noncircular or self.settings.given:
             return math.inf
         return self.search.least_wedge_fos(self.layout, self.variables.mean)
 

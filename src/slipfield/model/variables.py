@@ -1,215 +1,241 @@
 """The random variables of a case: from standard normal u to strengths and loads, and derivatives back to u.
 
-u holds the single variables first, then for each soil the coefficients of cohesion and of friction angle.
+u holds the single variables first, then for each soil the coefficients of cohesion, friction angle and bond. Those
+that are correlated with an earlier one follow it.
+
+A model factor multiplies all the strengths that the FOS divides, which multiplies the FOS by just as much.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from slipfield.common.arrays import BLOCK, Flags, Floats, Ints, block_array
+from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
 from slipfield.fields.basis import Basis, FieldSpec
-from slipfield.fields.conditioning import Conditioner, condition
-from slipfield.fields.marginals import Marginal
 from slipfield.fields.paths import Paths
-from slipfield.fields.synthesis import Synthesiser
-from slipfield.section import nails
+from slipfield.model.capacities import Capacities
+from slipfield.model.coefficients import SINGLE_VARIABLE, Mixer
+from slipfield.model.readings_in_cells import conditioner_of, scores_by_cell
+from slipfield.model.soil_fields import RADIAN, SoilField, Values
 from slipfield.section.section import Section
 from slipfield.slices.derivatives import Derivatives
 from slipfield.slices.layout import ScalarRows, Strengths, strength_rows
 from slipfield.slices.settings import Cells
+from slipfield.study.correlations import groups_of
 from slipfield.study.distributions import marginal_of
-from slipfield.study.field_keys import STRENGTHS
+from slipfield.study.factors import PartialFactors
 from slipfield.study.resolution import Resolution, field_spec
-from slipfield.study.schema import Case
+from slipfield.study.schema import MODEL_FACTOR, Case
 
-RADIAN = math.pi / 180
-_SINGLE_VARIABLE = Basis(np.ones((1, 1)), np.ones((1, 1)), np.zeros(1, int))
-
-
-@dataclass(frozen=True)
-class SoilVariables:
-    """The random strengths of one soil."""
-
-    index: int
-    marginals: dict[str, Marginal]  # cohesion, friction_angle or both
-    correlation: float
-    basis: Basis
-    part: slice  # of u
-    rows: slice  # of `Strengths`
-    cells: Ints  # behind those rows
-    conditioner: Conditioner | None = None
-
-    @cached_property
-    def synthesise(self) -> Synthesiser:
-        return Synthesiser(self.basis, self.cells)
-
-    def coefficients(self, u: Floats) -> list[Floats]:
-        """(samples, terms) for each strength, from this soil's part of u."""
-        own = np.hsplit(self.conditioner.apply(u) if self.conditioner else u, len(self.marginals))
-        if len(own) == 2 and self.correlation:
-            own[1] = own[1] * math.sqrt(1 - self.correlation**2)
-            own[1] += self.correlation * own[0]
-        return own
-
-    def pull_back(self, by_normal: list[Floats], cells: Ints) -> Floats:
-        """Derivatives by each strength's normal in the cells, (samples, k), to those by this soil's part of u."""
-        if len(by_normal) == 2 and self.correlation:
-            by_normal = [
-                by_normal[0] + self.correlation * by_normal[1],
-                math.sqrt(1 - self.correlation**2) * by_normal[1],
-            ]
-        gradient = np.hstack(list(map(Paths(self.basis, cells).pull_back, by_normal)))
-        return self.conditioner.pull_back(gradient) if self.conditioner else gradient
-
-    def locate(self, rows: Ints) -> tuple[Flags, Ints]:
-        """Which rows of `Strengths` are this soil's, and their cells."""
-        own = (rows >= self.rows.start) & (rows < self.rows.stop)
-        return own, self.cells[(rows - self.rows.start) * own]
+NUDGE = 1e-6  # in u
 
 
 class Variables:
     def __init__(
         self, case: Case, resolution: Resolution, section: Section, grid: Cells, basis_of: Callable[[FieldSpec], Basis]
     ) -> None:
-        self.case, self.scalar_rows = case, ScalarRows.of(section)
+        self.case, self.scalar_rows, self.capacities = case, ScalarRows.of(section), Capacities(case, section)
+        self.means = {key: np.array([value.mean]) for key, value in case.scalars.items()}
         self.scalars = {key: marginal_of(key, value) for key, value in case.scalars.items() if value.random}
-        self.parts = {key: slice(i, i + 1) for i, key in enumerate(self.scalars)}  # of u, by the study's keys
-        self.dimension = len(self.scalars)
-        self.soils: list[SoilVariables] = []
-        cells = strength_rows(section, grid)[1]
-        self.mean = Strengths(*(block_array(n) for n in (*[sum(map(len, cells))] * 2, self.scalar_rows.size)))
-        self.mean.scalars[:] = self._scalars({})
-        first = 0
-        for i, soil in enumerate(case.soils):
-            rows = slice(first, first := first + len(cells[i]))
-            marginals = {name: marginal_of(name, getattr(soil, name)) for name in STRENGTHS}
-            self.mean.cohesion[rows] = marginals["cohesion"].mean
-            self.mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN)
-            if soil.random_strengths:
-                spec, start = field_spec(case, resolution, soil), self.dimension
-                basis = basis_of(spec) if spec else _SINGLE_VARIABLE
-                for name in soil.random_strengths:
-                    self.parts[f"soils.{i}.{name}"] = slice(self.dimension, self.dimension + basis.terms)
-                    self.dimension += basis.terms
-                random = {name: marginals[name] for name in soil.random_strengths}
-                plain = SoilVariables(i, random, soil.correlation, basis, slice(start, self.dimension), rows, cells[i])
-                self.soils.append(replace(plain, conditioner=_conditioner(case, resolution, section, plain)))
-        nudged = [self._scalars({key: np.array([2 * value.mean])}) for key, value in self.scalars.items()]
-        self.varying = np.flatnonzero(np.any([rows != self._scalars({}) for rows in nudged], axis=0))
+        self.mixers = _mixers(case, resolution, basis_of)
+        self.dimension = self.mixers[-1].part.stop if self.mixers else 0
+        self.parts = {  # of u, by the study's keys
+            key: slice(start := mixer.part.start + i * mixer.basis.terms, start + mixer.basis.terms)
+            for mixer in self.mixers
+            for i, key in enumerate(mixer.keys)
+        }
+        rows, self.cells = strength_rows(section, grid)
+        self.soil_rows = [slice(own.min(), own.max() + 1) for own in rows]
+        column, row = np.reshape(
+            [resolution.cell(*point) for point in self.capacities.pieces.middle], (-1, 2)
+        ).T.astype(int)
+        self.piece_rows = rows[self.capacities.soil, row, column]  # of the soil's strengths
+        self.fields = self._fields(resolution, section, row * resolution.mesh[0] + column)
+        self.unfactored = self.mean = self._at_mean(PartialFactors())
+        if factors := case.analysis.partial_factors:
+            self.mean = self._at_mean(factors)
+        at_mean = self._scalars(self.means)
+        doubled = [self._scalars(self.means | {key: 2 * self.means[key] + 1}) != at_mean for key in self.scalars]
+        self.varying_loads = np.flatnonzero(np.any([at_mean < 0, *doubled], axis=0)[: self.scalar_rows.model_factor])
+        self.bars_vary = bool(section.rows) and (
+            MODEL_FACTOR in self.means
+            or self.capacities.by_friction.any()
+            or any(key.startswith(("nails", "reinforcement")) or "bond" in key for key in self.parts)
+        )
 
-    @property
-    def varying_loads(self) -> Ints:
-        return self.varying[self.varying < self.scalar_rows.tensile]
+    def _fields(self, resolution: Resolution, section: Section, piece_cells: Ints) -> list[SoilField]:
+        """Those that vary. The bond has a row for each piece, so its own are gathered in `bond_places`."""
+        bases, found = {key: mixer.basis for mixer in self.mixers for key in mixer.keys}, []
+        self.bond_places: dict[str, tuple[Ints, Ints]] = {}
+        for i, soil in enumerate(self.case.soils):
+            for name, value in soil.strengths.items():
+                key = f"soils.{i}.{soil.key_of(name)}"
+                field = SoilField(key, name, marginal_of(name, value), bases.get(key), self.soil_rows[i], self.cells[i])
+                if name == "bond_strength":
+                    (pieces,) = (self.capacities.by_soil & (self.capacities.soil == i)).nonzero()
+                    cells, copies = np.unique(piece_cells[pieces] * bool(self.case.theta_of(soil)), return_inverse=True)
+                    field, self.bond_places[key] = (
+                        replace(field, rows=slice(0, len(cells)), cells=cells),
+                        (pieces, copies),
+                    )
+                if name == "cohesion" and soil.uncertain_history:
+                    row, column = np.divmod(field.cells, resolution.mesh[0])
+                    x, y = (
+                        resolution.origin + (np.column_stack([column, row]) + 0.5) * resolution.size / resolution.mesh
+                    ).T
+                    field = replace(field, history=section.strata[i].history, stresses=section.effective_stress(x, y))
+                scaled = MODEL_FACTOR in self.means and name != "bond_strength"
+                if len(field.cells) and (field.basis or value.mean_cov or field.history or scaled):
+                    found.append(field)
+        return found
+
+    def _at_mean(self, factors: PartialFactors) -> Strengths:
+        """With no model factor."""
+        at, size = self.capacities.at, self.soil_rows[-1].stop
+        mean = Strengths(*map(block_array, (size, size, self.scalar_rows.size, at.size)))
+        values = {key: value for key, value in self.means.items() if key != MODEL_FACTOR}
+        mean.scalars[:] = self._scalars(values)
+        mean.scalars[self.scalar_rows.surcharge :][: len(self.case.surcharges)] *= factors.surcharge
+        for soil, rows in zip(self.case.soils, self.soil_rows, strict=True):
+            mean.cohesion[rows] = soil.cohesion.law.mean / (
+                factors.cohesion if soil.friction_angle.mean else factors.undrained
+            )
+            mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN) / factors.friction
+        bonds = np.array([soil.bond_strength.mean if soil.bond_strength else 0 for soil in self.case.soils])
+        mean.bars[at.bond :] = bonds[self.capacities.soil, None]
+        held = self.capacities.primary(values, mean.bars[at.bond :], mean.tan_phi[self.piece_rows])
+        divisors = np.repeat([factors.bar, factors.facing, factors.bond], np.diff([0, at.head, at.rate, at.before]))
+        self.capacities.store(held / divisors[:, None], mean.bars)
+        return mean
 
     def new_strengths(self) -> Strengths:
-        strengths = Strengths(*(block_array(len(array)) for array in self.mean))
-        for target, source in zip(strengths, self.mean, strict=True):
-            target[:] = source
-        return strengths
+        return self.unfactored.copy_of()
 
-    def _scalar_values(self, u: Floats) -> dict[str, Floats]:
-        return {key: marginal.value(u[:, i].astype(float)) for i, (key, marginal) in enumerate(self.scalars.items())}
+    def _draw(self, u: Floats, with_fields: bool = True) -> tuple[dict[str, Floats], Values]:
+        """Each random quantity's coefficients, and all the single variables."""
+        mixers = (mixer for mixer in self.mixers if with_fields or mixer.basis is SINGLE_VARIABLE)
+        coefficients = {key: own for mixer in mixers for key, own in mixer.coefficients(u).items()}
+        drawn = {key: marginal.value(coefficients[key][:, 0].astype(float)) for key, marginal in self.scalars.items()}
+        return coefficients, self.means | drawn
 
-    def _scalars(self, drawn: dict[str, Floats]) -> Floats:
-        """`Strengths.scalars`, with means for the quantities that are not drawn."""
-        values = {key: np.array([value.mean]) for key, value in self.case.scalars.items()} | drawn
-        nail = {key.removeprefix("nails."): value for key, value in values.items() if key.startswith("nails.")}
-        tensile, pullout = nail.get("tensile_capacity", np.zeros(1)), nail.get("pullout_capacity", np.zeros(1))
-        if "bar_diameter" in nail:
-            tensile = nails.tensile_capacity(nail["bar_diameter"], nail["yield_strength"])
-        if "hole_diameter" in nail:
-            pullout = nails.pullout_capacity(nail["hole_diameter"], nail["bond_strength"])
+    def _scalars(self, values: Values) -> Floats:
+        """`Strengths.scalars`."""
         at, rows = self.scalar_rows, np.empty((self.scalar_rows.size, max(map(len, values.values()))))
         for i in range(len(self.case.soils)):
             rows[at.unit_weight + i] = values[f"soils.{i}.unit_weight"]
+            if at.quake >= 0:
+                rows[at.quake + i] = values["seismic.kh"] * values[f"soils.{i}.unit_weight"]
         for i in range(len(self.case.surcharges)):
             rows[at.surcharge + i] = values[f"surcharges.{i}.pressure"]
-        rows[at.tensile], rows[at.pullout] = tensile, pullout
+        rows[at.model_factor] = values.get(MODEL_FACTOR, 1)
         return rows
+
+    def _soil_along_bars(self, strengths: Strengths, values: Values, count: int) -> tuple[Floats, Floats]:
+        tan_phi = strengths.tan_phi[self.piece_rows, :count] / values.get(MODEL_FACTOR, 1)
+        return strengths.bars[self.capacities.at.bond :, :count], tan_phi
+
+    def _finish(self, values: Values, strengths: Strengths, count: int) -> None:
+        strengths.scalars[:, :count] = self._scalars(values)
+        if self.bars_vary:
+            self.capacities.store(
+                self.capacities.primary(values, *self._soil_along_bars(strengths, values, count)), strengths.bars
+            )
 
     def realise(self, u: Floats, strengths: Strengths) -> None:
         """Overwrite what is random in `strengths`, for up to BLOCK samples."""
-        u = _as_block(u)
-        if self.scalars:
-            strengths.scalars[:] = self._scalars(self._scalar_values(u))
-        for soil in self.soils:
-            for name, coefficients in zip(soil.marginals, soil.coefficients(u[:, soil.part]), strict=True):
-                out = _array_of(strengths, name)[soil.rows]
-                _to_strength(name, soil.marginals[name], soil.synthesise(coefficients, out))
+        coefficients, values = self._draw(_as_block(u))
+        for field in self.fields:
+            places = self.bond_places.get(field.key)
+            out = block_array(len(field.cells)) if places else field.array_in(strengths)[field.rows]
+            field.finish(field.synthesise(coefficients[field.key], out) if field.basis else out, values, slice(None))
+            if places:
+                strengths.bars[self.capacities.at.bond + places[0]] = out[places[1]]
+        self._finish(values, strengths, BLOCK)
+
+    def _read_by(self, field: SoilField, rows: Ints) -> tuple[Ints, Floats, Ints]:
+        """(k, samples) each: the rows of the field's array that surfaces read, which are its own, and their places."""
+        if places := self.bond_places.get(field.key):
+            pieces, copies = (np.repeat(part[:, None], len(rows), axis=1) for part in places)
+            return self.capacities.at.bond + pieces, np.ones(pieces.shape, bool), copies
+        along_sheets = self.piece_rows[self.capacities.by_friction & (field.name == "friction_angle")]
+        rows = np.vstack([rows.T, np.repeat(along_sheets[:, None], len(rows), axis=1)])
+        return rows, *field.locate(rows)
 
     def realise_rows(self, u: Floats, rows: Ints, strengths: Strengths) -> None:
-        """`realise`, but for sample i only in rows[i]: what one surface reads."""
-        strengths.scalars[:, : len(u)] = self._scalars(self._scalar_values(u))
-        for soil in self.soils:
-            own, cells = soil.locate(rows)
-            paths = Paths(soil.basis, cells)
-            for name, coefficients in zip(soil.marginals, soil.coefficients(u[:, soil.part]), strict=True):
-                values = _to_strength(name, soil.marginals[name], paths.values(coefficients))
-                _array_of(strengths, name)[rows[own], np.nonzero(own)[0]] = values[own]
+        """`realise`, but for sample i only in rows[i], which one surface reads, and along the bars."""
+        coefficients, values = self._draw(u)
+        for field in self.fields:
+            read, own, places = self._read_by(field, rows)
+            z = np.empty(places.shape, np.float32)
+            if field.basis:
+                z[:] = Paths(field.basis, field.cells[places.T]).values(coefficients[field.key]).T
+            field.array_in(strengths)[read[own], np.nonzero(own)[1]] = field.finish(z, values, places)[own]
+        self._finish(values, strengths, len(u))
 
     def pull_back(self, u: Floats, strengths: Strengths, by: Derivatives) -> Floats:
         """Derivatives by u, from those by the strengths that u gave."""
-        values, parts = self._scalar_values(u), []
-        for key, marginal in self.scalars.items():
-            nudged = self._scalars(values | {key: values[key] + 1e-6 * marginal.slope(values[key])})
-            change = (nudged - self._scalars(values)) / 1e-6
-            parts.append((change.T * by.scalars).sum(axis=1, keepdims=True).astype(np.float32))
-        for soil in self.soils:
-            (own, cells), by_normal = soil.locate(by.rows), []
-            for name, marginal in soil.marginals.items():
-                value = _array_of(strengths, name)[by.rows, np.arange(len(u))[:, None]]
-                if name == "cohesion":
-                    slope = by.cohesion * marginal.slope(value)
-                else:
-                    slope = by.tan_phi * (1 + value**2) * RADIAN * marginal.slope(np.arctan(value) / RADIAN)
-                by_normal.append(np.where(own, slope, 0).astype(np.float32))
-            parts.append(soil.pull_back(by_normal, cells))
+        values, lanes, at = self._draw(u, with_fields=False)[1], np.arange(len(u)), self.capacities.at
+        soil, by_array = (
+            self._soil_along_bars(strengths, values, len(u)),
+            {"cohesion": by.cohesion.T, "friction_angle": by.tan_phi.T},
+        )
+
+        def linear_part(values: Values) -> Floats:
+            total = (self._scalars(values) * by.scalars.T).sum(axis=0)
+            return total + (self.capacities.primary(values, *soil) * by.bars.T).sum(axis=0) if self.bars_vary else total
+
+        nudged = {key: values | {key: values[key] + NUDGE * m.slope(values[key])} for key, m in self.scalars.items()}
+        before = linear_part(values)
+        by_single = {key: (linear_part(other) - before) / NUDGE for key, other in nudged.items()}
+        if MODEL_FACTOR in by_single:
+            scaled = (
+                by.cohesion.T * strengths.cohesion[by.rows.T, lanes]
+                + by.tan_phi.T * strengths.tan_phi[by.rows.T, lanes]
+            )
+            drawn = values[MODEL_FACTOR]
+            by_single[MODEL_FACTOR] += scaled.sum(axis=0) * self.scalars[MODEL_FACTOR].slope(drawn) / drawn
+        if self.bars_vary:
+            by_bond, by_friction = (by.bars.T[at.rate :] * gain for gain in self.capacities.linear(values, len(u))[1:])
+            by_array["bond_strength"] = by_bond
+            by_friction = by_friction[self.capacities.by_friction] / values.get(MODEL_FACTOR, 1)
+            by_array["friction_angle"] = np.vstack([by.tan_phi.T, by_friction])
+        found = {key: np.zeros((len(u), part.stop - part.start), np.float32) for key, part in self.parts.items()}
+        for field in self.fields:
+            read, own, places = self._read_by(field, by.rows)
+            by_stored = by_array[field.name][read[:, 0] - at.bond if field.key in self.bond_places else slice(None)]
+            value, by_value = field.unfinish(
+                field.array_in(strengths)[read, lanes], np.where(own, by_stored, 0), values
+            )
+            factor = field.factor(values, places)
+            for key in by_single.keys() & field.factor_keys:
+                change = np.asarray(field.factor(nudged[key], places)) / np.asarray(factor) - 1
+                by_single[key] += (by_value * value * change).sum(axis=0) / NUDGE
+            if field.basis:
+                slope = field.marginal.slope(value) if factor is None else factor * field.marginal.slope(value / factor)
+                found[field.key] = Paths(field.basis, field.cells[places.T]).pull_back(
+                    np.where(own, by_value * slope, 0).T
+                )
+        found |= {key: slope[:, None].astype(np.float32) for key, slope in by_single.items()}
+        parts = [mixer.pull_back(found) for mixer in self.mixers]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
 
-def _array_of(strengths: Strengths, name: str) -> Floats:
-    return strengths.cohesion if name == "cohesion" else strengths.tan_phi
-
-
-def _to_strength(name: str, marginal: Marginal, z: Floats) -> Floats:
-    """Standard normal values to cohesion or tan(phi), in place."""
-    marginal.value(z, out=z)
-    if name == "friction_angle":
-        z *= RADIAN
-        np.tan(z, out=z)
-    return z
+def _mixers(case: Case, resolution: Resolution, basis_of: Callable[[FieldSpec], Basis]) -> list[Mixer]:
+    specs = {
+        f"soils.{i}.{soil.key_of(name)}": field_spec(case, resolution, soil)
+        for i, soil in enumerate(case.soils)
+        for name in soil.random_strengths
+    }
+    scores, found, start = scores_by_cell(case, resolution), [], 0
+    for group in groups_of(case):
+        basis = basis_of(spec) if (spec := specs.get(group.keys[0])) else SINGLE_VARIABLE
+        plain = Mixer(group.keys, group.mix, basis, slice(start, start := start + len(group.keys) * basis.terms))
+        found.append(replace(plain, conditioner=conditioner_of(case, plain, scores)))
+    return found
 
 
 def _as_block(u: Floats) -> Floats:
     """A short block repeats its last sample, so that the spare lanes cost nothing extra."""
     return np.asfortranarray(u if len(u) == BLOCK else np.pad(u, [(0, BLOCK - len(u)), (0, 0)], "edge"), np.float32)
-
-
-def _conditioner(case: Case, resolution: Resolution, section: Section, soil: SoilVariables) -> Conditioner | None:
-    """Each reading stands for the cell that it lies in; several in one cell are averaged."""
-    if not case.field or not case.field.observations:
-        return None
-    readings = case.field.observations
-    found_in = section.at(np.array([o.x for o in readings]), np.array([o.y for o in readings]))
-    scores: dict[tuple[int, int], list[float]] = {}
-    names, noise = list(soil.marginals), []
-    for i in np.flatnonzero(found_in.soil == soil.index):
-        reading, marginal = readings[i], soil.marginals[readings[i].quantity]
-        given = getattr(case.soils[soil.index], reading.quantity)
-        value = reading.value * marginal.mean / (given.mean + given.gradient * found_in.below_top[i])
-        column, row = resolution.cell(reading.x, reading.y)
-        place = names.index(reading.quantity), row * resolution.mesh[0] + column
-        scores.setdefault(place, []).append(float(marginal.score(np.array(value))))
-    if not scores:
-        return None
-    for (quantity, _), found in scores.items():
-        marginal = soil.marginals[names[quantity]]
-        value = marginal.value(np.array([np.mean(found)]))[0]
-        noise.append(marginal.noise(case.field.measurement_cov, value) / len(found) ** 0.5)
-    quantities, cells = np.array(list(scores)).T[..., None]
-    design = soil.pull_back([(quantities == i).astype(np.float32) for i in range(len(names))], cells).astype(float)
-    return condition(design, np.array([np.mean(found) for found in scores.values()]), np.array(noise))

@@ -191,7 +191,7 @@ def failure_modes(result: CaseResult) -> Figure:
     figure, all_axes = sections.panels(case, 4, title)
     for axes, (bend, number, fos, points, friction) in zip(all_axes, [*found[:2], *found[-2:]], strict=True):
         sections.draw_field(axes, case, friction, LABELS["friction_angle"], vmin=0, vmax=70)
-        sections.draw_section(axes, case, result.estimates, fill=False)
+        sections.draw_section(axes, case, fill=False)
         sections.draw_surface(axes, case, points, color=RED)
         axes.set_title(f"realisation {number}: FOS {fos:.2f}, {bend:.0%} of its chord from a plane")
     return figure

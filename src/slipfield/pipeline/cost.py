@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 from slipfield.common.arrays import BLOCK
+from slipfield.study.field_mesh import terms_of
 from slipfield.study.resolution import AUDIT_ELEMENTS, Resolution
 from slipfield.study.schema import DEFAULT_SURFACES, Case
 
@@ -31,6 +32,7 @@ class Cost:
     def of(cls, case: Case, resolution: Resolution) -> "Cost":
         nx, ny = resolution.mesh
         values = nx * ny * sum(len(soil.random_strengths) for soil in case.soils)
+        values = max(values, terms_of(case, resolution.size, resolution.mesh))
         terms = resolution.slices * resolution.surfaces
         loads = sum(value.random for value in case.scalars.values())
         readings = min(len(case.field.observations), values) if case.field else 0

@@ -18,6 +18,7 @@ def write_design(job: Job) -> None:
         "steel": found.steel,
         "nail_length": found.nail_length,
         "limited_by": found.limited_by,
+        "worst_stage": found.worst_stage,
         "warnings": "\n".join(found.warnings),
         "trial_value": ("trial", list(values)),
         "trial_beta": ("trial", list(betas)),

@@ -15,6 +15,7 @@ from slipfield.model.base import Model
 from slipfield.model.case_warnings import case_warnings, small_slip
 from slipfield.model.cautions import Tally
 from slipfield.model.limit_state import ModelLimitState
+from slipfield.model.nail_checks import Check, nail_checks
 from slipfield.pipeline.realisations_job import model_of, surface_variables
 from slipfield.reliability.arbis import arbis
 from slipfield.reliability.design_points import GREATEST_BETA
@@ -26,6 +27,7 @@ from slipfield.reliability.subset import subset
 from slipfield.slices.surfaces import joined
 from slipfield.storage import netcdf
 from slipfield.storage.job import Job
+from slipfield.study.field_keys import STRENGTHS
 
 NUMBERS = (
     *("pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged"),
@@ -70,7 +72,7 @@ def estimates_of(model: Model, chunks: list[Path], engines: tuple[str, ...] | No
         "warnings": ("engine", ["\n".join(dict.fromkeys([*e.warnings, *shared])) for e in estimates]),
         "history": (("engine", "step", "statistic"), history),
         "fos": model.at_mean.fos[0],
-        "variance_kept": min((soil.basis.variances.sum() for soil in model.variables.soils), default=1.0),
+        "variance_kept": min((mixer.basis.variances.sum() for mixer in model.variables.mixers), default=1.0),
     }
     resolution = {"mesh": model.resolution.mesh, **model.effort, "variables": model.variables.dimension}
     attrs = {"resolution": json.dumps(resolution)}
@@ -148,9 +150,9 @@ def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> d
         maps["design_point"] = describe.strength_maps(model, model.strengths)[..., 0]
         squares = np.array([np.sum(design_point[part] ** 2) for part in variables.parts.values()])
         found |= {"quantity": list(variables.parts), "share": ("quantity", squares / max(squares.sum(), 1e-300))}
-    if with_sample and any(soil.conditioner for soil in variables.soils):
+    if with_sample and any(mixer.conditioner for mixer in variables.mixers):
         maps["mean"], maps["spread"] = _moments(model)
-    if maps and any(model.case.theta_of(soil) for soil in model.case.soils):
+    if maps and model.case.field and any(set(soil.random_strengths) & set(STRENGTHS) for soil in model.case.soils):
         x, y = describe.cell_centres(model)
         cohesion, friction = np.array(list(maps.values()), np.float32).swapaxes(0, 1)
         found |= {"x": x, "y": y, "map": list(maps)}
@@ -161,7 +163,12 @@ def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> d
         found |= {"lambda": model.thrusts.lam, "thrust_line": (("side", "xy"), describe.thrust_line(model))}
     if nails := describe.nail_table(model):
         found |= {f"nail_{name}": (("nail", "xy"), [row[name] for row in nails]) for name in ("head", "tip")}
-        found |= {f"nail_{name}": ("nail", [row[name] for row in nails]) for name in ("force", "limit")}
+        found |= {f"nail_{name}": ("nail", [row[name] for row in nails]) for name in ("force", "limit", "kind")}
+    if checks := nail_checks(model):
+        found |= {
+            f"check_{name}": ("check", list(column))
+            for name, column in zip(Check._fields, zip(*checks, strict=True), strict=True)
+        }
     return found
 
 

@@ -15,6 +15,7 @@ from slipfield.pipeline.home import script_of
 from slipfield.study.audited import at_mean_values, audited
 from slipfield.study.load import Study
 from slipfield.study.resolution import AUDIT_ELEMENTS, field_spec, resolve
+from slipfield.study.rows import stages
 from slipfield.study.schema import Case
 
 SHORT_SECONDS = 60  # a case that takes less shares a cluster job with others
@@ -103,7 +104,9 @@ class Plan:
         found = {"estimates": self._step(f"estimates/{key}.nc", step)}
         if case.design:
             identity = {"case": data | {"design": case.as_data()["design"]}}
-            step = Step("design", DESIGN_TRIALS * cost.estimates_seconds, number)
+            step = Step(
+                "design", (DESIGN_TRIALS + len(stages(case)) * bool(case.construction)) * cost.estimates_seconds, number
+            )
             key = self._add("design", identity, mb=needs["mb"], seconds=step.seconds)
             found["design"] = self._step(f"designs/{key}.nc", step)
         return found
@@ -127,7 +130,7 @@ def _normalised(case: Case) -> dict[str, Any]:
     data.pop("design", None)
     for key in ("audit", *(() if case.analysis.is_bound else ("elements",))):
         data["analysis"].pop(key, None)
-    if not case.active_nails and not case.design:
+    if not case.active_nails and not case.design and not case.construction:
         data.pop("nails", None)
     for soil in data["soils"]:
         del soil["name"]

@@ -1,5 +1,11 @@
 // One case: its warnings, its estimates, and its section with the design point.
 
+const ROW_STYLES = {
+  nail: { color: "#222", width: 2 },
+  anchor: { color: "#222", width: 2, dash: "dash" },
+  geosynthetic: { color: "#009e73", width: 1.5 },
+};
+
 function showCase(shown) {
   const view = document.getElementById("case");
   view.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
@@ -47,20 +53,26 @@ function fieldTrace({ label, low, high, steps, x, y }) {
 }
 
 function drawSection(plot, shown, field) {
-  const { base, soils, water, nails, loads } = study.pool[shown.section];
-  const [x, ground] = soils[0].top;
-  const [left, right] = [x[0], x.at(-1)];
-  const highest = Math.max(...ground, ...(water ? water[1] : []));
+  const { ground, base: baseLine, soils, borders, water, rows, facing, loads } = study.pool[shown.section];
+  const [left, right, base] = [ground[0][0], ground[0].at(-1), Math.min(...baseLine[1])];
+  const highest = Math.max(...ground[1], ...(water ? water[1] : []));
   const top = highest + 0.1 * (highest - base);
   const line = ([x, y], name, line, more) => ({ x, y, name, line, mode: "lines", hoverinfo: "x+y", ...more });
-  const filled = ([x, y], edge, fillcolor, name) =>
-    line([[...x, right, left], [...y, edge, edge]], name, { width: 0 }, { fill: "toself", fillcolor, showlegend: !!name });
+  const apart = (lines) => [0, 1].map((axis) => lines.flatMap((points) => [...points[axis], null]));
+  const filled = (shapes, fillcolor, name) =>
+    line(apart(shapes), name, { width: 0 }, { fill: "toself", fillcolor, showlegend: !!name });
+  const blank = ([x, y], edge) => filled([[[...x, right, left], [...y, edge, edge]]], "white");
+  const kinds = [...new Set(rows.map(({ kind }) => kind))];
   const traces = [
     ...(field
-      ? [fieldTrace(field), filled(soils[0].top, 2 * top - base, "white")]
-      : soils.map((soil) => filled(soil.top, base, soil.fill, plain(soil.name)))),
-    ...soils.map((soil, i) => line(soil.top, "", { color: "black", width: i ? 0.6 : 1.5 }, { showlegend: false })),
-    ...nails.map((nail, i) => line(nail, "nails", { color: "#222", width: 2 }, { showlegend: !i, legendgroup: "nails" })),
+      ? [fieldTrace(field), blank(ground, 2 * top - base), blank(baseLine, 2 * base - top)]
+      : soils.map((soil) => filled(soil.shapes, soil.fill, plain(soil.name)))),
+    line(apart(borders), "", { color: "black", width: 0.6 }, { showlegend: false }),
+    line(ground, "", { color: "black", width: 1.5 }, { showlegend: false }),
+    ...kinds.map((kind) =>
+      line(apart(rows.filter((row) => row.kind === kind).map((row) => row.line)), `${kind}s`, ROW_STYLES[kind]),
+    ),
+    ...(facing.length ? [line(apart(facing), "facing", { color: "#737373", width: 5 })] : []),
     ...(water ? [line(water, "water table", { color: "#0072b2", dash: "dashdot" })] : []),
     ...(loads ? [line(loads, "loads", {}, { mode: "markers", marker: { symbol: "arrow-down", color: "#e69f00", size: 9 } })] : []),
     ...shown.surfaces.map(({ name, at, line: place }) =>

@@ -15,6 +15,7 @@ from slipfield.report.results import CaseResult, StudyResults
 from slipfield.report.style import COLOURS, LABELS
 from slipfield.section import geometry
 from slipfield.storage import netcdf
+from slipfield.study.as_section import ground_of, section_of
 from slipfield.study.schema import Case
 
 MAP_CELLS = 3_000_000  # over all cases, at a byte each
@@ -56,7 +57,7 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
                     pool.place([list(t[0]), *(list(r.values()) for r in t)]) for t in listing.case_tables(result)
                 ],
                 "resolution": pool.place(listing.resolution_text(result)),
-                "section": pool.place(_section(case, result)),
+                "section": pool.place(_section(case)),
                 "surfaces": _surfaces(case, result, pool),
                 "fields": _fields(case, result, cells),
             }
@@ -112,21 +113,25 @@ def _line(points: Any) -> list[list[float]]:
     return np.asarray(points, float).T.round(3).tolist()
 
 
-def _section(case: Case, result: CaseResult) -> dict[str, Any]:
-    x, tops = sections.soil_outlines(case)
-    ground, held = np.array(case.slope.ground), result.held
-    nails = zip(held["nail_head"], held["nail_tip"], strict=True) if "nail_head" in held else []
-    spans = [np.linspace(max(load.start, x[0]), min(load.end, x[-1]), 12) for load in case.surcharges]
-    loads = np.concatenate([*spans, [load.x for load in case.line_loads]])
+def _section(case: Case) -> dict[str, Any]:
+    section = section_of(case)
+    spans = [
+        geometry.along(load.line, np.linspace(0, geometry.stations(load.line)[-1], 12)) for load in section.surcharges
+    ]
+    x = np.array([load.x for load in section.line_loads])
+    loads = np.vstack([*spans, np.column_stack([x, geometry.level(section.ground, x)])])
     return {
-        "base": case.slope.base,
+        "ground": _line(section.ground),
+        "base": _line(section.base),
         "soils": [
-            {"name": soil.name or f"soil {i}", "top": _line(np.column_stack([x, top])), "fill": sections.soil_fill(i)}
-            for i, (soil, top) in enumerate(zip(case.soils, tops, strict=True))
+            {"name": soil.name or f"soil {i}", "shapes": list(map(_line, shapes)), "fill": sections.soil_fill(i)}
+            for i, (soil, shapes) in enumerate(zip(case.soils, sections.soil_shapes(section), strict=True))
         ],
+        "borders": list(map(_line, sections.soil_borders(section))),
         "water": _line(case.water.table) if case.water else None,
-        "nails": [_line(nail) for nail in nails],
-        "loads": _line(np.column_stack([loads, geometry.level(ground, loads)])) if len(loads) else None,
+        "rows": [{"kind": row.kind, "line": _line([row.head, row.tip])} for row in section.rows],
+        "facing": [_line(row.panel) for row in section.rows if row.panel is not None],
+        "loads": _line(loads) if len(loads) else None,
     }
 
 
@@ -154,7 +159,7 @@ def _fields(case: Case, result: CaseResult, most_cells: int) -> list[dict[str, A
     step = math.ceil(math.sqrt(stored["x"].size * stored["y"].size / most_cells))
     columns, rows = (slice(min(step, stored[name].size) // 2, None, step) for name in "xy")
     x, y, fields = stored["x"][columns], stored["y"][rows], []
-    buried = y[:, None] <= geometry.level(np.array(case.slope.ground), x)
+    buried = y[:, None] <= geometry.level(ground_of(case), x)
     for name in names:
         values = stored[name][list(stored["map"]).index("design_point"), rows, columns]
         if not buried.any() or not np.isfinite(values).all():

@@ -1,5 +1,6 @@
 """Figures of the cross-section, always at equal scale."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,21 @@ from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
 
 from slipfield.common.arrays import Floats
-from slipfield.report.style import BLUE, LABELS, ORANGE, RED, SKY, new_figure, wrapped
+from slipfield.report.style import BLUE, GREEN, LABELS, ORANGE, RED, SKY, new_figure, wrapped
 from slipfield.section import geometry
-from slipfield.study.as_section import section_of
+from slipfield.section.section import Section
+from slipfield.study.as_section import base_of, ground_of, section_of
 from slipfield.study.field_keys import STRENGTHS
 from slipfield.study.schema import Case
 
 SOIL_FILLS = ("#eadfc8", "#cdbf9f", "#dde3cf", "#b9c4b0", "#e3d0cb", "#c4c4cf")
 SHEARING = "#a2328c"
 HALO = [withStroke(linewidth=3.2, foreground="white")]
+ROW_STYLES: dict[str, dict[str, Any]] = {
+    "nail": {"colors": "0.15", "linewidths": 1.3},
+    "anchor": {"colors": "0.15", "linewidths": 1.3, "linestyles": "--"},
+    "geosynthetic": {"colors": GREEN, "linewidths": 1.0},
+}
 SURFACES = {
     "mean": ("critical at mean values", "black", "--"),
     "sample": ("critical in this realisation", RED, "-"),
@@ -31,7 +38,7 @@ SURFACES = {
 def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure, list[Axes]]:
     """Side by side, unless the section is so flat that they read better stacked."""
     ground = np.array(case.slope.ground)
-    shape = (ground[:, 1].max() - case.slope.base) * 1.15 / np.ptp(ground[:, 0])
+    shape = (ground[:, 1].max() - case.slope.floor) * 1.15 / np.ptp(ground[:, 0])
     columns = min(columns, count) if shape > 0.3 else 1
     rows, width = -(-count // columns), 10 if columns > 1 else 7.5
     figure = new_figure(
@@ -40,27 +47,46 @@ def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
-def soil_outlines(case: Case) -> tuple[Floats, Floats]:
-    """x, and there the top of each soil, as the ground, the soils above and the base cut it off."""
-    lines = section_of(case).tops
-    edges = geometry.breaks(lines, *lines[0][[0, -1], 0])
-    tops = np.stack([geometry.soil_tops(lines, edges[:-1]), geometry.soil_tops(lines, edges[1:], "left")], axis=-1)
-    return np.column_stack([edges[:-1], edges[1:]]).ravel(), np.maximum(tops.reshape(len(lines), -1), case.slope.base)
+def soil_shapes(section: Section) -> list[list[Floats]]:
+    """For each soil, polygons that together cover it."""
+    strips, shapes = section.strips(), [list[Floats]() for _ in section.strata]
+    heights = np.maximum(np.concatenate([strips.tops, strips.base[:, None]], axis=1), strips.base[:, None])
+    for layer, soils in enumerate(strips.soil.T):
+        top, bottom = strips.line(heights[:, layer]), strips.line(heights[:, layer + 1])
+        for first, last in pairwise(2 * np.flatnonzero(np.diff(soils, prepend=-1, append=-1))):
+            shapes[soils[first // 2]].append(np.vstack([top[first:last], bottom[first:last][::-1]]))
+    return shapes
+
+
+def soil_borders(section: Section) -> list[Floats]:
+    """The lines between the soils, and a base that is not level."""
+    if not any(stratum.extent.is_zone for stratum in section.strata):
+        strips = section.strips()
+        return [strips.line(np.maximum(top, strips.base)) for top in strips.tops.swapaxes(0, 1)[1:]] + [section.base]
+    import shapely  # only studies with zones wait for it
+
+    whole = (
+        shapely.union_all(shapely.make_valid([*map(shapely.Polygon, own)]), grid_size=1e-6)
+        for own in soil_shapes(section)
+    )
+    parts = shapely.get_parts(shapely.get_parts(list(whole)))
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
 
 
 def soil_fill(index: int) -> str:
     return SOIL_FILLS[index % len(SOIL_FILLS)]
 
 
-def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True) -> None:
+def draw_section(axes: Axes, case: Case, fill: bool = True) -> None:
     """Soils, water, loads and nails."""
-    ground, base = np.array(case.slope.ground), case.slope.base
-    height, (x, tops) = ground[:, 1].max() - base, soil_outlines(case)
-    for i, (soil, top) in enumerate(zip(case.soils, tops, strict=True)):
-        if fill:
-            label = "\u200b" + wrapped(soil.name or f"soil {i}", 30)  # a label that starts with _ would be hidden
-            axes.fill_between(x, base, top, color=soil_fill(i), linewidth=0, label=label)
-        axes.plot(x, top, color="black" if i == 0 else "0.35", linewidth=1.2 if i == 0 else 0.6)
+    section = section_of(case)
+    ground, base = section.ground, section.floor
+    height = ground[:, 1].max() - base
+    for i, (soil, shapes) in enumerate(zip(case.soils, soil_shapes(section), strict=True)) if fill else ():
+        label = "\u200b" + wrapped(soil.name or f"soil {i}", 30)  # a label that starts with _ would be hidden
+        axes.add_collection(PolyCollection(shapes, color=soil_fill(i), linewidths=0.3, label=label))
+    axes.add_collection(LineCollection(soil_borders(section), colors="0.35", linewidths=0.6))
+    axes.plot(*ground.T, color="black", linewidth=1.2)
     lowest, highest = base, ground[:, 1].max()
     if case.water:
         table = np.array(case.water.table)
@@ -70,21 +96,19 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
         axes.plot(at, level, color=BLUE, linewidth=1.2, linestyle="-.", label="water table")
         axes.fill_between(at, surface, np.maximum(level, surface), color=SKY, alpha=0.35, linewidth=0)
         highest = max(highest, level.max())
-    for i, load in enumerate(case.surcharges):
-        at = np.linspace(max(load.start, ground[0, 0]) + 1e-6, min(load.end, ground[-1, 0]) - 1e-6, 50)
-        level = geometry.level(ground, at)
-        axes.fill_between(at, level, level + 0.04 * height, color=ORANGE, linewidth=0, label=None if i else "surcharge")
+    for i, load in enumerate(section.surcharges):
+        ends, size = np.stack([load.line[:-1], load.line[1:]], axis=1), np.abs(load.tractions).max() or 1
+        bands = list(np.concatenate([ends, (ends - 0.04 * height * load.tractions / size)[:, ::-1]], axis=1))
+        axes.add_collection(PolyCollection(bands, color=ORANGE, linewidths=0, label=None if i else "surcharge"))
     for i, force in enumerate(case.line_loads):
         above = geometry.level(ground, force.x) + 0.035 * height
         axes.plot(force.x, above, "v", color=ORANGE, markeredgecolor="black", label=None if i else "line load")
-    if "nail_head" in dataset:
-        nails = np.stack([dataset["nail_head"].values, dataset["nail_tip"].values], axis=1)
-        lowest = min(base, nails[..., 1].min() - 0.02 * height)
-        axes.add_collection(
-            LineCollection(
-                list(nails), colors="0.15", linewidths=1.3, label="nails", path_effects=None if fill else HALO
-            )
-        )
+    for kind, style in ROW_STYLES.items():
+        if bars := [np.array([row.head, row.tip]) for row in section.rows if row.kind == kind]:
+            lowest = min(lowest, min(bar[1, 1] for bar in bars) - 0.02 * height)
+            axes.add_collection(LineCollection(bars, label=f"{kind}s", path_effects=None if fill else HALO, **style))
+    if panels := [row.panel for row in section.rows if row.panel is not None]:
+        axes.add_collection(LineCollection(panels, colors="0.45", linewidths=3.5, label="facing", zorder=3))
     axes.set(
         xlim=ground[[0, -1], 0],
         ylim=(lowest, highest + 0.1 * height),
@@ -97,7 +121,7 @@ def draw_section(axes: Axes, case: Case, dataset: xr.Dataset, fill: bool = True)
 
 def with_crack(case: Case, points: Floats) -> Floats:
     """The surface, and on up to the ground if it ends below it."""
-    ground = np.array(case.slope.ground)
+    ground = ground_of(case)
     top = min(geometry.level(ground, points[-1, 0], side) for side in ("left", "right"))
     return np.vstack([points, [points[-1, 0], max(top, points[-1, 1])]])
 
@@ -119,7 +143,7 @@ def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str) -
 
 def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) -> None:
     """`values` is (ny, nx) over the box of ground and base."""
-    ground, base = np.array(case.slope.ground), case.slope.base
+    ground, base = ground_of(case), case.slope.floor
     box = (ground[0, 0], ground[-1, 0], base, ground[:, 1].max())
     x, y = (
         np.linspace(low, high, 2 * n + 1)[1::2]
@@ -128,7 +152,7 @@ def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) ->
     buried = values[y[:, None] <= geometry.level(ground, x)]
     scale = {"vmin": buried.min(), "vmax": buried.max(), "cmap": "viridis"} if buried.size else {}
     image = axes.imshow(values, origin="lower", extent=box, interpolation="nearest", **(scale | style))
-    image.set_clip_path(Polygon([*ground, (box[1], base), (box[0], base)], transform=axes.transData))
+    image.set_clip_path(Polygon([*ground, *base_of(case)[::-1]], transform=axes.transData))
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=label)
 
 
@@ -143,6 +167,13 @@ def random_strengths(case: Case) -> list[str]:
     return [name for name in STRENGTHS if any(name in soil.random_strengths for soil in case.soils)]
 
 
+def as_drawn(case: Case, title: str) -> Figure:
+    figure, (axes,) = panels(case, 1, title)
+    draw_section(axes, case)
+    legend_below(figure, axes)
+    return figure
+
+
 def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") -> Figure:
     """The fields and the surface named `shown`, with the surface at mean values; soils alone if there are no fields."""
     names = random_strengths(case) if "map" in dataset else []
@@ -150,7 +181,7 @@ def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") 
     for i, axes in enumerate(all_axes):
         if names:
             draw_field(axes, case, dataset[names[i]].sel(map=shown).values, LABELS[names[i]])
-        draw_section(axes, case, dataset, fill=not names)
+        draw_section(axes, case, fill=not names)
         for surface in ("mean", shown) if names else ("mean",):
             draw_named_surface(axes, case, dataset, surface)
     legend_below(figure, all_axes[0])
@@ -160,7 +191,7 @@ def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") 
 def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, title: str) -> Figure:
     """Where the upper bound's mechanism shears, beside the method's own surface."""
     figure, (axes,) = panels(case, 1, title)
-    draw_section(axes, case, dataset)
+    draw_section(axes, case)
     triangles, rates = audit["triangles"].values, np.clip(audit["shear_rate"].values, 0, 1)
     colours = [to_rgba(SHEARING, alpha) for alpha in np.sqrt(rates).tolist()]
     # Their edges keep a band in sight that is thinner than a pixel.
@@ -180,7 +211,7 @@ def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, ti
 
 def cloud(case: Case, dataset: xr.Dataset, title: str) -> Figure:
     figure, (axes,) = panels(case, 1, title)
-    draw_section(axes, case, dataset)
+    draw_section(axes, case)
     points, fos = dataset["cloud_points"].values, dataset["cloud_fos"].values
     for chosen, colour, label in ((np.isfinite(fos) & (fos >= 1), BLUE, "stands"), (fos < 1, RED, "fails")):
         if count := int(chosen.sum()):
@@ -199,7 +230,7 @@ def conditioned(case: Case, dataset: xr.Dataset, title: str) -> Figure:
     for axes, (name, moment) in zip(all_axes, maps, strict=True):
         style = {} if moment == "mean" else {"cmap": "cividis", "vmin": 0}
         draw_field(axes, case, dataset[name].sel(map=moment).values, LABELS[name], **style)
-        draw_section(axes, case, dataset, fill=False)
+        draw_section(axes, case, fill=False)
         readings = np.array([(o.x, o.y) for o in case.field.observations if o.quantity == name]).reshape(-1, 2)
         axes.plot(
             *readings.T,

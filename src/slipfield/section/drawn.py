@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.section.geometry import TOLERANCE, breaks, level, merged, slack, snapped
+from slipfield.section.geometry import TOLERANCE, breaks, highest_of, level, merged, slack, snapped
 
 LEAST_FALL = 0.01  # m, so that size decides between pieces with level ends
 
@@ -17,11 +17,13 @@ class DrawnSurface(NamedTuple):
     centre: tuple[float, float] | None
     radius: float | None
     points: Sequence[tuple[float, float]] | None
+    floor: Floats | None = None  # a line that a circle follows where it would pass below it
 
     def buried(self, ground: Floats, chords: int) -> Floats | None:
         """The part that lies in the soil, from left to right, or None."""
         if self.centre and self.radius:
-            return _buried_arc(ground, np.array(self.centre), self.radius, chords)
+            arc = _buried_arc(ground, np.array(self.centre), self.radius, chords)
+            return arc if arc is None or self.floor is None else highest_of(arc, self.floor)
         points = np.array(self.points, float)
         # An end that stops just short of a wall would leave the wall's nails and water off the mass.
         points[[0, -1]] = snapped(points[[0, -1]], ground)

@@ -1,87 +1,143 @@
 """A cross-section in survey coordinates, and what lies at each of its points. Units: m, kN, kPa, degrees."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slipfield.common.arrays import Floats, Ints
 from slipfield.section import geometry
-from slipfield.section.nails import NailRows
+from slipfield.section.layers import Extent, layers_in, strip_edges
+from slipfield.section.loads import PointLoad, Pressure
+from slipfield.section.reinforcement import Row
+
+
+class StressHistory(NamedTuple):
+    """Of a clay whose strength follows SHANSEP."""
+
+    exponent: float
+    pop: float  # kPa by which the effective stress has been higher
+
+
+def equivalent_stress(stress: Any, exponent: Any, pop: Any) -> Any:
+    """The effective stress times OCR to the exponent. SHANSEP's ratio multiplies this."""
+    return stress ** (1 - exponent) * (stress + pop) ** exponent
 
 
 @dataclass(frozen=True)
 class Stratum:
     """One soil, with its mean properties."""
 
-    top: Floats  # a line, which the ground and the tops above cut off
+    extent: Extent
     unit_weight: float
-    cohesion: float  # at the top
-    cohesion_gradient: float  # kPa per m below the top
+    saturation: float  # its unit weight under the water table, as a multiple of that above
+    cohesion: float  # at the top or the datum; with a stress history, SHANSEP's ratio
+    cohesion_gradient: float  # kPa per m below that
+    datum: float | None
+    history: StressHistory | None
     friction_angle: float
     ru: float
 
+    @property
+    def reference(self) -> float:
+        """The cohesion that random fields describe: with a gradient, that 1 m down."""
+        return self.cohesion + self.cohesion_gradient
 
-class StripLoad(NamedTuple):
-    start: float
-    end: float
-
-
-class PointLoad(NamedTuple):
-    x: float
-    force: float  # kN per m of wall, downwards
+    @property
+    def growth(self) -> float:
+        return self.cohesion_gradient / self.reference if self.reference else 0.0
 
 
 class Contents(NamedTuple):
     """What is at each of some points."""
 
     soil: Ints
-    below_top: Floats  # depth below the top of that soil
+    below_top: Floats  # depth below the top of that soil, or below its datum
     overburden: Floats  # the weight of the soil above, at mean unit weights
     pore_pressure: Floats
 
 
 class Strips(NamedTuple):
-    """Vertical strips, within each of which every line is straight and no two cross."""
+    """Vertical strips, within each of which every line is straight and no two cross.
+
+    The last axis of a line holds its heights at the strip's left and right.
+    """
 
     edges: Floats  # (strips + 1,)
-    tops: Floats  # (strips, soils, 2): the height of each soil's top at the strip's left and right
-    water: Floats | None  # (strips, 2), likewise
-    loaded: Floats  # (strips, surcharges): whether the surcharge acts there
+    tops: Floats  # (strips, layers, 2), from the ground down. A layer may have no thickness
+    soil: Ints  # (strips, layers)
+    water: Floats | None  # (strips, 2)
+    base: Floats  # (strips, 2)
+    datums: Floats  # (strips, soils, 2): from where each soil's gradient counts
+    boundaries: Floats  # (strips, lines, 2): the top of each soil but the first, then the bottom of each zone
+
+    def line(self, heights: Floats) -> Floats:
+        """(strips, 2) as points."""
+        return np.column_stack([np.column_stack([self.edges[:-1], self.edges[1:]]).ravel(), heights.ravel()])
 
 
 @dataclass(frozen=True)
 class Section:
-    strata: tuple[Stratum, ...]  # from the top down; the first one's top is the ground
-    base: float
+    strata: tuple[Stratum, ...]  # the first lies under the ground line, and each later one covers those before
+    base: Floats  # a line
     water_table: Floats | None
     water_weight: float
-    surcharges: tuple[StripLoad, ...]
+    surcharges: tuple[Pressure, ...]
     line_loads: tuple[PointLoad, ...]
-    kh: float
+    kh: float | None  # None if it varies: each soil's horizontal weight is then a load of its own
+    kv: float  # downwards
     crack_depth: float
     crack_water: float
-    nails: NailRows | None
+    rows: tuple[Row, ...]
+    action: str  # of the rows
 
     @property
     def ground(self) -> Floats:
-        return self.strata[0].top
+        return self.strata[0].extent.points
 
     @property
-    def tops(self) -> list[Floats]:
-        return [stratum.top for stratum in self.strata]
+    def floor(self) -> float:
+        """The least height of the base."""
+        return float(self.base[:, 1].min())
 
     def at(self, x: Floats, y: Floats) -> Contents:
-        """A point on a vertical step belongs to its higher side."""
-        tops = np.maximum(geometry.soil_tops(self.tops, x), geometry.soil_tops(self.tops, x, "left"))
-        soil = np.maximum((tops >= y).sum(axis=0) - 1, 0)
-        above = np.maximum(tops - y, 0)
-        thickness = above - np.concatenate([above[1:], np.zeros_like(above[:1])])
-        overburden = np.tensordot([stratum.unit_weight for stratum in self.strata], thickness, 1)
-        pore_pressure = np.array([stratum.ru for stratum in self.strata])[soil] * overburden
+        """A point on a vertical step belongs to its higher side, and one beyond the ends to the last strip's end."""
+        x, y = np.broadcast_arrays(x, y)
+        strips = self._strips
+        edges, x = strips.edges, np.clip(x, *strips.edges[[0, -1]])
+        left, right = (edges[1:-1].searchsorted(x, side) for side in ("left", "right"))
+        strip = np.where(strips.tops[left, 0, 1] > strips.tops[right, 0, 0], left, right)
+        share = ((x - edges[strip]) / (edges[strip + 1] - edges[strip]))[..., None]
+        tops = strips.tops[strip, :, 0] * (1 - share) + strips.tops[strip, :, 1] * share
+        soils = strips.soil[strip]
+        layer = np.maximum((tops >= y[..., None] - 1e-9).sum(axis=-1) - 1, 0)
+        soil = np.take_along_axis(soils, layer[..., None], axis=-1)[..., 0]
+        weight, saturation, ru = np.transpose([(s.unit_weight, s.saturation, s.ru) for s in self.strata])
+        overburden, head = (weight[soils] * _thicknesses(tops, y)).sum(axis=-1), np.zeros(y.shape)
         if self.water_table is not None:
-            pore_pressure += self.water_weight * np.maximum(geometry.level(self.water_table, x) - y, 0)
-        return Contents(soil, np.take_along_axis(above, soil[None], axis=0)[0], overburden, pore_pressure)
+            level = geometry.level(self.water_table, x)
+            head = np.maximum(level - y, 0)
+            under_water = _thicknesses(np.minimum(tops, level[..., None]), y)
+            overburden += ((weight * (saturation - 1))[soils] * under_water).sum(axis=-1)
+        datum = (strips.datums[strip, soil] * np.concatenate([1 - share, share], axis=-1)).sum(axis=-1)
+        return Contents(soil, np.maximum(datum - y, 0), overburden, ru[soil] * overburden + self.water_weight * head)
+
+    def effective_stress(self, x: Floats, y: Floats) -> Floats:
+        """Vertical, under the soil and any pond at mean values. Surcharges are taken to be too brief to count."""
+        here, pond = self.at(x, y), np.zeros(1)
+        if self.water_table is not None:
+            pond = np.maximum(geometry.level(self.water_table, x) - np.maximum(geometry.level(self.ground, x), y), 0)
+        return np.maximum(here.overburden + self.water_weight * pond - here.pore_pressure, 0)
+
+    def cohesion_factor(self, x: Floats, y: Floats) -> Floats:
+        """The cohesion at each point, as a multiple of its soil's `reference`."""
+        here = self.at(x, y)
+        factor = np.maximum(1 + np.array([soil.growth for soil in self.strata])[here.soil] * (here.below_top - 1), 0)
+        for i, soil in enumerate(self.strata):
+            if soil.history and (own := here.soil == i).any():
+                factor[own] = equivalent_stress(self.effective_stress(x[own], y[own]), *soil.history)
+        return factor
 
     def moved(self, by: Floats) -> "Section":
         """Rounded to 10 nm, so that a section drawn at survey coordinates gives the same numbers near the origin."""
@@ -89,35 +145,42 @@ class Section:
         def move(points: Floats) -> Floats:
             return np.round(points + by, 8)
 
-        def move_x(x: float) -> float:
-            return float(np.round(x + by[0], 8))
+        def move_stratum(stratum: Stratum) -> Stratum:
+            extent = stratum.extent._replace(points=move(stratum.extent.points))
+            return replace(stratum, extent=extent, datum=None if stratum.datum is None else stratum.datum + by[1])
 
         return replace(
             self,
-            strata=tuple(replace(stratum, top=move(stratum.top)) for stratum in self.strata),
-            base=self.base + by[1],
+            strata=tuple(map(move_stratum, self.strata)),
+            base=move(self.base),
             water_table=None if self.water_table is None else move(self.water_table),
-            surcharges=tuple(StripLoad(move_x(load.start), move_x(load.end)) for load in self.surcharges),
-            line_loads=tuple(PointLoad(move_x(load.x), load.force) for load in self.line_loads),
-            nails=self.nails and replace(self.nails, heads=move(self.nails.heads)),
+            surcharges=tuple(load._replace(line=move(load.line)) for load in self.surcharges),
+            line_loads=tuple(load._replace(x=float(np.round(load.x + by[0], 8))) for load in self.line_loads),
+            rows=tuple(
+                replace(row, head=move(row.head), panel=None if row.panel is None else move(row.panel))
+                for row in self.rows
+            ),
         )
 
     def strips(self) -> Strips:
-        left, right = self.ground[[0, -1], 0]
+        return self._strips
+
+    @cached_property
+    def _strips(self) -> Strips:
+        extents = [stratum.extent for stratum in self.strata]
         water = [] if self.water_table is None else [self.water_table]
-        loaded = np.array(self.surcharges).reshape(-1, 2)
-        edges = geometry.breaks([*self.tops, *water], left, right)
-        edges = geometry.merged(np.append(edges, np.clip(loaded, left, right)))
-        # Sampled just inside each strip, so that a vertical step at its edge is on the right side.
-        x = np.outer([2 / 3, 1 / 3], edges[:-1]) + np.outer([1 / 3, 2 / 3], edges[1:])
-        near, far = (
-            np.vstack([geometry.soil_tops(self.tops, at), *(geometry.level(line, at) for line in water)]).T for at in x
-        )
-        heights, soils = np.stack([2 * near - far, 2 * far - near], axis=-1), len(self.strata)
-        inside = x[0][:, None]
-        return Strips(
-            edges,
-            heights[:, :soils],
-            heights[:, soils] if water else None,
-            (inside > loaded[:, 0]) & (inside < loaded[:, 1]),
-        )
+        edges = strip_edges(extents, water + [self.base] * bool(np.ptp(self.base[:, 1])))
+        loaded = np.clip([load.line[[0, -1], 0] for load in self.surcharges], *edges[[0, -1]])
+        edges = geometry.merged(np.append(edges, loaded))
+        tops, soil, datums, bottoms = (array.swapaxes(0, 1) for array in layers_in(extents, edges))
+        boundaries = np.concatenate([datums[:, 1:], bottoms], axis=1)
+        for i, stratum in enumerate(self.strata):
+            if stratum.datum is not None:
+                datums[:, i] = stratum.datum
+        base, *table = (geometry.in_strips(line, edges) for line in (self.base, *water))
+        return Strips(edges, tops, soil, table[0] if table else None, base, datums, boundaries)
+
+
+def _thicknesses(tops: Floats, y: Floats) -> Floats:
+    """Of each layer, above y."""
+    return -np.diff(np.maximum(tops - y[..., None], 0), axis=-1, append=0)

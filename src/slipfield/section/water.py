@@ -13,7 +13,7 @@ SHALLOW = 5  # times the drawing error: water this thin over the ground weighs t
 
 def sloping_pond(section: Section) -> float | None:
     """An x at which open water has a steep surface or a step."""
-    edges, tops, water, _ = section.strips()
+    edges, tops, _, water, *_ = section.strips()
     if water is None:
         return None
     ground, thin = tops[:, 0], SHALLOW * geometry.slack(section.ground)
@@ -27,10 +27,10 @@ def sloping_pond(section: Section) -> float | None:
 
 def uplift(section: Section) -> tuple[float, float] | None:
     """The point at which the pore pressure most exceeds the weight of the soil and water above."""
-    edges = section.strips().edges
-    x = np.outer([0.99, 0.01], edges[:-1]).ravel() + np.outer([0.01, 0.99], edges[1:]).ravel()
-    tops = geometry.soil_tops(section.tops, x)
-    y = np.maximum(np.vstack([tops[1:] - 1e-3, tops[1:] + 1e-3, np.full_like(x, section.base)]), section.base)
+    strips, near_ends = section.strips(), np.array([[0.99, 0.01], [0.01, 0.99]])
+    x = (np.column_stack([strips.edges[:-1], strips.edges[1:]]) @ near_ends).ravel()
+    tops, base = (strips.tops @ near_ends).swapaxes(0, 1).reshape(-1, len(x)), (strips.base @ near_ends).ravel()
+    y = np.maximum(np.vstack([tops[1:] - 1e-3, tops[1:] + 1e-3, base]), base)
     y, x = np.minimum(y, tops[0]), np.broadcast_to(x, y.shape)
     here, on_top = section.at(x, y), section.at(x, np.broadcast_to(tops[0], y.shape))
     excess = here.pore_pressure - here.overburden - on_top.pore_pressure

@@ -3,7 +3,8 @@
 A circle is laid out by its two ends and a bulge: its half-angle as a share of the greatest one that keeps it
 above a floor (the base, or the top of a soil) and its upper end from overhanging. A lattice of these covers
 the whole search range; finer lattices are then laid round the circles with the least FOS, at mean values and
-with each source of strength weakened in turn.
+with each source of strength weakened in turn. A composite circle is deeper than the one that touches its floor, and
+follows the floor where it would pass below.
 """
 
 import math
@@ -15,16 +16,15 @@ import numpy as np
 from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import inlined, kernel
 from slipfield.section import geometry
-from slipfield.slices.cutting import ON_BOUNDARY, height, strip_at
-from slipfield.slices.ends import STEEPEST_FALL, Side
+from slipfield.slices.ends import CLEARANCE, STEEPEST_FALL, Side
+from slipfield.slices.heights import ON_BOUNDARY, base_at, height, strip_at
 from slipfield.slices.layout import Layout
 from slipfield.slices.methods import admissible_ones
-from slipfield.slices.surfaces import Surfaces, joined
+from slipfield.slices.surfaces import Surfaces, joined, padded
 
 COARSE_SHARE = 0.4
 REFINED_SHARES = (0.7, 0.9, 1.0)  # of the family, after each halving of the lattice
 UNIT = 256  # lattice coordinates are whole numbers; this is the coarse step
-CLEARANCE = 1e-4  # m between a circle and the soil that it just touches
 _NEIGHBOURS = np.array([(0, *step, 0) for step in product((-1, 0, 1), repeat=3) if any(step)])
 
 Rate = Callable[[Surfaces], Floats]  # (surfaces, scenarios): the FOS in each scenario
@@ -58,28 +58,43 @@ def _touching_angle(ends: Floats, x0: float, y0: float, x1: float, gradient: flo
     return angle
 
 
+@inlined
+def _touching(layout: Layout, ends: Floats, floor: int) -> float:
+    """The half-angle at which a deepening arc first touches a floor."""
+    edges, floors, touching = layout.edges, layout.floors, np.inf
+    if not (floor or layout.sloping_base):
+        return _touching_angle(ends, ends[0], 0.0, ends[2], 0.0)
+    for strip in range(strip_at(edges, ends[0]), strip_at(edges, ends[2] - 1e-6) + 1):
+        left, right = max(edges[strip], ends[0]), min(edges[strip + 1], ends[2])
+        level, gradient = height(edges, floors, strip, floor, left) + CLEARANCE * (floor > 0), floors[strip, floor, 1]
+        if not floor or level < height(edges, layout.lines, strip, 0, left) or gradient < layout.lines[strip, 0, 1]:
+            touching = min(touching, _touching_angle(ends, left, level, right, gradient))
+    return touching
+
+
 @kernel
 def _draw(layout: Layout, ends: Floats, bulges: Floats, floors: Ints, fall: float, circles: Surfaces) -> None:
-    """Fill in the circles. A floor is a soil's index, or 0 for the base. One that cannot be drawn is left.
+    """Fill in the circles. One that cannot be drawn is left.
 
+    Floors are numbered as in the layout, and then once more for the circles that go deeper.
     `fall` is how steeply a chord may fall towards the entry.
     """
-    edges, lines, chords = layout.edges, layout.lines, circles.points.shape[1] - 1
+    chords, count = circles.points.shape[1] - 1, layout.floors.shape[1]
     for i in range(len(ends)):
         x0, y0, x1, y1 = ends[i, 0], ends[i, 1], ends[i, 2], ends[i, 3]
         if min(x1 - x0, y1 - y0 + fall * (x1 - x0)) < 1e-4:
             continue
         dip = math.atan2(y1 - y0, x1 - x0)
-        greatest = min(math.pi / 2 - abs(dip), _touching_angle(ends[i], x0, 0.0, x1, 0.0))
-        if floors[i]:
-            touching = np.inf
-            for strip in range(strip_at(edges, x0), strip_at(edges, x1 - 1e-6) + 1):
-                left, right = max(edges[strip], x0), min(edges[strip + 1], x1)
-                level = height(edges, lines, strip, floors[i], left) + CLEARANCE
-                if level < height(edges, lines, strip, 0, left) or lines[strip, floors[i], 1] < lines[strip, 0, 1]:
-                    touching = min(touching, _touching_angle(ends[i], left, level, right, lines[strip, floors[i], 1]))
-            greatest = touching if touching < greatest else 0.0
-        half = greatest * bulges[i]
+        greatest, deeper = math.pi / 2 - abs(dip), floors[i] >= count
+        if deeper:
+            touching = _touching(layout, ends[i], floors[i] - count)
+            half = touching + (greatest - touching) * bulges[i] if touching < greatest and bulges[i] else 0.0
+        else:
+            greatest = min(greatest, _touching(layout, ends[i], 0))
+            if floors[i]:
+                touching = _touching(layout, ends[i], floors[i])
+                greatest = touching if touching < greatest else 0.0
+            half = greatest * bulges[i]
         if half < 1e-3:
             continue
         radius = math.hypot(x1 - x0, y1 - y0) / 2 / math.sin(half)
@@ -87,8 +102,8 @@ def _draw(layout: Layout, ends: Floats, bulges: Floats, floors: Ints, fall: floa
         circles.centres[i, 0], circles.centres[i, 1] = x0 - dx, y0 - dy
         cos, sin = math.cos(2 * half / chords), math.sin(2 * half / chords)
         for j in range(chords):
-            circles.points[i, j, 0] = circles.centres[i, 0] + dx
-            circles.points[i, j, 1] = max(circles.centres[i, 1] + dy, 0.0)
+            x, y = circles.centres[i, 0] + dx, circles.centres[i, 1] + dy
+            circles.points[i, j, 0], circles.points[i, j, 1] = x, y if deeper else max(y, base_at(layout, x))
             dx, dy = dx * cos - dy * sin, dx * sin + dy * cos
         circles.points[i, 0, 0], circles.points[i, 0, 1] = x0, y0
         circles.points[i, chords, 0], circles.points[i, chords, 1] = x1, y1
@@ -105,7 +120,10 @@ class _Lattice:
 
     def coarse(self) -> Ints:
         shapes = [(bulge, 0) for bulge in range(1, self.bulges + 1)]
-        shapes += [(self.bulges, floor) for floor in range(1, len(self.layout.soils))]
+        floors = self.layout.floors.shape[1]
+        shapes += [(self.bulges, floor) for floor in range(1, floors)]
+        if self.layout.composite:
+            shapes += product(range(1, self.bulges + 1, 2), range(floors, 2 * floors))
         nodes = [np.empty((0, 5), int)]
         for i, side in enumerate(self.sides):
             low, high = side.pairs(self.exits[i], self.entries[i])
@@ -128,13 +146,27 @@ class _Lattice:
         circles = Surfaces(np.zeros((len(nodes), self.layout.slices + 1, 2)), np.zeros((len(nodes), 2)))
         fall = STEEPEST_FALL if self.sides[0].loads is not None else 0.0
         _draw(self.layout, ends.reshape(-1, 4), nodes[:, 3] / (UNIT * self.bulges), nodes[:, 4].copy(), fall, circles)
+        if self.layout.composite:
+            circles = self._lifted(circles, nodes)
         kept = admissible_ones(self.layout, circles)
         return nodes[kept], circles.take(kept)
+
+    def _lifted(self, circles: Surfaces, nodes: Ints) -> Surfaces:
+        """With the deeper ones raised onto their floors."""
+        floors = nodes[:, 4] - self.layout.floors.shape[1]
+        lines = {
+            i: geometry.highest_of(circles.points[i], self.sides[nodes[i, 0]].floors[floors[i]])
+            for i in np.flatnonzero((floors >= 0) & circles.centres.any(axis=1))
+        }
+        points = padded(circles.points, max([circles.points.shape[1], *map(len, lines.values())]))
+        for i, line in lines.items():
+            points[i, : len(line)], points[i, len(line) :] = line, line[-1]
+        return Surfaces(points, circles.centres)
 
 
 def _unseen(nodes: Ints, seen: Ints) -> Ints:
     """The nodes that are not among those seen, each once and in their order."""
-    keys = np.concatenate([seen, nodes]) @ np.array([1, 2**6, 2**25, 2**44, 2])
+    keys = np.concatenate([seen, nodes]) @ np.array([1, 2**8, 2**27, 2**46, 2])
     first = np.sort(np.unique(keys, return_index=True)[1])
     return nodes[first[first >= len(seen)] - len(seen)]
 

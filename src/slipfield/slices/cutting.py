@@ -11,10 +11,10 @@ import numpy as np
 
 from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined
+from slipfield.slices.heights import EPS, ON_BOUNDARY, depths, height, strip_at
 from slipfield.slices.layout import Layout
+from slipfield.slices.weighing import add_point_loads, weigh
 
-EPS = 1e-7  # m
-ON_BOUNDARY = 1e-5  # m
 # A pond's still water counts in full once the exit lies this share of the surface's rise under it. Fading it in
 # keeps a puddle from changing the FOS by a step.
 DEEP_POND = 0.25
@@ -29,16 +29,31 @@ SLICE = np.dtype(
             "bond",  # cohesive force for each kPa of its row's cohesion
             *("cohesion", "tan_phi"),  # force and friction in the realisation at hand
             *("nail_along", "nail_across", "nail_moment"),
-            *("lever", "normal", "tilt", "driving", "couple", "shape", "side_strength"),  # the method's own terms
+            *(
+                "lever",
+                "skew",
+                "normal",
+                "tilt",
+                "driving",
+                "couple",
+                "shape",
+                "side_strength",
+            ),  # the method's own terms
             *("thrust", "moment_so_far"),  # results: the force on the right side, and the moment that it must hold
             *("by_cohesion", "by_tan_phi"),  # derivatives of 1 / FOS
         )
     ]
     + [("row", "i8")]
 )
+# What a row's force depends on: its piece, the lengths of that before and after the crossing, the share of its
+# facing that slides, and for a sheet the piece in which it enters the mass.
+HOLD = ("nail", "piece", "entry_piece"), ("into", "left", "entry_into", "share", "per_metre")
 CROSSING = np.dtype(
-    [("slice", "i8"), ("nail", "i8"), ("stretched", "i8")]
-    + [(name, "f8") for name in ("inside", "beyond", "cos", "sin", "offset", "force")]
+    [(name, "i8") for name in (*HOLD[0], "record", "slice", "stretched", "limit")]
+    + [
+        (name, "f8")
+        for name in (*HOLD[1], "distance", "entered", "cos", "sin", "offset", "force", "extra", "anchorage")
+    ]
 )
 
 
@@ -54,51 +69,6 @@ def workspace(layout: Layout, vertices: int) -> Workspace:
     most = layout.slices + (vertices + len(layout.edges)) * (layout.lines.shape[1] + 1)
     scalars = layout.scalar_rows.size
     return Workspace(np.zeros(most, SLICE), np.zeros(len(layout.nails), CROSSING), np.zeros(scalars))
-
-
-@inlined
-def strip_at(edges: Floats, x: float) -> int:
-    low, high = 0, len(edges) - 2
-    while low < high:
-        middle = (low + high + 1) // 2
-        if edges[middle] <= x + EPS:
-            low = middle
-        else:
-            high = middle - 1
-    return low
-
-
-@inlined
-def height(edges: Floats, lines: Floats, strip: int, line: int, x: float) -> float:
-    return lines[strip, line, 0] + lines[strip, line, 1] * (x - edges[strip])
-
-
-@compiled
-def depths(layout: Layout, points: Floats) -> tuple[float, float, float]:
-    """Least and greatest depth below the ground, and the x where the surface ends or meets the crack."""
-    edges, lines, crack = layout.edges, layout.lines, layout.crack_depth
-    least, greatest, end = np.inf, -np.inf, points[-1, 0]
-    strip = strip_at(edges, points[0, 0])
-    for j in range(len(points) - 1):
-        x0, stop = points[j, 0], points[j + 1, 0]
-        gradient = (points[j + 1, 1] - points[j, 1]) / (stop - x0)
-        while x0 < stop - EPS:
-            while edges[strip + 1] <= x0 + EPS and strip < len(edges) - 2:
-                strip += 1
-            x1 = stop if strip == len(edges) - 2 else min(stop, edges[strip + 1])
-            d0 = height(edges, lines, strip, 0, x0) - points[j, 1] - gradient * (x0 - points[j, 0])
-            d1 = d0 + (lines[strip, 0, 1] - gradient) * (x1 - x0)
-            least, greatest = min(least, d0, d1), max(greatest, d0, d1)
-            if crack > 0 and max(d0, d1) >= crack:
-                end = x1 if d1 >= crack else x0 + (x1 - x0) * (d0 - crack) / (d0 - d1)
-            x0 = x1
-    return least, greatest, end
-
-
-@inlined
-def admissible(layout: Layout, points: Floats) -> bool:
-    least, greatest, end = depths(layout, points)
-    return least > -ON_BOUNDARY and greatest >= layout.min_depth and end > points[0, 0] + ON_BOUNDARY
 
 
 @compiled
@@ -140,7 +110,7 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                 s = slices[n]
                 s.x, s.y, s.cos, s.sin = (x0 + x1) / 2, (y0 + y1) / 2, run / length, rise / length
                 s.length = (x1 - x0) * length / run
-                _weigh(layout, scalars, strip, s, x1 - x0, y1 - y0)
+                weigh(layout, scalars, strip, s, x1 - x0, y1 - y0)
                 level, ground = height(edges, lines, strip, water, x0), height(edges, lines, strip, 0, x0)
                 s.still_water = s.still_moment = 0.0
                 if still_weight:
@@ -154,49 +124,9 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                 beside = height(edges, lines, strip, water, x1)
     if n and top > y0 + ON_BOUNDARY:
         _press_wall(slices[n - 1], layout.water_weight, _level_behind(layout, x0, y0, top), top, y0)
-    _add_line_loads(layout.line_loads, slices, n, points[0, 0], x0)
+    if n:
+        add_point_loads(layout, scalars, slices, n, points[0], x0, y0)
     return n
-
-
-@inlined
-def _weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float, rise: float) -> None:
-    """Soil weight, earthquake, surcharges and ru, and the soil and cell that the base lies in."""
-    edges, lines, soils = layout.edges, layout.lines, layout.soils
-    weight = moment = lift = 0.0
-    soil, below_top = len(soils) - 1, 0.0
-    # From the deepest soil up. Heights are above the middle of the base, at its left and right ends.
-    floor0, floor1 = -rise / 2, rise / 2
-    under = -1
-    for j in range(len(soils) - 1, -1, -1):
-        top, lean = height(edges, lines, strip, j, s.x) - s.y, lines[strip, j, 1] * width / 2
-        if top <= ON_BOUNDARY and j > 0 and weight == 0:
-            under = j if top >= -ON_BOUNDARY and under < 0 else under
-            continue
-        if weight == 0:
-            soil, below_top = j, max(top, 0.0)
-        top0, top1 = max(top - lean, floor0), max(top + lean, floor1)
-        load = scalars[layout.scalar_rows.unit_weight + j] * width
-        weight += load * (top0 - floor0 + top1 - floor1) / 2 + 1e-300
-        moment -= load * width * (top1 - floor1 - top0 + floor0) / 12
-        if layout.kh:
-            lift += load * (top0**2 + top0 * top1 + top1**2 - floor0**2 - floor0 * floor1 - floor1**2) / 6
-        floor0, floor1 = top0, top1
-    if under >= 0 and s.y > ON_BOUNDARY:
-        stress = weight / width * s.cos**2
-        if _mean_strength(soils[under], 0.0, stress) < _mean_strength(soils[soil], below_top, stress):
-            soil, below_top = under, 0.0
-    s.down, s.push, s.moment = weight, layout.kh * weight, moment + layout.kh * lift
-    for j in range(layout.surcharged.shape[1]):
-        s.down += layout.surcharged[strip, j] * scalars[layout.scalar_rows.surcharge + j] * width
-    s.pore = soils[soil].ru * weight / s.cos if soils[soil].ru else 0.0
-    s.bond = s.length * max(soils[soil].share_at_top + soils[soil].growth * below_top, 0.0)
-    column = min(max(int((abs(s.x) - edges[len(edges) // 2]) / layout.cell_width), 0), layout.rows.shape[2] - 1)
-    s.row = layout.rows[soil, min(max(int(s.y / layout.cell_height), 0), layout.rows.shape[1] - 1), column]
-
-
-@inlined
-def _mean_strength(soil: Records, depth: float, stress: float) -> float:
-    return soil.cohesion * (soil.share_at_top + soil.growth * depth) + stress * soil.tan_phi
 
 
 @inlined
@@ -245,21 +175,3 @@ def _press_wall(s: Records, unit_weight: float, level: float, start: float, end:
     if max(level - start, 0.0) != max(level - end, 0.0):
         s.push += water_force(unit_weight, level, start, end)
         s.moment += _water_moment(unit_weight, level, start, end, s.y)
-
-
-@inlined
-def _add_line_loads(loads: Records, slices: Records, n: int, start: float, end: float) -> None:
-    for j in range(len(loads)):
-        x, force = loads[j].x, loads[j].force
-        if n and start - EPS <= x <= end + EPS:
-            s = slices[slice_at(slices, n, x)]
-            s.down += force
-            s.moment -= force * (x - s.x)
-
-
-@inlined
-def slice_at(slices: Records, n: int, x: float) -> int:
-    i = 0
-    while i < n - 1 and slices[i].x + slices[i].length * slices[i].cos / 2 < x:
-        i += 1
-    return i

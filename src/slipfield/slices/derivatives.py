@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipfield.common.arrays import Floats, Ints
-from slipfield.kernel.jit import kernel
+from slipfield.common.arrays import Floats, Ints, Records
+from slipfield.kernel.jit import inlined, kernel
 from slipfield.slices import interslice, simplified
+from slipfield.slices.crossings import governing_limit
 from slipfield.slices.cutting import Workspace, workspace
 from slipfield.slices.layout import Layout, Strengths
-from slipfield.slices.methods import solve_surface, take_scalars
+from slipfield.slices.methods import solve_slices, solve_surface, take_scalars
 from slipfield.slices.outcome import Outcome, outcome_of
 from slipfield.slices.surfaces import Surfaces
 
@@ -22,6 +23,24 @@ class Derivatives(NamedTuple):
     cohesion: Floats  # (surfaces, slices)
     tan_phi: Floats
     scalars: Floats  # (surfaces, rows of `Strengths.scalars`)
+    bars: Floats  # (surfaces, rows of `Strengths.bars` that are not derived); no columns unless asked for
+
+
+@inlined
+def _by_capacities(layout: Layout, bars: Floats, c: Records, lane: int, by_force: float, by: Floats) -> None:
+    """Pass the derivative by a crossing's force on to whichever capacities limit it."""
+    at, limit, slope = layout.bar_rows, governing_limit(layout, bars, c, lane), by_force * c.per_metre
+    if limit == 0:
+        by[at.tensile + c.nail] += slope
+        return
+    by[at.head + c.nail] += slope * c.share * (limit == 2)
+    other = np.inf if limit == 1 else 0.0 if limit == 2 else c.entered
+    nail = layout.nails[c.record]
+    for j in range(nail.first_piece, nail.last_piece + 1):
+        overlap = min(layout.pieces[j].end, max(c.distance, other)) - max(
+            layout.pieces[j].start, min(c.distance, other)
+        )
+        by[at.rate + j] += slope * max(overlap, 0.0)
 
 
 @kernel
@@ -46,6 +65,12 @@ def _differentiate(
         for i in range(n):
             s = work.slices[i]
             by.cohesion[lane, i], by.tan_phi[lane, i] = -s.by_cohesion * s.bond / k**2, -s.by_tan_phi / k**2
+        for j in range(solution.crossings if by.bars.shape[1] else 0):
+            c = work.crossings[j]
+            c.extra = step = 1e-4 * max(c.force, 1.0)
+            nudged = solve_slices(layout, x, y, strengths, lane, work, n, solution.crossings, 0.0).k
+            c.extra = 0.0
+            _by_capacities(layout, strengths.bars, c, lane, (1 / nudged - 1 / k) / step, by.bars[lane])
         for j in varying:
             value = work.scalars[j]
             step = 1e-4 * max(value, 1e-3)
@@ -55,8 +80,10 @@ def _differentiate(
     return most
 
 
-def differentiate(layout: Layout, surfaces: Surfaces, strengths: Strengths, varying: Ints) -> Derivatives:
-    """Surface i in realisation i: analytic by the strengths, and by differences for the `varying` scalars."""
+def differentiate(
+    layout: Layout, surfaces: Surfaces, strengths: Strengths, varying: Ints, of_bars: bool = False
+) -> Derivatives:
+    """Surface i in realisation i: analytic by the soil, and by differences for the `varying` loads and the bars."""
     assert surfaces.size <= strengths.cohesion.shape[1]
     work = workspace(layout, surfaces.points.shape[1])
     shape = surfaces.size, len(work.slices)
@@ -66,6 +93,7 @@ def differentiate(layout: Layout, surfaces: Surfaces, strengths: Strengths, vary
         np.zeros(shape),
         np.zeros(shape),
         np.zeros((surfaces.size, len(work.scalars))),
+        np.zeros((surfaces.size, layout.bar_rows.before * of_bars)),
     )
     n = _differentiate(layout, surfaces, strengths, varying, work, by)
     return by._replace(rows=by.rows[:, :n], cohesion=by.cohesion[:, :n], tan_phi=by.tan_phi[:, :n])

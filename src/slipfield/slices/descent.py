@@ -10,7 +10,8 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.kernel.jit import compiled, inlined, kernel
-from slipfield.slices.cutting import Workspace, admissible
+from slipfield.slices.cutting import Workspace
+from slipfield.slices.heights import admissible, base_at
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import prepare, solve_slices, take_scalars
 from slipfield.slices.outcome import Outcome, outcome_of
@@ -40,8 +41,8 @@ def _copy(source: Floats, target: Floats) -> None:
         target[j, 0], target[j, 1] = source[j, 0], source[j, 1]
 
 
-@compiled
-def _move(ground: Floats, spans: Floats, shape: Floats, move: Floats, size: float) -> None:
+@inlined
+def _move(layout: Layout, ground: Floats, spans: Floats, shape: Floats, move: Floats, size: float) -> None:
     """Change a shape: the vertices, then a last row with the stations of its two ends."""
     last = VERTICES - 1
     kind, width = move[0], 1 + int(move[2] ** 2 * last)
@@ -66,7 +67,7 @@ def _move(ground: Floats, spans: Floats, shape: Floats, move: Floats, size: floa
     for i in range(max(1, j - width + 1), min(last, j + width)):
         share = 1.0 if rigid else 1 - abs(i - j) / width
         shape[i, 0] += share * dx
-        shape[i, 1] = max(shape[i, 1] + share * dy, 0.0)
+        shape[i, 1] = max(shape[i, 1] + share * dy, base_at(layout, shape[i, 0]))
 
 
 @compiled
@@ -135,7 +136,7 @@ def descend(
             size, may_turn = chord * steps[step] * 0.05 ** move[3] * (1 - 2 * (step % 2)), True
             for _ in range(6):  # go on, faster, while it helps; else try the other way once
                 _copy(shape, trial)
-                _move(layout.ground[side], spans[side], trial, move, size)
+                _move(layout, layout.ground[side], spans[side], trial, move, size)
                 trial_k = _k_of(layout, trial, strengths, lane, work, k[lane])
                 if trial_k > k[lane] * (1 + 1e-7):
                     _copy(trial, shape)

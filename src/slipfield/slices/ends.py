@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slipfield.common.arrays import Floats
+from slipfield.common.arrays import Flags, Floats
 from slipfield.section import geometry
-from slipfield.section.geometry import TOLERANCE
+from slipfield.section.geometry import TOLERANCE, station_of
 from slipfield.section.section import Section
 from slipfield.slices.layout import Layout, to_layout
 from slipfield.slices.settings import Settings
 
 MOST_CORNERS = 16
+CLEARANCE = 1e-4  # m between a surface and the soil that it just touches
 STEEPEST_FALL = 0.1  # of the chord of a surface that a load pushes out uphill
 
 
@@ -24,6 +25,7 @@ class Side:
     exit: tuple[float, float]
     entry: tuple[float, float]
     landmarks: Floats  # corners, outcrops, nail heads and the edges of loads
+    floors: list[Floats]  # the base, and then lines just above the soils' boundaries
     loads: Floats | None = None  # (surcharges, 2): if given, this side is for failures of level ground under them
 
     def stations(self, span: tuple[float, float], count: float) -> Floats:
@@ -65,7 +67,7 @@ def sides(section: Section, settings: Settings, layout: Layout) -> list[Side]:
             else (0.0, layout.ground[index, -1, 2])
             for x in (settings.exit, settings.entry)
         ]
-        found.append(Side(index, ground, spans[0], spans[1], _landmarks(layout, ground)))
+        found.append(Side(index, ground, spans[0], spans[1], _landmarks(layout, ground), _floors(layout, ground)))
     return found
 
 
@@ -75,7 +77,7 @@ def rising(both: list[Side]) -> list[Side]:
 
 def loaded(both: list[Side], section: Section) -> list[Side]:
     """The sides on which a surcharge may fail the ground under it, with no slope to help."""
-    spans = np.array([[(load.start, 0), (load.end, 0)] for load in section.surcharges])
+    spans = np.array([load.line[[0, -1]] for load in section.surcharges])
     return [replace(side, loads=np.sort(to_layout(section, spans, 2 * side.index - 1)[..., 0])) for side in both]
 
 
@@ -87,14 +89,18 @@ def _span(ground: Floats, x: Floats) -> tuple[float, float]:
     return float(first.min()), float(last.max())
 
 
-def station_of(ground: Floats, points: Floats) -> Floats:
-    """The station of the nearest point of the ground line."""
-    start, step = ground[:-1], np.diff(ground, axis=0)
-    offset = points[:, None] - start
-    share = np.clip((offset * step).sum(-1) / (step**2).sum(-1), 0, 1)
-    nearest = np.linalg.norm(offset - share[..., None] * step, axis=-1).argmin(axis=1)
-    known = geometry.stations(ground)
-    return known[nearest] + share[np.arange(len(points)), nearest] * np.diff(known)[nearest]
+def _along_strips(layout: Layout, ground: Floats, lines: Floats) -> tuple[Flags, Floats, Floats]:
+    """Which strips lie under this copy of the ground; and at both ends of each in turn, x and the lines' heights."""
+    x = np.column_stack([layout.edges[:-1], layout.edges[1:]])
+    y = lines[:, None, :, 0] + lines[:, None, :, 1] * (x - x[:, :1])[..., None]
+    own = (x.min(axis=1) >= ground[0, 0] - TOLERANCE) & (x.max(axis=1) <= ground[-1, 0] + TOLERANCE)
+    return own, x[own].ravel(), y[own].reshape(-1, y.shape[-1])
+
+
+def _floors(layout: Layout, ground: Floats) -> list[Floats]:
+    _, x, y = _along_strips(layout, ground, layout.floors)
+    heights = [y[:, 0], *np.maximum(y[:, 1:].T + CLEARANCE, y[:, 0])]
+    return [geometry.corners_of(np.column_stack([x, line])) for line in heights]
 
 
 def _landmarks(layout: Layout, ground: Floats) -> Floats:
@@ -102,17 +108,15 @@ def _landmarks(layout: Layout, ground: Floats) -> Floats:
     turn = np.abs(np.diff(np.arctan2(rise, run)))
     sharpest = np.argsort(-turn.round(6), kind="stable")[:MOST_CORNERS]
     points = [ground[1 + sharpest[turn[sharpest] > 1e-3]], np.column_stack([layout.nails["x"], layout.nails["y"]])]
-    # Each strip's two ends, in order along the ground: a soil crops out where its cover comes to nothing.
-    x = np.column_stack([layout.edges[:-1], layout.edges[1:]])
-    y = layout.lines[:, None, :-1, 0] + layout.lines[:, None, :-1, 1] * (x - x[:, :1])[..., None]
-    own = (x.min(axis=1) >= ground[0, 0] - TOLERANCE) & (x.max(axis=1) <= ground[-1, 0] + TOLERANCE)
-    x, y = x[own].ravel(), y[own].reshape(-1, y.shape[-1])
+    # A soil crops out where its cover comes to nothing.
+    own, x, y = _along_strips(layout, ground, np.concatenate([layout.lines[:, :1], layout.floors[:, 1:]], axis=1))
     for soil in range(1, y.shape[1]):
         covered = y[:, 0] - y[:, soil] > TOLERANCE
         changes = np.flatnonzero(covered[1:] != covered[:-1])
         at = np.where(np.diff(x)[changes] > TOLERANCE, changes + covered[changes], changes + ~covered[changes])
         points.append(np.column_stack([x[at], y[at, soil]])[:MOST_CORNERS])
-    loaded = layout.surcharged[own]
+    loaded = layout.surcharged[own].any(axis=(2, 3))
+    loaded = np.column_stack([loaded, layout.layers[own, 0]])
     at = 2 * np.flatnonzero((loaded[1:] != loaded[:-1]).any(axis=1))[:MOST_CORNERS] + 1
     loads = layout.line_loads["x"][:MOST_CORNERS]
     points += [np.column_stack([x[at], y[at, 0]]), np.column_stack([loads, geometry.level(ground, loads)])]

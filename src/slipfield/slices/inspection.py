@@ -7,7 +7,7 @@ import numpy as np
 from slipfield.common.arrays import Flags, Floats, Ints, Records
 from slipfield.kernel.jit import kernel
 from slipfield.slices import simplified
-from slipfield.slices.crossings import stretched
+from slipfield.slices.crossings import governing_limit, limits, stretched
 from slipfield.slices.cutting import Workspace, workspace
 from slipfield.slices.layout import BISHOP, JANBU, METHOD_CODES, Layout, Strengths
 from slipfield.slices.methods import solve_surface, take_scalars, to_fos
@@ -63,6 +63,8 @@ def _solve_own(
         for j in range(crossings):
             c = work.crossings[j]
             c.stretched = stretched(layout.action, c.cos, c.sin, work.slices[c.slice].tan_phi, k[lane] if solved else 1)
+            c.limit = governing_limit(layout, strengths.bars, c, lane)
+            c.anchorage = limits(layout, strengths.bars, c, lane)[1]
     return crossings
 
 
@@ -83,8 +85,8 @@ def inspect(layout: Layout, surfaces: Surfaces, strengths: Strengths, among: Fla
     return Inspection(floored[lanes], disputed, [peer.method for peer in peers], to_fos(peer_k[lanes]))
 
 
-def nail_crossings(layout: Layout, surface: Surfaces, strengths: Strengths) -> Records:
-    """The nails that cross one surface in the first realisation."""
+def slices_and_crossings(layout: Layout, surface: Surfaces, strengths: Strengths) -> tuple[Records, Records]:
+    """Of one surface in the first realisation."""
     work = workspace(layout, surface.points.shape[1])
     count = _solve_own(layout, surface, strengths, work, np.zeros(1, np.int64), np.empty(1), np.empty(1, bool))
-    return work.crossings[:count]
+    return work.slices[work.slices["length"] > 0], work.crossings[:count]

@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipfield.common.arrays import Floats, Ints, Records
+from slipfield.common.arrays import BLOCK, Floats, Ints, Records, block_array
 from slipfield.section import geometry
+from slipfield.section.layers import layers_in, strip_edges
 from slipfield.section.section import Section
+from slipfield.slices import load_tables
+from slipfield.slices.row_tables import BarRows, nail_records, piece_records
 from slipfield.slices.settings import Cells, Settings
 
 METHOD_CODES = {name: i for i, name in enumerate(("ordinary", "bishop", "janbu", "spencer", "morgenstern_price"))}
@@ -22,59 +25,65 @@ PASSIVE, ACTIVE, RESISTING = ACTION_CODES.values()
 MARGIN = 1.0  # m between x = 0 and each copy of the section
 NO_WATER = -1e9
 
+STRESS_STEPS = 256  # across the section and down it
+
 SOIL = np.dtype(
-    [
-        ("ru", "f8"),
-        ("share_at_top", "f8"),  # cohesion at a depth is its value 1 m down x (share_at_top + growth x depth)
-        ("growth", "f8"),
-        ("cohesion", "f8"),  # means, to tell the weaker soil where a surface follows a boundary
-        ("tan_phi", "f8"),
-    ]
+    [(name, "f8") for name in ("ru", "saturation", "growth", "has_history", "exponent", "pop")]
+    + [("cohesion", "f8"), ("tan_phi", "f8")]  # means, to tell the weaker soil where a surface follows a boundary
 )
-NAIL = np.dtype([("x", "f8"), ("y", "f8"), ("length", "f8")])  # x and y are the head's
-LINE_LOAD = np.dtype([("x", "f8"), ("force", "f8")])
 
 
 class ScalarRows(NamedTuple):
-    """Where each quantity is found in `Strengths.scalars`. The loads come before the nails' capacities."""
+    """Where each quantity is found in `Strengths.scalars`. The loads come first."""
 
     unit_weight: int  # of the first soil; the others follow
     surcharge: int  # likewise
-    tensile: int
-    pullout: int
+    quake: int  # likewise kh times the unit weight; -1 unless kh varies
+    model_factor: int  # which the strengths hold already, so the mechanics never read it
     size: int
 
     @classmethod
     def of(cls, section: Section) -> "ScalarRows":
-        soils = len(section.strata)
-        loads = soils + len(section.surcharges)
-        return cls(unit_weight=0, surcharge=soils, tensile=loads, pullout=loads + 1, size=loads + 2)
+        soils, varies = len(section.strata), section.kh is None
+        quake = soils + len(section.surcharges)
+        loads = quake + soils * varies
+        return cls(unit_weight=0, surcharge=soils, quake=quake if varies else -1, model_factor=loads, size=loads + 1)
 
 
 class Layout(NamedTuple):
+    """In a strip, a line is its value at the left edge and its gradient."""
+
     edges: Floats  # (strips + 1,): between two edges every line is straight
-    lines: Floats  # (strips, soils + 1, 2): height at the left edge and gradient of each top, then of the water
-    surcharged: Floats  # (strips, surcharges): 1 where the surcharge acts
+    lines: Floats  # (strips, layers + 1, 2): each layer's top, then the water
+    layers: Ints  # (strips, layers): the soil of each
+    datums: Floats  # (strips, soils, 2): from where each soil's gradient counts
+    floors: Floats  # (strips, floors, 2): the base, and the soils' boundaries, which surfaces like to follow
+    surcharged: Floats  # (strips, surcharges, 2, 2): the downward force and the push, for each kPa and metre of plan
     ground: Floats  # (2, points, 3): x, y and station, of the mirrored copy and of the drawn one
     soils: Records
+    stresses: Floats  # effective, at equal steps across and below the ground; empty unless a soil has a history
+    stress_steps: tuple[float, float]
     rows: Ints  # (soils, ny, nx): where a soil's strength in a cell is found in `Strengths`
     scalar_rows: ScalarRows
+    bar_rows: BarRows
     line_loads: Records
+    wall_loads: Records
     nails: Records
-    nail_cos: float
-    nail_sin: float
-    nail_spacing: float
-    facing_capacity: float
+    pieces: Records
     action: int
     method: int
+    composite: bool  # a surface that has a centre may leave its circle
+    sloping_base: bool
     slices: int
     cell_width: float
     cell_height: float
     water_weight: float
     kh: float
+    kv: float
     crack_depth: float
     crack_water: float
     min_depth: float
+    least_heads: int  # of rows, on a trial mass
     slack: float  # m: lines that pass closer than this were meant to meet
 
 
@@ -84,14 +93,23 @@ class Strengths(NamedTuple):
     cohesion: Floats  # (rows, BLOCK), kPa
     tan_phi: Floats  # (rows, BLOCK)
     scalars: Floats  # (rows, BLOCK), as `ScalarRows` lists them
+    bars: Floats  # (rows, BLOCK), as `BarRows` lists them
+
+    def copy_of(self, lanes: slice | list[int] = slice(None)) -> "Strengths":
+        """A single lane fills them all."""
+        copy = Strengths(*(block_array(len(array)) for array in self))
+        for target, source in zip(copy, self, strict=True):
+            chosen = source[:, lanes]
+            target[:, : BLOCK if chosen.shape[1] == 1 else chosen.shape[1]] = chosen
+        return copy
 
 
 def _origin(section: Section) -> Floats:
-    return np.array([section.ground[0, 0] - MARGIN, section.base])
+    return np.array([section.ground[0, 0] - MARGIN, section.floor])
 
 
 def to_layout(section: Section, points: Floats, direction: int = 1) -> Floats:
-    """Survey coordinates to those of the drawn (1) or the mirrored (-1) copy. The base is at y = 0."""
+    """Survey coordinates to those of the drawn (1) or the mirrored (-1) copy. The base's lowest point is at y = 0."""
     return np.round(np.asarray(points, dtype=float) - _origin(section), 8) * [direction, 1]
 
 
@@ -101,41 +119,50 @@ def to_survey(section: Section, points: Floats) -> Floats:
 
 def lay_out(section: Section, settings: Settings) -> Layout:
     near = section.moved(-_origin(section))
-    ground = near.ground[np.append(True, np.diff(near.ground, axis=0).any(axis=1))]
-    edges, tops, water, loaded = near.strips()
-    water = np.full((len(tops), 2), NO_WATER) if water is None else water
-    start, end = np.moveaxis(np.concatenate([tops, water[:, None]], axis=1), -1, 0)
-    width = np.diff(edges)[:, None]
-    drawn = np.stack([start, (end - start) / width], axis=-1)
-    mirrored = np.stack([end, (start - end) / width], axis=-1)[::-1]
-    nails, cells, min_depth = near.nails, settings.cells, settings.min_depth
-    rows = zip(nails.inward * nails.heads[:, 0], nails.heads[:, 1], nails.lengths, strict=True) if nails else ()
-    inclination = nails.inclination if nails else 0.0
-    copies = ground[::-1] * [-1, 1], ground
+    ground, strips, cells = geometry.distinct(near.ground), near.strips(), settings.cells
+    edges, copies = strips.edges, (ground[::-1] * [-1, 1], ground)
+    water = np.full_like(strips.base, NO_WATER) if strips.water is None else strips.water
+
+    def in_both(heights: Floats, mirroring: Floats | float = 1.0) -> Floats:
+        """The mirrored copy's strips, one for the gap, and the drawn copy's."""
+        (start, end), width = np.moveaxis(heights, -1, 0), np.diff(edges).reshape(-1, *[1] * (heights.ndim - 2))
+        drawn = np.stack([start, (end - start) / width], axis=-1)
+        mirrored = np.stack([end, (start - end) / width], axis=-1)[::-1] * mirroring
+        return np.concatenate([mirrored, drawn[:1], drawn]).copy(order="C")
+
+    steps = float(np.ptp(ground[:, 0])) / STRESS_STEPS, float(ground[:, 1].max()) / STRESS_STEPS
     return Layout(
         edges=np.concatenate([-edges[::-1], edges]),
-        lines=np.concatenate([mirrored, drawn[:1], drawn]).copy(order="C"),
-        surcharged=np.concatenate([loaded[::-1], loaded[:1], loaded]).astype(float, order="C"),
+        lines=in_both(np.concatenate([strips.tops, water[:, None]], axis=1)),
+        layers=np.concatenate([strips.soil[::-1], strips.soil[:1], strips.soil]).astype(np.int64, order="C"),
+        datums=in_both(strips.datums),
+        floors=in_both(np.concatenate([strips.base[:, None], strips.boundaries], axis=1)),
+        surcharged=in_both(load_tables.on_strips(near, edges), np.array([[1], [-1]])),
         ground=np.array([np.column_stack([line, geometry.stations(line)]) for line in copies]),
         soils=_soil_records(section),
+        stresses=_stress_table(near, steps),
+        stress_steps=steps,
         rows=strength_rows(section, cells)[0],
         scalar_rows=ScalarRows.of(section),
-        line_loads=np.array([(sign * x, force) for x, force in near.line_loads for sign in (-1, 1)], LINE_LOAD),
-        nails=np.array(list(rows), NAIL),
-        nail_cos=math.cos(inclination),
-        nail_sin=math.sin(inclination),
-        nail_spacing=nails.spacing if nails else 1.0,
-        facing_capacity=nails.facing_capacity if nails and nails.facing_capacity is not None else 1e30,
-        action=ACTION_CODES[nails.action] if nails else PASSIVE,
+        bar_rows=BarRows.of(near.rows),
+        line_loads=load_tables.at_points(near),
+        wall_loads=load_tables.on_walls(near),
+        nails=nail_records(near.rows),
+        pieces=piece_records(near.rows),
+        action=ACTION_CODES[section.action] if section.rows else PASSIVE,
         method=METHOD_CODES[settings.method],
+        composite=settings.composite,
+        sloping_base=bool(near.base[:, 1].any()),
         slices=settings.slices,
         cell_width=cells.size[0] / cells.mesh[0],
         cell_height=cells.size[1] / cells.mesh[1],
         water_weight=section.water_weight,
-        kh=section.kh,
+        kh=section.kh or 0.0,
+        kv=section.kv,
         crack_depth=section.crack_depth,
         crack_water=section.crack_water,
-        min_depth=max(0.01 * float(np.ptp(ground[:, 1])) if min_depth is None else min_depth, 1e-3),
+        min_depth=max(0.01 * float(np.ptp(ground[:, 1])) if settings.min_depth is None else settings.min_depth, 1e-3),
+        least_heads=0,
         slack=geometry.slack(ground),
     )
 
@@ -143,10 +170,18 @@ def lay_out(section: Section, settings: Settings) -> Layout:
 def _soil_records(section: Section) -> Records:
     records = []
     for soil in section.strata:
-        reference = soil.cohesion + soil.cohesion_gradient
-        growth = soil.cohesion_gradient / reference if reference else 0.0
-        records.append((soil.ru, 1 - growth, growth, reference, math.tan(math.radians(soil.friction_angle))))
+        history, tan_phi = soil.history or (0, 0), math.tan(math.radians(soil.friction_angle))
+        records.append((soil.ru, soil.saturation, soil.growth, bool(soil.history), *history, soil.reference, tan_phi))
     return np.array(records, dtype=SOIL)
+
+
+def _stress_table(section: Section, steps: tuple[float, float]) -> Floats:
+    if not any(soil.history for soil in section.strata):
+        return np.empty((0, 0))
+    across, depth = np.arange(STRESS_STEPS + 1)[:, None] * steps[0], np.arange(STRESS_STEPS + 1) * steps[1]
+    x = section.ground[0, 0] + across
+    top = np.maximum(geometry.level(section.ground, x), geometry.level(section.ground, x, "left"))
+    return np.ascontiguousarray(section.effective_stress(*np.broadcast_arrays(x, top - depth)))
 
 
 def strength_rows(section: Section, grid: Cells) -> tuple[Ints, list[Ints]]:
@@ -154,18 +189,21 @@ def strength_rows(section: Section, grid: Cells) -> tuple[Ints, list[Ints]]:
 
     A soil with fields has a row for each cell that it reaches into; any other has one row in all.
     """
-    tops = [to_layout(section, line) for line in section.tops]
-    nx, ny = grid.mesh
-    walls = np.linspace(tops[0][0, 0], tops[0][-1, 0], nx + 1)
-    x = np.union1d(walls, geometry.breaks(tops, walls[0], walls[-1]))
-    ends = np.array([geometry.soil_tops(tops, x[:-1]), geometry.soil_tops(tops, x[1:], "left")])
-    first = np.searchsorted(x, walls[:-1])
-    highest = np.maximum.reduceat(ends.max(axis=0), first, axis=1)
-    lowest = np.vstack([np.minimum.reduceat(ends.min(axis=0), first, axis=1)[1:], np.zeros(nx)])
-    rows, cells, used = np.empty((len(tops), ny, nx), np.int32), [], 0
-    for i, theta in enumerate(grid.thetas):
+    near, (nx, ny) = section.moved(-_origin(section)), grid.mesh
+    extents, walls = (
+        [stratum.extent for stratum in near.strata],
+        np.linspace(near.ground[0, 0], near.ground[-1, 0], nx + 1),
+    )
+    x = np.union1d(walls, strip_edges(extents, []))
+    tops, soil = layers_in(extents, x)[:2]
+    bottoms, first = np.concatenate([tops[1:], np.zeros_like(tops[:1])]), np.searchsorted(x, walls[:-1])
+    own = soil == np.arange(len(extents))[:, None, None]
+    highest = np.maximum.reduceat(np.where(own, tops.max(axis=-1), 0).max(axis=1), first, axis=1)
+    lowest = np.minimum.reduceat(np.where(own, bottoms.min(axis=-1), grid.size[1]).min(axis=1), first, axis=1)
+    rows, cells, used = np.empty((len(extents), ny, nx), np.int32), [], 0
+    for i, (theta, by_stress) in enumerate(zip(grid.thetas, grid.by_stress, strict=True)):
         cell = np.zeros((ny, nx), int)
-        if theta:
+        if theta or by_stress:
             bottom, top = (np.clip(y[i] / grid.size[1] * ny, 0, ny - 1).astype(int) for y in (lowest, highest))
             # Cells outside the soil stand for the nearest one inside it, in the same column.
             cell = np.clip(np.arange(ny)[:, None], bottom, top) * nx + np.arange(nx)

@@ -8,7 +8,8 @@ from slipfield.common.arrays import Flags, Floats, Ints, Records
 from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.slices import interslice, rigorous, simplified
 from slipfield.slices.crossings import cross, nail_force
-from slipfield.slices.cutting import Workspace, admissible, cut, workspace
+from slipfield.slices.cutting import Workspace, cut, workspace
+from slipfield.slices.heights import admissible
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.outcome import UNSOLVED_K, without_limits
 from slipfield.slices.surfaces import Surfaces
@@ -52,26 +53,25 @@ def solve_slices(
         s.cohesion, s.tan_phi = s.bond * strengths.cohesion[s.row, lane], strengths.tan_phi[s.row, lane]
         s.nail_along = s.nail_across = s.nail_moment = 0.0
         friction += s.tan_phi
-    if method >= SPENCER and friction == 0 and centre_x == centre_x:
+    if method >= SPENCER and friction == 0 and centre_x == centre_x and not layout.composite:
         method = BISHOP  # without friction, moments about the centre fix the FOS whatever the interslice forces are
     both_equations = method >= SPENCER and rigorous.bend(slices, n) > PLANE
     if method < SPENCER:
-        simplified.set_terms(method, slices, n, centre_x, centre_y)
+        simplified.set_terms(method, layout.composite, slices, n, centre_x, centre_y)
     else:
         interslice.set_terms(method, slices, n)
         if not both_equations:
             _as_one_block(slices, n)
-    tensile, pullout = work.scalars[layout.scalar_rows.tensile], work.scalars[layout.scalar_rows.pullout]
     for j in range(crossings):
         c = work.crossings[j]
         s = slices[c.slice]
-        c.force = nail_force(layout, tensile, pullout, c.inside, c.beyond)
+        c.force = nail_force(layout, strengths.bars, c, lane) + c.extra
         s.nail_along += c.force * c.cos
         s.nail_across += c.force * c.sin
         if both_equations:
             s.nail_moment -= c.force * c.sin * c.offset
         else:
-            s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c, centre_x, centre_y)
+            s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c)
     if both_equations:
         root = rigorous.solve(layout.action, slices, n, to_beat)
         return Solution(without_limits(root.k), root.lam, root.exact, n, crossings)

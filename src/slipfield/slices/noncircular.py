@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
+from slipfield.common.arrays import BLOCK, Floats, Ints
+from slipfield.section.geometry import station_of
 from slipfield.slices.circles import Rate, best_first
 from slipfield.slices.cutting import workspace
 from slipfield.slices.descent import MOVES, VERTICES, descend, resample
-from slipfield.slices.ends import Side, station_of
+from slipfield.slices.ends import Side
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import admissible_ones, to_fos
 from slipfield.slices.scan import Family
@@ -41,7 +42,7 @@ class PolylineSearch:
         self.spans = np.zeros((2, 2, 2))
         for side in sides:
             self.spans[side.index] = side.exit, side.entry
-        wedges = trial_wedges(layout, sides, 22 * self.effort ** (1 / 4))
+        wedges = trial_wedges(sides, 22 * self.effort ** (1 / 4))
         wedges = wedges.take(admissible_ones(layout, wedges))
         wedge_fos = rate(wedges)
         wedge_fos[np.isnan(plausible_fos(layout, wedges, scenarios)) & np.isfinite(wedge_fos[:, 0])] = np.nan
@@ -64,11 +65,8 @@ class PolylineSearch:
                 starts.append(surfaces.take(chosen))
                 lanes += [scenario] * len(chosen)
         found, every = [], joined(starts)
-        strengths = Strengths(*(block_array(len(array)) for array in scenarios))
         for first in range(0, len(lanes), BLOCK):
-            part = lanes[first : first + BLOCK]
-            for target, source in zip(strengths, scenarios, strict=True):
-                target[:, : len(part)] = source[:, part]
+            strengths = scenarios.copy_of(lanes[first : first + BLOCK])
             shapes = self._shapes(every.take(slice(first, first + BLOCK)))
             k = self._descend(shapes, strengths, SEED_MOVES, 0.2, 0.005)
             found.append(shapes[:-1, :VERTICES][k > 0])

@@ -15,7 +15,7 @@ from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.kernel.lanes import Lanes, any_less, if_less, load, spread, store
 from slipfield.slices import simplified
 from slipfield.slices.crossings import mobilised, nail_force
-from slipfield.slices.cutting import Workspace, workspace
+from slipfield.slices.cutting import HOLD, Workspace, workspace
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import fos_table, prepare, solve_slices, take_scalars, to_fos
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
@@ -30,7 +30,9 @@ LEADERS = 100
 
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
 NAIL_TERM = np.dtype(
-    [("row", "u4")] + [(name, "f4") for name in ("tilt", "along", "across", "reach", "inside", "beyond")]
+    [("row", "u4")]
+    + [(name, "i4") for name in HOLD[0]]
+    + [(name, "f4") for name in (*HOLD[1], "tilt", "along", "across", "reach")]
 )
 
 
@@ -70,7 +72,7 @@ def _tabulate(layout: Layout, surfaces: Surfaces, mean: Strengths, work: Workspa
             table.starts[i + 1, 0], table.starts[i + 1, 1] = first + n, first_nail + crossings
             if len(table.terms) == 0:
                 break
-            simplified.set_terms(layout.method, work.slices, n, x, y)
+            simplified.set_terms(layout.method, layout.composite, work.slices, n, x, y)
             driving = 0.0
             for j in range(n):
                 s, term = work.slices[j], table.terms[first + j]
@@ -84,9 +86,11 @@ def _tabulate(layout: Layout, surfaces: Surfaces, mean: Strengths, work: Workspa
             for j in range(crossings):
                 c, nail = work.crossings[j], table.nail_terms[first_nail + j]
                 s = work.slices[c.slice]
-                nail.row, nail.tilt, nail.inside, nail.beyond = s.row, s.tilt, c.inside, c.beyond
+                nail.row, nail.tilt, nail.nail, nail.share, nail.per_metre = s.row, s.tilt, c.nail, c.share, c.per_metre
+                nail.piece, nail.into, nail.left = c.piece, c.into, c.left
+                nail.entry_piece, nail.entry_into = c.entry_piece, c.entry_into
                 nail.along, nail.across = s.lever * c.cos, s.lever * c.sin
-                nail.reach = simplified.nail_reach(layout.method, s, c, x, y)
+                nail.reach = simplified.nail_reach(layout.method, s, c)
 
 
 @inlined
@@ -115,7 +119,7 @@ def _mobilised(terms: Records, first: int, last: int, strengths: Strengths, k: L
 @inlined
 def _surplus(layout: Layout, table: Table, strengths: Strengths, i: int, k: Lanes) -> tuple[Lanes, Lanes]:
     """`simplified.surplus` of surface i, at k and at 0."""
-    cohesion, tan_phi, scalars = strengths
+    cohesion, tan_phi, scalars, bars = strengths
     terms, loads = table.terms, table.loads
     resisting, driving = spread(0.0), spread(table.driving[i, 0])
     first, last = table.starts[i, 0], table.starts[i + 1, 0]
@@ -134,8 +138,7 @@ def _surplus(layout: Layout, table: Table, strengths: Strengths, i: int, k: Lane
     at_k, at_0 = resisting - driving, 0.0 - driving
     for j in range(table.starts[i, 1], table.starts[i + 1, 1]):
         nail = table.nail_terms[j]
-        tensile, pullout = load(scalars, layout.scalar_rows.tensile), load(scalars, layout.scalar_rows.pullout)
-        force, t = nail_force(layout, tensile, pullout, nail.inside, nail.beyond), load(tan_phi, nail.row)
+        force, t = nail_force(layout, bars, nail, None), load(tan_phi, nail.row)
         at_k += force * nail_support(layout.action, nail.along, nail.across, nail.reach, nail.tilt, t, k)
         at_0 += force * (mobilised(layout.action, 0.0)[0] * max(nail.reach, 0.0))
     return at_k, at_0

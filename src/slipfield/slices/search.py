@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipfield.common.arrays import BLOCK, Flags, Floats, Ints, block_array
+from slipfield.common.arrays import BLOCK, Flags, Floats, Ints
 from slipfield.common.errors import BadValue
 from slipfield.section import geometry
 from slipfield.section.drawn import DrawnSurface
 from slipfield.section.section import Section
 from slipfield.slices.circles import trial_circles
-from slipfield.slices.ends import Side, loaded, rising, sides, station_of
+from slipfield.slices.ends import Side, loaded, rising, sides
 from slipfield.slices.layout import SPENCER, Layout, Strengths, to_layout
 from slipfield.slices.methods import admissible_ones, fos_table
 from slipfield.slices.noncircular import PolylineSearch
@@ -98,7 +98,7 @@ class Search:
     def least_wedge_fos(self, layout: Layout, strengths: Strengths) -> float:
         """By Spencer's method, of a coarse family of planes and wedges in the first realisation."""
         layout = layout._replace(method=SPENCER, slices=COARSE_SLICES)
-        wedges = trial_wedges(layout, self.sides, COARSE_WEDGES)
+        wedges = trial_wedges(self.sides, COARSE_WEDGES)
         fos = plausible_fos(layout, wedges.take(admissible_ones(layout, wedges)), strengths)
         return float(np.fmin.reduce(fos, initial=np.inf))
 
@@ -109,7 +109,7 @@ class Search:
             own = surfaces.points[:, 0, 0] * side.ground[0, 0] > 0
             slack = 0.005 * np.ptp(side.ground[:, 1])
             for end, (low, high) in ((0, side.exit), (-1, side.entry)):
-                station = station_of(side.ground, surfaces.points[own, end])
+                station = geometry.station_of(side.ground, surfaces.points[own, end])
                 touching[own] |= (high - low > 2 * slack) & (np.minimum(station - low, high - station) < slack)
         return touching
 
@@ -131,10 +131,7 @@ def _scenarios(layout: Layout, mean: Strengths) -> tuple[Strengths, int]:
 
     They show which surfaces can become critical when something is weaker than its mean.
     """
-    scenarios = Strengths(*(block_array(len(array)) for array in mean))
-    for target, source in zip(scenarios, mean, strict=True):
-        target[:] = source[:, :1]
-    lane = 1
+    scenarios, lane = mean.copy_of([0]), 1
     for rows in layout.rows:
         own = slice(rows.min(), rows.max() + 1)
         for name in ("cohesion", "tan_phi"):
@@ -142,7 +139,10 @@ def _scenarios(layout: Layout, mean: Strengths) -> tuple[Strengths, int]:
                 getattr(scenarios, name)[own, lane] *= WEAKENED_TO
                 lane += 1
     if len(layout.nails):
-        scenarios.scalars[[layout.scalar_rows.tensile, layout.scalar_rows.pullout], lane] *= WEAKENED_TO
+        heads = slice(layout.bar_rows.head, layout.bar_rows.rate)
+        scenarios.bars[:, lane] *= WEAKENED_TO
+        if not layout.nails["is_faced"].any():
+            scenarios.bars[heads, lane] = mean.bars[heads, 0]
         lane += 1
     return scenarios, lane
 

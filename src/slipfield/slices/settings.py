@@ -14,6 +14,7 @@ class Cells:
     mesh: tuple[int, int]
     size: tuple[float, float]  # of the box
     thetas: tuple[tuple[float, float] | None, ...]  # for each soil; None where its strength is uniform
+    by_stress: tuple[bool, ...]  # for each soil: its strength varies from cell to cell even without a field
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Settings:
     surfaces: int
     cells: Cells
     noncircular: bool
+    composite: bool
     entry: tuple[float, float] | None
     exit: tuple[float, float] | None
     min_depth: float | None

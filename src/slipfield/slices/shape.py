@@ -4,7 +4,8 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.kernel.jit import kernel
-from slipfield.slices.cutting import Workspace, cut, depths, workspace
+from slipfield.slices.cutting import Workspace, cut, workspace
+from slipfield.slices.heights import depths
 from slipfield.slices.layout import Layout
 from slipfield.slices.surfaces import Surfaces
 
@@ -25,14 +26,15 @@ def _measure(layout: Layout, points: Floats, work: Workspace, area: Floats, dept
 
 def measures(layout: Layout, surfaces: Surfaces) -> tuple[Floats, dict[str, Floats]]:
     """The surfaces' points, cut off at the tension crack, and their measures by name."""
-    dry = layout._replace(water_weight=0.0, line_loads=layout.line_loads[:0])
+    dry = layout._replace(water_weight=0.0, kv=0.0, line_loads=layout.line_loads[:0], soils=layout.soils.copy())
+    dry.soils["saturation"] = 1
     work = workspace(layout, surfaces.points.shape[1])
     # At unit weight, and with no other load, weight is area.
     work.scalars[layout.scalar_rows.unit_weight + np.arange(len(layout.soils))] = 1.0
     points, area, depth = surfaces.points.copy(), np.empty(surfaces.size), np.empty(surfaces.size)
     _measure(dry, points, work, area, depth)
     along, across = _in_chord_frame(points)
-    from_circle = np.where(np.isnan(surfaces.centres[:, 0]), _from_best_circle(along, across), 0.0)
+    from_circle = np.where(np.isnan(surfaces.centres[:, 0]) | layout.composite, _from_best_circle(along, across), 0.0)
     return points, {"area": area, "depth": depth, "from_plane": np.abs(across).max(axis=1), "from_circle": from_circle}
 
 

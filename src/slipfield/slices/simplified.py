@@ -22,7 +22,7 @@ MOST_STEPS = 60
 
 
 @compiled
-def set_terms(method: int, slices: Records, n: int, centre_x: float, centre_y: float) -> None:
+def set_terms(method: int, composite: bool, slices: Records, n: int, centre_x: float, centre_y: float) -> None:
     for i in range(n):
         s = slices[i]
         secant = 1 / s.cos
@@ -32,16 +32,19 @@ def set_terms(method: int, slices: Records, n: int, centre_x: float, centre_y: f
             s.lever, s.driving = secant, s.down * s.tilt + s.push
         else:
             dx, dy = s.x - centre_x, s.y - centre_y
-            s.lever = dx * s.sin - dy * s.cos
-            s.driving = s.down * dx - s.push * dy - s.moment - s.pore * (dx * s.cos + dy * s.sin)
+            s.lever, s.skew = dx * s.sin - dy * s.cos, dx * s.cos + dy * s.sin
+            s.driving = s.down * dx - s.push * dy - s.moment - s.pore * s.skew
+            if composite:
+                # Off the circle, the base's normal force has a moment too. Part of that force is the shear's doing.
+                s.lever, s.driving, s.skew = s.lever - s.tilt * s.skew, s.driving - s.normal * s.skew, 0.0
 
 
 @inlined
-def nail_reach(method: int, s: Records, c: Records, centre_x: float, centre_y: float) -> float:
+def nail_reach(method: int, s: Records, c: Records) -> float:
     """What a unit force in the nail takes off the driving side."""
     if method == JANBU:
         return s.lever * c.cos
-    return s.lever * c.cos - (c.offset + (s.x - centre_x) * s.cos + (s.y - centre_y) * s.sin) * c.sin
+    return s.lever * c.cos - (c.offset + s.skew) * c.sin
 
 
 @inlined

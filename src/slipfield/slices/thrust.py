@@ -7,10 +7,12 @@ import numpy as np
 from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.slices import interslice
-from slipfield.slices.cutting import Workspace, height, strip_at, water_force, workspace
+from slipfield.slices.cutting import Workspace, water_force, workspace
+from slipfield.slices.heights import height, strip_at
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import Solution, solve_surface, take_scalars, to_fos
 from slipfield.slices.surfaces import Surfaces
+from slipfield.slices.weighing import cohesion_factor
 
 LEAST_LAM, MOST_OUTSIDE, MOST_UNPAID = -0.02, 0.5, 0.7
 FAULTS = (
@@ -61,11 +63,13 @@ def _side_strength(layout: Layout, s: Records, still_water: float, k: float) -> 
     """The shear that the soil on a slice's right side could mobilise, at its mean strengths."""
     x, foot = s.x + s.length * s.cos / 2, s.y + s.length * s.sin / 2
     strip, floor, cohesion, friction = strip_at(layout.edges, s.x), foot, 0.0, 0.0
-    for j in range(len(layout.soils) - 1, -1, -1):
-        soil, top = layout.soils[j], max(height(layout.edges, layout.lines, strip, j, x), floor)
-        cohesion += soil.cohesion * (soil.share_at_top + soil.growth * (top - floor) / 2) * (top - floor)
+    water = layout.lines.shape[1] - 1
+    for j in range(water - 1, -1, -1):
+        own, top = layout.layers[strip, j], max(height(layout.edges, layout.lines, strip, j, x), floor)
+        soil = layout.soils[own]
+        cohesion += soil.cohesion * cohesion_factor(layout, strip, own, x, (top + floor) / 2) * (top - floor)
         friction, floor = friction + soil.tan_phi * (top - floor), top
-    level = height(layout.edges, layout.lines, strip, len(layout.soils), x)
+    level = height(layout.edges, layout.lines, strip, water, x)
     pressing = max(s.thrust + still_water - water_force(layout.water_weight, level, floor, foot), 0.0)
     return k * (cohesion + (pressing * friction / (floor - foot) if floor > foot else 0.0))
 

@@ -6,9 +6,7 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.section import geometry
-from slipfield.slices.circles import CLEARANCE
 from slipfield.slices.ends import Side
-from slipfield.slices.layout import Layout
 from slipfield.slices.surfaces import Surfaces, joined, polylines
 
 KNEES = ((0.35, 0.3), (0.35, 0.0), (0.6, 0.5), (0.6, 0.15), (0.8, 0.6))  # share of the run; of the chord's rise there
@@ -16,7 +14,7 @@ RAMPS = ((20, 45), (35, 60))  # degrees, down to the boundary from the exit and 
 LEVELS = 5  # level floors between the base and the crest, for weak bands of a field
 
 
-def trial_wedges(layout: Layout, sides: list[Side], fineness: float) -> Surfaces:
+def trial_wedges(sides: list[Side], fineness: float) -> Surfaces:
     parts = []
     for side in sides:
         exits, entries = side.stations(side.exit, fineness), side.stations(side.entry, fineness)
@@ -24,22 +22,19 @@ def trial_wedges(layout: Layout, sides: list[Side], fineness: float) -> Surfaces
         low, high = geometry.along(side.ground, exits[first]), geometry.along(side.ground, entries[second])
         parts.append(np.stack([low, high], axis=1))
         parts += [np.stack([low, low + (high - low) * [run, run * rise], high], axis=1) for run, rise in KNEES]
-        for floor in _floors(layout, side):
+        for floor in _floors(side):
             parts += [_blocks(low, high, floor, *ramps) for ramps in RAMPS]
     return joined([polylines(points) for points in parts])
 
 
-def _floors(layout: Layout, side: Side) -> list[Floats]:
-    """Lines just above the base and each buried soil, and a few level ones."""
+def _floors(side: Side) -> list[Floats]:
+    """A few level lines, which follow the base where that is higher, and the soils' boundaries."""
     left, right = side.ground[[0, -1], 0]
     heights = np.linspace(0, side.ground[:, 1].max(), LEVELS, endpoint=False)
-    floors = [np.array([[left, y], [right, y]]) for y in heights]
-    own = np.flatnonzero((layout.edges[:-1] >= left - 1e-6) & (layout.edges[1:] <= right + 1e-6))
-    x = np.column_stack([layout.edges[own], layout.edges[own + 1]])
-    for soil in range(1, len(layout.soils)):
-        y = layout.lines[own, soil, :1] + layout.lines[own, soil, 1:] * (x - x[:, :1])
-        floors.append(np.column_stack([x.ravel(), np.maximum(y.ravel() + CLEARANCE, 0)]))
-    return floors
+    return [
+        *(geometry.highest_of(np.array([[left, y], [right, y]]), side.floors[0]) for y in heights),
+        *side.floors[1:],
+    ]
 
 
 def _blocks(low: Floats, high: Floats, floor: Floats, exit_ramp: float, entry_ramp: float) -> Floats:

@@ -60,6 +60,11 @@ QUANTITIES = {
     "nail_tip": ("m", "x and y of the nail's tip"),
     "nail_force": ("kN", "force in one nail on the critical surface at mean values"),
     "nail_limit": ("1", "what limits that force"),
+    "nail_kind": ("1", "nail, anchor or geosynthetic"),
+    "check_elevation": ("m", "elevation of the head of the nail that is checked"),
+    "check_name": ("1", "what is checked"),
+    "check_demand": ("kN", "force on one nail after GEC 7"),
+    "check_capacity": ("kN", "what it holds, with any partial factors"),
     # audits
     "fos_lower": ("1", "lower bound on the factor of safety"),
     "fos_upper": ("1", "upper bound on the factor of safety"),
@@ -73,6 +78,7 @@ QUANTITIES = {
     "steel": ("kg/m", "mass of bars per metre of wall"),
     "nail_length": ("m/m", "length of nails per metre of wall"),
     "limited_by": ("1", "what limits the nails on the likeliest failing surface"),
+    "worst_stage": ("1", "the stage of construction with the least beta; empty if there are no stages"),
     "trial_value": ("unit of the key", "values tried"),
     "trial_beta": ("1", "beta at the values tried, on shared random numbers"),
 }

@@ -1,58 +1,140 @@
 """From a case to the plain section that the mechanics read."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from slipfield.common.arrays import Floats
 from slipfield.section import geometry
 from slipfield.section.drawn import DrawnSurface
-from slipfield.section.nails import NailRows
-from slipfield.section.section import PointLoad, Section, Stratum, StripLoad
-from slipfield.study.schema import Case, GivenSurface
+from slipfield.section.layers import Extent
+from slipfield.section.loads import PointLoad, Pressure
+from slipfield.section.reinforcement import Row, panels
+from slipfield.section.section import Section, Stratum, StressHistory
+from slipfield.study.load_keys import Surcharge
+from slipfield.study.resolution import resolve
+from slipfield.study.rows import RowKeys, lift, rows_in_place
+from slipfield.study.schema import Case
+from slipfield.study.soil_keys import Soil
+from slipfield.study.uncertain import as_uncertain
 from slipfield.study.water_keys import WATER_WEIGHT
+
+FRICTION_PIECES = 24  # of a sheet whose grip follows the weight above it
+
+
+def ground_of(case: Case) -> Floats:
+    """At the case's stage."""
+    finished, floor = np.array(case.slope.ground, float), lift(case)[0]
+    return geometry.dug_to(finished, floor) if floor > finished[:, 1].min() else finished
+
+
+def base_of(case: Case) -> Floats:
+    (left, _), *_, (right, _) = case.slope.ground
+    base = case.slope.base
+    return geometry.between(np.array(base if isinstance(base, tuple) else [[left, base], [right, base]]), left, right)
+
+
+def finished(case: Case) -> Case:
+    return case.model_copy(update={"construction": None})
 
 
 def section_of(case: Case) -> Section:
-    ground = np.array(case.slope.ground, float)
-    strata = tuple(
-        Stratum(
-            top=geometry.snapped(np.array(soil.top, float), ground) if soil.top else ground,
-            unit_weight=soil.unit_weight.mean,
-            cohesion=soil.cohesion.mean,
-            cohesion_gradient=soil.cohesion.gradient,
-            friction_angle=soil.friction_angle.mean,
-            ru=soil.ru,
-        )
-        for soil in case.soils
-    )
-    return Section(
-        strata=strata,
-        base=case.slope.base,
+    ground, kh = ground_of(case), as_uncertain(case.seismic.kh if case.seismic else 0.0)
+    bare = Section(
+        strata=tuple(_stratum(soil, ground) for soil in case.soils),
+        base=base_of(case),
         water_table=geometry.snapped(np.array(case.water.table, float), ground) if case.water else None,
         water_weight=case.water.unit_weight if case.water else WATER_WEIGHT,
-        surcharges=tuple(StripLoad(load.start, load.end) for load in case.surcharges),
-        line_loads=tuple(PointLoad(load.x, load.force) for load in case.line_loads),
-        kh=case.seismic.kh if case.seismic else 0.0,
+        surcharges=tuple(_pressure(load, ground) for load in case.surcharges),
+        line_loads=tuple(
+            PointLoad(
+                load.x, load.force * math.cos(lean := math.radians(load.inclination)), load.force * math.sin(lean)
+            )
+            for load in case.line_loads
+        ),
+        kh=None if kh.random else kh.mean,
+        kv=case.seismic.kv if case.seismic else 0.0,
         crack_depth=case.tension_crack.depth if case.tension_crack else 0.0,
         crack_water=case.tension_crack.water_depth if case.tension_crack else 0.0,
-        nails=_nail_rows(case),
+        rows=(),
+        action=case.action,
     )
+    return replace(bare, rows=_rows(case, bare))
 
 
-def drawn_surface(given: GivenSurface) -> DrawnSurface:
-    return DrawnSurface(given.centre, given.radius, given.points)
-
-
-def _nail_rows(case: Case) -> NailRows | None:
-    if not (nails := case.active_nails):
+def drawn_surface(case: Case) -> DrawnSurface | None:
+    if not (given := case.analysis.surface):
         return None
-    inward, x = geometry.face_points(np.array(case.slope.ground), nails.elevations)
-    return NailRows(
-        heads=np.column_stack([x, nails.elevations]),
-        lengths=np.array(nails.lengths),
-        inward=inward,
-        inclination=math.radians(nails.inclination),
-        spacing=nails.spacing,
-        facing_capacity=nails.facing_capacity,
-        action=nails.action,
+    return DrawnSurface(given.centre, given.radius, given.points, base_of(case) if case.analysis.composite else None)
+
+
+def _stratum(soil: Soil, ground: Floats) -> Stratum:
+    extent = Extent(geometry.snapped(np.array(soil.top, float), ground) if soil.top else ground)
+    if soil.zone:
+        ring = np.array([*soil.zone, soil.zone[0]], float)
+        extent = Extent(geometry.onto(ground, ring), is_zone=True)
+    return Stratum(
+        extent=extent,
+        unit_weight=soil.unit_weight.mean,
+        saturation=(soil.saturated_unit_weight or soil.unit_weight.mean) / soil.unit_weight.mean,
+        cohesion=soil.cohesion.mean,
+        cohesion_gradient=soil.cohesion.gradient,
+        datum=soil.cohesion.datum,
+        history=StressHistory(soil.shansep.exponent.mean, soil.shansep.pop.mean) if soil.shansep else None,
+        friction_angle=soil.friction_angle.mean,
+        ru=soil.ru,
     )
+
+
+def _pressure(load: Surcharge, ground: Floats) -> Pressure:
+    if load.face:
+        inward, face = geometry.main_face(ground)
+        # A stage may not have laid all of it bare yet.
+        low, high = geometry.stations_at_heights(face, np.clip(load.face, face[0, 1], face[-1, 1]))
+        if high - low < geometry.TOLERANCE:
+            return Pressure(face[:2][::inward], np.zeros((1, 2, 2)))
+        return Pressure.on_face(geometry.between_stations(face, low, high)[::inward], load.face, load.taper)
+    left, right = np.clip(load.span, *ground[[0, -1], 0])
+    first, last = np.interp([left, right], load.span, load.taper)
+    return Pressure.from_above(geometry.between(ground, left, right), (first, last), math.radians(load.inclination))
+
+
+def facing_panels(case: Case) -> dict[float, Floats]:
+    """By the elevation of each row of nails, the piece of facing that it holds, or would hold, at the case's stage."""
+    if not (nails := case.active_nails):
+        return {}
+    face, open_from = geometry.main_face(np.array(case.slope.ground, float))[1], lift(case)[1]
+    found = dict(zip(nails.elevations, panels(face, nails.elevations, min(nails.each("spacing"))), strict=True))
+    for elevation, panel in found.items():
+        if panel[0, 1] < open_from <= elevation and open_from < panel[-1, 1]:
+            (start,) = geometry.stations_at_heights(panel, [open_from])
+            found[elevation] = geometry.between_stations(panel, start, geometry.stations(panel)[-1])
+    return found
+
+
+def _rows(case: Case, section: Section) -> tuple[Row, ...]:
+    held, rows = facing_panels(case) if case.nails and case.nails.facing else {}, []
+    for keys in rows_in_place(case):
+        cuts, panel = np.array([0, keys.length]), held.get(keys.head[1]) if keys.kind == "nail" else None
+        row = Row(keys.kind, keys.head, keys.inward, math.radians(keys.inclination), cuts, keys.spacing, keys.buried)
+        row = row.cut_at(_changes_of_bond(case, section, keys, row))
+        rows.append(replace(row, head_limited="facing_capacity" in keys.keys or panel is not None, panel=panel))
+    return tuple(rows)
+
+
+def _changes_of_bond(case: Case, section: Section, keys: RowKeys, row: Row) -> Floats:
+    """Distances from the head: to the bonded length, the open air, and each soil and cell if the bond follows them."""
+    by_friction = "interaction" in keys.keys
+    by_soil = by_friction or (keys.takes_soil_bond and any(soil.bond_strength for soil in case.soils))
+    bar, found = np.array([row.head, row.tip]), [np.array([keys.free_length])]
+    for stratum in section.strata if by_soil else section.strata[:1]:
+        found.append((geometry.meetings(bar, stratum.extent.points) - row.head) @ row.direction)
+    if by_friction:
+        found.append(np.linspace(0, row.length, FRICTION_PIECES + 1))
+    if by_soil and case.field:
+        grid = resolve(case)
+        for axis in np.flatnonzero(np.abs(row.direction) > 1e-9):
+            walls = grid.origin[axis] + np.linspace(0, grid.size[axis], grid.mesh[axis] + 1)
+            found.append((walls - row.head[axis]) / row.direction[axis])
+    return np.concatenate(found)

@@ -8,8 +8,19 @@ from slipfield.study.schema import Case
 from slipfield.study.uncertain import SCATTER
 
 MOST_BY_DEFAULT = 3
-_MECHANICAL = ("slope", "soils", "water", "surcharges", "line_loads", "seismic", "tension_crack", "nails")
-_STATISTICAL = (*SCATTER, "mean_cov", "distribution", "correlation", "theta", "name")
+_MECHANICAL = (
+    "slope",
+    "soils",
+    "water",
+    "surcharges",
+    "line_loads",
+    "seismic",
+    "tension_crack",
+    "nails",
+    "reinforcement",
+    "construction",
+)
+_STATISTICAL = (*SCATTER, "mean_cov", "distribution", "correlation", "bond_correlation", "theta", "name")
 
 
 def at_mean_values(case: Case) -> dict[str, Any]:
@@ -20,8 +31,10 @@ def at_mean_values(case: Case) -> dict[str, Any]:
             return {key: certain(item) for key, item in value.items() if key not in _STATISTICAL}
         return list(map(certain, value)) if isinstance(value, list) and value and isinstance(value[0], dict) else value
 
-    data = case.model_copy(update={"nails": case.active_nails, "field": None}).as_data()
-    analysis = {key: value for key, value in data["analysis"].items() if key == "elements"}
+    data = case.model_copy(
+        update={"nails": case.nails if case.construction else case.active_nails, "field": None}
+    ).as_data()
+    analysis = {key: value for key, value in data["analysis"].items() if key in ("elements", "partial_factors")}
     return {key: certain(data[key]) for key in _MECHANICAL if key in data} | {"analysis": analysis}
 
 

@@ -7,9 +7,12 @@ from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue
 from slipfield.section import geometry
 from slipfield.section.geometry import TOLERANCE
-from slipfield.study.as_section import drawn_surface
+from slipfield.study.as_section import base_of, drawn_surface, finished, ground_of, section_of
+from slipfield.study.correlations import check_correlations
+from slipfield.study.field_mesh import terms_of
 from slipfield.study.resolution import resolve
 from slipfield.study.schema import Case, GivenSurface, Search
+from slipfield.study.wall_checks import check_on_face, check_wall
 
 
 def check_case(case: Case) -> None:
@@ -17,21 +20,15 @@ def check_case(case: Case) -> None:
     _check_line("slope.ground", ground, ground)
     if np.ptp(ground[:, 1]) < 1e-3:
         raise BadValue("slope.ground", "the ground is flat; a slope needs points at different heights")
-    if case.slope.base > ground[:, 1].min():
-        problem = f"the base lies above the lowest ground; give {ground[:, 1].min():g} or less"
-        raise BadValue("slope.base", problem)
+    _check_base(case, ground)
     _check_soils(case, ground)
     _check_loads(case, ground)
-    if case.nails:
-        _, heads = geometry.face_points(ground, case.nails.elevations)
-        for i in np.flatnonzero(np.isnan(heads)):
-            span = f"{ground[:, 1].min():g} to {ground[:, 1].max():g}"
-            problem = f"a head at {case.nails.elevations[i]:g} is off the face; give an elevation from {span}"
-            raise BadValue(f"nails.elevations.{i}", problem)
+    check_wall(case, ground)
+    check_correlations(case)
     if case.analysis.surface:
-        _check_surface(case, case.analysis.surface, ground)
+        _check_surface(case, case.analysis.surface, ground_of(case))
     elif case.analysis.search:
-        _check_search(case, case.analysis.search, ground)
+        _check_search(case, case.analysis.search, ground_of(case))
     _check_size(case)
     if case.design and case.design.range[0] >= case.design.range[1]:
         raise BadValue("design.range", "give [least, greatest]")
@@ -53,11 +50,45 @@ def _check_line(key: str, line: Floats, ground: Floats | None) -> None:
         raise BadValue(key, f"the line does not span the slope; extend it over {span}")
 
 
+def _check_base(case: Case, ground: Floats) -> None:
+    if not isinstance(case.slope.base, tuple):
+        if case.slope.base > ground[:, 1].min():
+            problem = f"the base lies above the lowest ground; give {ground[:, 1].min():g} or less"
+            raise BadValue("slope.base", problem)
+        return
+    _check_line("slope.base", np.array(case.slope.base), ground)
+    base = base_of(case)
+    for x in base[1:, 0][np.diff(base[:, 0]) == 0]:
+        raise BadValue("slope.base", f"it has a vertical step at x = {x:.10g}; give the step a slope")
+    edges = geometry.breaks([ground, base], *ground[[0, -1], 0])
+    above = geometry.in_strips(base, edges) - geometry.in_strips(ground, edges)
+    if above.max() > TOLERANCE:
+        x = edges[sum(np.unravel_index(above.argmax(), above.shape))]
+        raise BadValue("slope.base", f"the base lies above the ground at x = {x:.10g}; draw it on or below the ground")
+
+
+def _check_zones(case: Case) -> None:
+    import shapely  # only studies with zones wait for it
+
+    for i, soil in enumerate(case.soils):
+        if soil.zone and not shapely.is_valid(polygon := shapely.Polygon(soil.zone)):
+            place = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").replace(" ", ", ")
+            raise BadValue(f"soils.{i}.zone", f"its outline crosses itself at ({place}); list the corners in order")
+    strips = section_of(finished(case)).strips()
+    heights = np.maximum(np.concatenate([strips.tops, strips.base[:, None]], axis=1), strips.base[:, None])
+    present = strips.soil[-np.diff(heights.mean(axis=-1), axis=1) > TOLERANCE]
+    for i, soil in enumerate(case.soils):
+        if soil.zone and i not in present:
+            problem = "none of it is left: it lies outside the section, or later soils cover it; list it after them"
+            raise BadValue(f"soils.{i}.zone", problem)
+
+
 def _check_soils(case: Case, ground: Floats) -> None:
     for i, soil in enumerate(case.soils):
-        if (soil.top is None) != (i == 0):
-            problem = "missing; every soil but the first needs a top" if i else "remove it: the ground is the top"
-            raise BadValue(f"soils.{i}.top", problem)
+        if i == 0 and (soil.top or soil.zone):
+            raise BadValue(f"soils.0.{'top' if soil.top else 'zone'}", "remove it: the ground is the top")
+        if i and not (soil.top or soil.zone):
+            raise BadValue(f"soils.{i}.top", "missing; every soil but the first needs a top, or a zone")
         if soil.top:
             _check_line(f"soils.{i}.top", np.array(soil.top), ground)
         if soil.theta and not case.field:
@@ -66,6 +97,8 @@ def _check_soils(case: Case, ground: Floats) -> None:
             raise BadValue("field.theta", "missing; give the scale of fluctuation, as [horizontal, vertical]")
         if soil.cohesion.gradient < 0 and soil.cohesion.mean + soil.cohesion.gradient <= 0:
             raise BadValue(f"soils.{i}.cohesion.gradient", "this leaves no cohesion a metre below the top")
+    if any(soil.zone for soil in case.soils):
+        _check_zones(case)
 
 
 def _check_loads(case: Case, ground: Floats) -> None:
@@ -74,9 +107,9 @@ def _check_loads(case: Case, ground: Floats) -> None:
     if case.water:
         _check_line("water.table", np.array(case.water.table), ground)
     for i, surcharge in enumerate(case.surcharges):
-        if surcharge.start >= surcharge.end:
-            raise BadValue(f"surcharges.{i}", "`from` must be less than `to`")
-        if surcharge.end <= left or surcharge.start >= right:
+        if surcharge.face:
+            check_on_face(f"surcharges.{i}.face", surcharge.face, ground)
+        elif surcharge.span[1] <= left or surcharge.span[0] >= right:
             raise BadValue(f"surcharges.{i}", outside)
     for i, load in enumerate(case.line_loads):
         if not left <= load.x <= right:
@@ -84,7 +117,7 @@ def _check_loads(case: Case, ground: Floats) -> None:
     if crack := case.tension_crack:
         if crack.water_depth > crack.depth:
             raise BadValue("tension_crack.water_depth", "the water cannot be deeper than the crack")
-        if crack.depth >= ground[:, 1].max() - case.slope.base:
+        if crack.depth >= ground[:, 1].max() - case.slope.floor:
             raise BadValue("tension_crack.depth", "the crack reaches the base; give a smaller depth")
 
 
@@ -92,7 +125,8 @@ def _check_surface(case: Case, surface: GivenSurface, ground: Floats) -> None:
     key = "analysis.surface"
     if surface.points:
         _check_line(f"{key}.points", np.array(surface.points), None)
-    points = drawn_surface(surface).buried(ground, 200)
+    drawn_one = drawn_surface(case)
+    points = drawn_one and drawn_one.buried(ground, 200)
     if points is None:
         raise BadValue(key, "the surface misses the ground; it must enter and leave through the ground line")
     slack = geometry.slack(ground)
@@ -108,8 +142,12 @@ def _check_surface(case: Case, surface: GivenSurface, ground: Floats) -> None:
             raise BadValue(key, f"the surface ends in the soil at {place}; it must reach the ground line")
     if (np.diff(points[:, 0]) <= 0).any():
         raise BadValue(f"{key}.points", "only the upper end of a surface may be vertical")
-    if points[:, 1].min() < case.slope.base - slack:
-        raise BadValue(key, f"the surface passes below slope.base, down to {points[:, 1].min():.4g}")
+    base = base_of(case)
+    x = geometry.breaks([points, base], *points[[0, -1], 0])
+    y = geometry.level(points, x)
+    if (below := y < geometry.level(base, x) - slack).any():
+        mend = "" if surface.points else "; with analysis.search.shape composite it follows the base"
+        raise BadValue(key, f"the surface passes below slope.base, down to {y[below].min():.4g}{mend}")
 
 
 def _check_search(case: Case, search: Search, ground: Floats) -> None:
@@ -124,7 +162,7 @@ def _check_search(case: Case, search: Search, ground: Floats) -> None:
     if heights["entry"].max() <= heights["exit"].min():
         problem = "no entry lies above an exit; entry is the upper end of a surface and exit the lower"
         raise BadValue("analysis.search.entry", problem)
-    if search.min_depth and search.min_depth >= ground[:, 1].max() - case.slope.base:
+    if search.min_depth and search.min_depth >= ground[:, 1].max() - case.slope.floor:
         raise BadValue("analysis.search.min_depth", "no surface above the base is that deep; give less")
 
 
@@ -140,6 +178,7 @@ def _check_size(case: Case) -> None:
         raise BadValue("analysis.search.surfaces", problem)
     if case.field and case.field.observations:
         cells = {(o.quantity, *resolution.cell(o.x, o.y)) for o in case.field.observations}
-        if len(cells) * values > limits.OBSERVED_VALUES:
-            size = f"{len(cells):,} observed cells times {values:,} cells"
+        terms = terms_of(case, resolution.size, resolution.mesh)
+        if len(cells) * terms > limits.OBSERVED_VALUES:
+            size = f"{len(cells):,} observed cells times {terms:,} terms"
             raise BadValue("field.observations", f"{size} is over the limit of {limits.OBSERVED_VALUES:,}")

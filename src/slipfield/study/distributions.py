@@ -4,7 +4,13 @@ from slipfield.fields.marginals import UNBOUNDED, Lognormal, Marginal, Normal, T
 from slipfield.study.uncertain import Uncertain
 
 # What is physically possible, by the last word of a key. All else runs from 0.
-POSSIBLE = {"rise": (-UNBOUNDED, UNBOUNDED), "ru": (0.0, 1.0), "kh": (0.0, 1.0), "friction_angle": (0.0, 80.0)}
+POSSIBLE = {
+    "rise": (-UNBOUNDED, UNBOUNDED),
+    "ru": (0.0, 1.0),
+    "kh": (0.0, 1.0),
+    "exponent": (0.0, 1.0),
+    "friction_angle": (0.0, 80.0),
+}
 
 
 def marginal_of(key: str, value: Uncertain) -> Marginal:

@@ -20,13 +20,14 @@ from slipfield.study.values import (
 )
 
 STRENGTHS = ("cohesion", "friction_angle")
+FIELDS = (*STRENGTHS, "bond_strength")
 DEFAULT_SMOOTHNESS = 1.0
 
 
 class Observation(Block):
     x: Coordinate
     y: Coordinate
-    quantity: Annotated[str, choice(*STRENGTHS)]
+    quantity: Annotated[str, choice(*FIELDS)]
     value: float
 
 

@@ -64,6 +64,6 @@ def for_limit_analysis(case: Case) -> list[str]:
             "limit analysis spreads a line load over a tenth of the slope's height, and the soil under that strip "
             "may govern; give the load as a surcharge of its true width"
         )
-    if section.nails and section.nails.action == "resisting":
+    if section.rows and section.action == "resisting":
         found.append("limit analysis has no `resisting` nails and takes them as passive, which gives the same Pf")
     return found

@@ -7,9 +7,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from slipfield.common import limits
 from slipfield.common.errors import BadValue, InputError, Key, join_key, split_key
 from slipfield.site.data_files import read_points
+from slipfield.study.as_section import finished
 from slipfield.study.checks import check_case
+from slipfield.study.implied import ABSENT, implied_labels
+from slipfield.study.nail_keys import FINAL
 from slipfield.study.observations import read_observations
 from slipfield.study.schema import Case
 from slipfield.study.source import Source, read_source
@@ -48,10 +52,16 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             raise source.error((key,), "the block is empty; fill it in, or remove it")
     sweep = read_sweep(source, data.pop("sweep", {}))
     expander = _Expander(source, data, sweep)
-    cases, labels = zip(*map(expander.case, range(len(sweep.rows))), strict=True)
+    stated, labels = zip(*map(expander.case, range(len(sweep.rows))), strict=True)
     if sweep.is_grid:
         _refuse_repeats(source, sweep, labels)
-    return Study(source.path.stem, title, cases, labels, sweep.is_grid)
+    implied = list(map(implied_labels, stated))
+    if (count := sum(map(len, implied))) > limits.CASES:
+        raise source.error(("sweep",), f"with its stages, {count:,} cases is over the limit of {limits.CASES:,}")
+    absent = {axis: ABSENT for own in implied for axis in own[0]}
+    cases = tuple(expander.implied(case, more) for case, own in zip(stated, implied, strict=True) for more in own)
+    labels = tuple(label | absent | more for label, own in zip(labels, implied, strict=True) for more in own)
+    return Study(source.path.stem, title, cases, labels, sweep.is_grid and all(own == implied[0] for own in implied))
 
 
 def build_case(data: dict[str, Any]) -> Case:
@@ -118,9 +128,28 @@ class _Expander:
         checked = case.as_data() if row else {}
         labels = {}
         for axis, typed in row.items():
-            is_file = isinstance(typed, str) and self.keys[axis][0][-1] in ("ground", "top", "table", "observations")
+            is_file = isinstance(typed, str) and self.keys[axis][0][-1] in (
+                "ground",
+                "top",
+                "zone",
+                "table",
+                "observations",
+            )
             labels[axis] = typed if is_file else label_of(typed, value_at(checked, self.keys[axis][0]))
         return case, labels
+
+    def implied(self, case: Case, labels: dict[str, Any]) -> Case:
+        """A design serves all the stages, so only the last keeps it."""
+        if not labels:
+            return case
+        data = case.as_data()
+        for axis, value in labels.items():
+            data = with_value(data, keys_of(axis, data)[0], value)
+        try:
+            return build_case(data if labels.get("stage", FINAL) == FINAL else data | {"design": None})
+        except BadValue as error:
+            named = ", ".join(f"{axis} {value}" for axis, value in labels.items())
+            raise self.source.error(error.key, f"at {named}: {error.problem}") from None
 
     def made_up(self, faulty: Key, swept: Key) -> bool:
         """Whether the fault lies in a block that only the sweep brought into being."""
@@ -134,15 +163,16 @@ class _Expander:
     def build(self, data: dict[str, Any]) -> Case:
         folder = self.source.path.parent
         soils = range(len(data["soils"])) if isinstance(data.get("soils"), list) else []
-        lines: list[Key] = [("slope", "ground"), ("water", "table"), *(("soils", i, "top") for i in soils)]
+        lines: list[Key] = [("slope", "ground"), ("slope", "base"), ("water", "table")]
+        lines += [("soils", i, name) for i in soils for name in ("top", "zone")]
         for key in lines:
-            if isinstance(name := value_at(data, key), str):
+            if isinstance(name := value_at(data, key), str) and (key[-1] != "base" or (folder / name).is_file()):
                 if name not in self.lines:
                     self.lines[name] = read_points(folder / name)
                 data = with_value(data, key, self.lines[name])
         key = ("field", "observations")
         if given := value_at(data, key):
-            plain = build_case(with_value(data, key, []))
+            plain = finished(build_case(with_value(data, key, [])))
             data = with_value(data, key, read_observations(folder, given, plain))
         case = build_case(data)
         if case.design:

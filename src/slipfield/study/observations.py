@@ -20,7 +20,7 @@ from slipfield.site.preparation import prepared
 from slipfield.site.readings import BLURRED
 from slipfield.site.section_line import project
 from slipfield.site.soundings import CONE_PHI, CONE_SU, STUDY_KEYS, Notes, Sounding, counted
-from slipfield.study.as_section import section_of
+from slipfield.study.as_section import base_of, section_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.observation_keys import KEY, Sources, read_sources
 from slipfield.study.resolution import Resolution, resolve
@@ -123,9 +123,9 @@ def _usable(
     y = (surface - sounding.depth if math.isnan(sounding.level) else sounding.elevation)[known]
     across = np.full(len(y), x)
     inside = (x >= section.ground[0, 0]) & (x <= section.ground[-1, 0]) & (y <= surface + ABOVE_GROUND)
-    inside &= y >= case.slope.base
+    inside &= y >= geometry.level(base_of(case), x)
     here, above, below = (section.at(across, y + shift) for shift in (0, BLURRED, -BLURRED))
-    from_cone, found = name in (CONE_SU, CONE_PHI), []
+    from_cone, factor, found = name in (CONE_SU, CONE_PHI), section.cohesion_factor(across, y), []
     for i, (row, value) in enumerate(zip(sounding.rows[known], sounding.values[name][known].tolist(), strict=True)):
         index, soil = int(here.soil[i]), case.soils[here.soil[i]]
         reach = (
@@ -140,7 +140,7 @@ def _usable(
             why = f"within {BLURRED:g} m of another soil, which a cone feels"
         elif not chosen and drained == (name in ("su", CONE_SU)):
             why = "su in a soil with friction" if drained else "drained strengths in a soil with no friction"
-        elif not (why := _fault(case, index, key, value, here.below_top[i])):
+        elif not (why := _fault(case, index, key, value, factor[i] if key == "cohesion" else 1)):
             found.append(_Reading(float(x), float(y[i]), key, value))
             continue
         elif chosen:
@@ -151,18 +151,18 @@ def _usable(
     return found
 
 
-def _fault(case: Case, soil: int, name: str, value: float, depth: float) -> str:
-    quantity = getattr(case.soils[soil], name, None)
+def _fault(case: Case, soil: int, name: str, value: float, factor: float) -> str:
+    quantity = case.soils[soil].strengths.get(name)
     if not quantity or not quantity.random:
         return f"soils.{soil}.{name} has no cov, so a reading cannot change it; give it one, or empty the cell"
-    if quantity.mean + quantity.gradient * depth <= 0:
+    if factor <= 0:
         return f"the mean {name} is 0 at this depth, so a reading cannot change it; empty the cell"
     if value <= 0 and quantity.distribution == "lognormal":
         return f"{name} is {value:g}, but a lognormal property is above 0; mend the value or empty the cell"
     if value < 0 or (name == "friction_angle" and (value > 80 or 0 < value < 1.5)):
         return f"{name} is {value:g}, which is out of range; give kPa and degrees"
     marginal = marginal_of(name, quantity)
-    if np.isinf(marginal.score(np.array(value * marginal.mean / (quantity.mean + quantity.gradient * depth)))):
+    if np.isinf(marginal.score(np.array(value / factor))):
         return f"{name} is {value:g}, but its {quantity.distribution} distribution ends short of that; widen it"
     return ""
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from slipfield.fields.basis import FieldSpec
-from slipfield.study.field_mesh import STEPS_PER_THETA, along_beds, mesh_of, soil_thetas
+from slipfield.study.field_mesh import CHEAP_CELLS, STEPS_PER_THETA, along_beds, mesh_of, soil_thetas
 from slipfield.study.schema import DEFAULT_SURFACES, Case, Soil
 
 # Each slice reads the field at one point, and a search exploits that noise. This many slices, times the root
@@ -42,7 +42,7 @@ def variance_excess(step: float) -> float:
 
 def resolve(case: Case) -> Resolution:
     x, y = zip(*case.slope.ground, strict=True)
-    size = round(x[-1] - x[0], 6), round(max(y) - case.slope.base, 6)
+    size = round(x[-1] - x[0], 6), round(max(y) - case.slope.floor, 6)
     thetas = [theta for theta in soil_thetas(case) if theta]
     mesh, slices, warnings = (1, 1), case.analysis.slices or LEAST_SLICES, []
     sliced = not case.analysis.is_bound
@@ -67,6 +67,8 @@ def resolve(case: Case) -> Resolution:
                 f"with {slices} slices the search finds chance weak spots, which lowers beta by about "
                 f"{0.4 * math.sqrt(path * (1 + path)) / slices:.2f}; {wanted} slices resolve theta"
             )
+    elif any(soil.uncertain_history for soil in case.soils):
+        mesh = CHEAP_CELLS, CHEAP_CELLS  # what those do to the strength depends on the stress in each cell
     if sliced and slices < 15:
         warnings.append(f"{slices} slices can put the FOS out by about {1.5 / slices**2:.1%}; use 30")
     search = case.analysis.search
@@ -74,7 +76,7 @@ def resolve(case: Case) -> Resolution:
     if sliced and not case.analysis.surface and surfaces < 1000:
         warnings.append(f"{surfaces} trial surfaces can miss the critical one; the default is {DEFAULT_SURFACES}")
     elements = case.analysis.elements or (SAMPLING_ELEMENTS if case.uncertain else AUDIT_ELEMENTS)
-    return Resolution((x[0], case.slope.base), size, mesh, slices, surfaces, elements, tuple(warnings))
+    return Resolution((x[0], case.slope.floor), size, mesh, slices, surfaces, elements, tuple(warnings))
 
 
 def field_spec(case: Case, resolution: Resolution, soil: Soil) -> FieldSpec | None:
@@ -89,7 +91,7 @@ def _path_in_thetas(case: Case, theta: tuple[float, float]) -> float:
     ground = case.slope.ground
     low, high = min(y for _, y in ground), max(y for _, y in ground)
     height = high - low
-    dip = min(low - case.slope.base, height / 2)
+    dip = min(low - case.slope.floor, height / 2)
     toes, crests = ([x for x, y in ground if abs(y - end) < 0.05 * height] for end in (low, high))
     run = min(abs(toe - crest) for toe in toes for crest in (crests[0], crests[-1]))
     across = min(run + height / 2 + 2 * dip, ground[-1][0] - ground[0][0])

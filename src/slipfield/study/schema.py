@@ -2,84 +2,58 @@
 
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, Field, model_validator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue
+from slipfield.section import geometry
 from slipfield.study.block import Block
-from slipfield.study.field_keys import STRENGTHS, RandomField
-from slipfield.study.nail_keys import Nails
-from slipfield.study.uncertain import Uncertain, mean_within
+from slipfield.study.factors import PartialFactors
+from slipfield.study.field_keys import RandomField
+from slipfield.study.load_keys import LineLoad, Seismic, Surcharge, TensionCrack
+from slipfield.study.nail_keys import Construction, Nails, Reinforcement
+from slipfield.study.soil_keys import Soil
+from slipfield.study.uncertain import Uncertain, as_uncertain, mean_within
 from slipfield.study.values import (
     AUTO,
     ONE_OR_MORE,
-    Coordinate,
     Flag,
     Line,
+    NumberOrLine,
     Point,
     Span,
     Text,
-    Theta,
     choice,
     fraction,
     number,
+    pair,
     whole,
 )
-from slipfield.study.water_keys import SoilWater, Water
+from slipfield.study.water_keys import Water
 
 METHODS = ("ordinary", "bishop", "janbu", "spencer", "morgenstern_price")
 BOUNDS = ("lower_bound", "upper_bound")
 ENGINES = ("form", "mcs", "arbis", "subset")
 DEFAULT_SURFACES = 5000
+MODEL_FACTOR = "reliability.model_factor"
+Key = Annotated[Text, AfterValidator(lambda key: key.strip().lower())]
 
 
 class Slope(Block):
     ground: Line
-    base: Coordinate
-
-
-class Soil(SoilWater):
-    name: Text = ""
-    top: Line | None = None
-    unit_weight: Annotated[Uncertain, mean_within(0.1, 50, "kN/m3", "1,800 kg/m3 is 17.7")]
-    cohesion: Annotated[Uncertain, mean_within(0, 1e5, "kPa", graded=True, field=True)]
-    friction_angle: Annotated[Uncertain, mean_within(0, 80, "degrees", field=True)]
-    correlation: Annotated[float, number(-1, 1)] = 0.0
-    theta: Theta | None = None
-
-    @model_validator(mode="after")
-    def _in_degrees(self) -> Self:
-        if 0 < (angle := self.friction_angle.mean) < 1.5:
-            raise BadValue("friction_angle", f"{angle:g} looks like radians; give degrees (0 if undrained)")
-        return self
+    base: NumberOrLine
 
     @property
-    def random_strengths(self) -> list[str]:
-        return [name for name in STRENGTHS if getattr(self, name).random]
-
-
-class Surcharge(Block):
-    start: Coordinate = Field(alias="from")
-    end: Coordinate = Field(alias="to")
-    pressure: Annotated[Uncertain, mean_within(0, 1e4, "kPa")]
-
-
-class LineLoad(Block):
-    x: Coordinate
-    force: Annotated[float, number(0, 1e6, "kN per m", "it acts downwards")]
-
-
-class Seismic(Block):
-    kh: Annotated[float, fraction(1)]
-
-
-class TensionCrack(Block):
-    depth: Annotated[float, number(0, 100, "m")]
-    water_depth: Annotated[float, number(0, 100, "m")] = 0.0
+    def floor(self) -> float:
+        """The least elevation of the base under the ground line."""
+        if not isinstance(self.base, tuple):
+            return self.base
+        return float(geometry.between(np.array(self.base), self.ground[0][0], self.ground[-1][0])[:, 1].min())
 
 
 class Search(Block):
-    shape: Annotated[str, choice("circular", "noncircular")] = "circular"
+    shape: Annotated[str, choice("circular", "noncircular", "composite")] = "circular"
     entry: Span | None = None
     exit: Span | None = None
     min_depth: Annotated[float, number(0, 1e4, "m")] | None = None
@@ -105,10 +79,11 @@ class Analysis(Block):
     surface: GivenSurface | None = None
     elements: Annotated[Annotated[int, whole(100, limits.ELEMENTS)] | None, AUTO] = None
     audit: Annotated[Flag | None, AUTO] = None
+    partial_factors: PartialFactors | None = None
 
     @model_validator(mode="after")
     def _method_fits_shape(self) -> Self:
-        if self.search and self.surface:
+        if self.search and self.surface and (self.search != Search(shape="composite") or self.surface.points):
             raise BadValue("surface", "give a search or a surface, not both")
         if self.method in ("ordinary", "bishop") and (self.noncircular or (self.surface and self.surface.points)):
             problem = f"{self.method} needs a circle; for polylines use janbu, spencer or morgenstern_price"
@@ -130,6 +105,10 @@ class Analysis(Block):
     @property
     def noncircular(self) -> bool:
         return self.search is not None and self.search.shape == "noncircular"
+
+    @property
+    def composite(self) -> bool:
+        return self.search is not None and self.search.shape == "composite"
 
 
 class Arbis(Block):
@@ -155,10 +134,16 @@ class Reliability(Block):
     max_evaluations: Annotated[int, whole(100, limits.SAMPLES)] = 100_000
     seed: Annotated[int, whole(0, 2**53 - 1)] = 1
     arbis: Arbis = Field(default_factory=Arbis)
+    model_factor: Annotated[Uncertain, mean_within(0.2, 5, "")] | None = None
+
+
+class Correlation(Block):
+    between: Annotated[tuple[Key, Key], BeforeValidator(lambda value: pair(value, "[key, key]", "keys"))]
+    value: Annotated[float, number(-1, 1)]
 
 
 class Design(Block):
-    vary: Annotated[Text, AfterValidator(lambda key: key.strip().lower())]
+    vary: Key
     range: Span
     target_beta: Annotated[float, number(0, 8)]
     cheaper: Annotated[str, choice("low", "high")] | None = None
@@ -177,6 +162,9 @@ class Case(Block):
     seismic: Seismic | None = None
     tension_crack: TensionCrack | None = None
     nails: Nails | None = None
+    reinforcement: Annotated[tuple[Reinforcement, ...], ONE_OR_MORE, Field(max_length=limits.ITEMS)] = ()
+    construction: Construction | None = None
+    correlations: Annotated[tuple[Correlation, ...], ONE_OR_MORE, Field(max_length=limits.ITEMS)] = ()
     field: RandomField | None = None
     analysis: Analysis = Field(default_factory=Analysis)
     reliability: Reliability = Field(default_factory=Reliability)
@@ -195,12 +183,48 @@ class Case(Block):
         return (soil.theta or self.field.theta) if self.field and soil.random_strengths else None
 
     @property
+    def action(self) -> str:
+        """Of all the rows."""
+        stated = (item.action for item in self.reinforcement if item.action)
+        return self.nails.action if self.nails else next(stated, "passive")
+
+    @property
     def scalars(self) -> dict[str, Uncertain]:
         """Every quantity that may be random but is never a field, by its key."""
         found = {f"soils.{i}.unit_weight": soil.unit_weight for i, soil in enumerate(self.soils)}
         found |= {f"surcharges.{i}.pressure": load.pressure for i, load in enumerate(self.surcharges)}
-        return found | {f"nails.{k}": v for k, v in self.active_nails or () if isinstance(v, Uncertain)}
+        if nails := self.active_nails:
+            found |= _uncertain_in("nails", nails)
+            heads = nails.facing_capacity
+            if isinstance(heads, tuple):
+                found |= {f"nails.facing_capacity.{i}": as_uncertain(head) for i, head in enumerate(heads)}
+            elif heads is not None:
+                found["nails.facing_capacity"] = as_uncertain(heads)
+        found |= _uncertain_in("reinforcement", self.reinforcement) | _uncertain_in("seismic", self.seismic)
+        for i, soil in enumerate(self.soils):
+            if soil.shansep:
+                found |= {f"soils.{i}.shansep.{name}": getattr(soil.shansep, name) for name in ("exponent", "pop")}
+            for name, value in soil.strengths.items():
+                if value.mean_cov:
+                    found[f"soils.{i}.{soil.key_of(name)}.mean_cov"] = Uncertain(mean=1, cov=value.mean_cov)
+        return found | _uncertain_in(MODEL_FACTOR, self.reliability.model_factor)
+
+    @property
+    def quantities(self) -> dict[str, Uncertain]:
+        """The scalars, and then the soils' strengths."""
+        return self.scalars | {
+            f"soils.{i}.{soil.key_of(name)}": value
+            for i, soil in enumerate(self.soils)
+            for name, value in soil.strengths.items()
+        }
 
     @property
     def uncertain(self) -> bool:
-        return any(soil.random_strengths for soil in self.soils) or any(v.random for v in self.scalars.values())
+        return any(value.random for value in self.quantities.values())
+
+
+def _uncertain_in(key: str, value: Any) -> dict[str, Uncertain]:
+    if isinstance(value, Uncertain):
+        return {key: value}
+    parts = value if isinstance(value, Block) else enumerate(value) if isinstance(value, tuple) else ()
+    return {inner: found for name, part in parts for inner, found in _uncertain_in(f"{key}.{name}", part).items()}

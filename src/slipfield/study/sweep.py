@@ -17,7 +17,7 @@ from slipfield.study.source import Source, parse_source
 from slipfield.study.uncertain import SCATTER
 from slipfield.study.values import nearest
 
-SHORT_NAMES = {"theta": "field.theta", "mesh": "field.mesh", "opt": "nails.enabled"}
+SHORT_NAMES = {"theta": "field.theta", "mesh": "field.mesh", "opt": "nails.enabled", "stage": "construction.stage"}
 _AXIS_STARTS = [*SHORT_NAMES, "cov", *Case.model_fields]
 
 
@@ -106,11 +106,13 @@ def keys_of(axis: str, data: dict[str, Any]) -> list[Key]:
     """The keys of the study that an axis sets."""
     soils = [soil for soil in data["soils"] if isinstance(soil, dict)] if isinstance(data.get("soils"), list) else []
     if axis == "cov":
+        strengths = [
+            ("soils", i, *split_key(name)) for i in range(len(soils)) for name in (*STRENGTHS, "shansep.ratio")
+        ]
         keys: list[Key] = [
-            ("soils", i, name, "cov")
-            for i, soil in enumerate(soils)
-            for name in STRENGTHS
-            if isinstance(soil.get(name), dict) and set(soil[name]) & {*SCATTER, "distribution"}
+            (*key, "cov")
+            for key in strengths
+            if isinstance(value := value_at(data, key), dict) and set(value) & {*SCATTER, "distribution"}
         ]
         if not keys:
             raise BadValue((), "no strength is uncertain; write one as {mean: ..., cov: ...}")

@@ -1,6 +1,7 @@
 """A value of a study that may be random."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -114,12 +115,29 @@ def _middle(data: dict[str, Any]) -> float:
         return 0.0  # the limit's own check names the fault
 
 
+def as_uncertain(value: float | Uncertain) -> Uncertain:
+    return value if isinstance(value, Uncertain) else Uncertain(mean=value)
+
+
 def mean_within(
     low: float, high: float, unit: str, hint: str = "", graded: bool = False, field: bool = False
 ) -> AfterValidator:
+    return AfterValidator(uncertain_within(low, high, unit, hint, graded, field))
+
+
+def number_or_uncertain(low: float, high: float, unit: str, hint: str = "") -> Callable[[Any], float | Uncertain]:
+    """A number stays one, for the keys whose attributes programs read as numbers."""
+    plain, uncertain = within(low, high, unit, hint), uncertain_within(low, high, unit, hint)
+    return lambda value: uncertain(value) if isinstance(value, dict | Uncertain) else plain(value)
+
+
+def uncertain_within(
+    low: float, high: float, unit: str, hint: str = "", graded: bool = False, field: bool = False
+) -> Callable[[Any], Uncertain]:
     """`graded` allows a gradient, and `field` an uncertain mean. A `low` below 0 marks a quantity of either sign."""
 
-    def check(value: Uncertain) -> Uncertain:
+    def check(given: Any) -> Uncertain:
+        value = given if isinstance(given, Uncertain) else Uncertain.model_validate(given)
         within(low, high, unit, hint)(value.mean)
         if value.gradient and not graded:
             raise BadValue("gradient", "only cohesion takes a gradient; split the soil into layers instead")
@@ -134,4 +152,4 @@ def mean_within(
             raise BadValue("sd" if value.sd else "low", problem)
         return value
 
-    return AfterValidator(check)
+    return check

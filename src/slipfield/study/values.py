@@ -4,7 +4,7 @@ from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter
 
 from slipfield.common import limits
 from slipfield.common.text import to_number
@@ -30,7 +30,7 @@ def number(low: float, high: float, unit: str = "", hint: str = "") -> BeforeVal
     return BeforeValidator(within(low, high, unit, hint))
 
 
-def _whole(value: Any, low: int, high: int) -> int:
+def to_whole(value: Any, low: int, high: int) -> int:
     result = within(low, high)(value)
     if not result.is_integer():
         raise ValueError(f"{result:g} is not a whole number")
@@ -38,23 +38,25 @@ def _whole(value: Any, low: int, high: int) -> int:
 
 
 def whole(low: int, high: int) -> BeforeValidator:
-    return BeforeValidator(lambda value: _whole(value, low, high))
+    return BeforeValidator(lambda value: to_whole(value, low, high))
+
+
+def to_fraction(value: Any, high: float) -> float:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        value = to_number(value.rstrip()[:-1]) / 100
+    return within(0, high, hint="it is a fraction, so 10% is 0.1")(value)
 
 
 def fraction(high: float) -> BeforeValidator:
-    def read(value: Any) -> float:
-        if isinstance(value, str) and value.rstrip().endswith("%"):
-            value = to_number(value.rstrip()[:-1]) / 100
-        return within(0, high, hint="it is a fraction, so 10% is 0.1")(value)
+    return BeforeValidator(lambda value: to_fraction(value, high))
 
-    return BeforeValidator(read)
+
+def squeezed(text: Any) -> str:
+    return "".join(filter(str.isalnum, str(text).lower()))
 
 
 def choice(*names: str) -> BeforeValidator:
     """One of the names, in any letter case and with any hyphens or spaces."""
-
-    def squeezed(text: Any) -> str:
-        return "".join(filter(str.isalnum, str(text).lower()))
 
     def read(value: Any) -> str:
         for name in names:
@@ -76,14 +78,14 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _pair(value: Any, form: str) -> Any:
+def pair(value: Any, form: str, of: str = "numbers") -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError(f"give two numbers, {form}, with decimal points")
+        raise ValueError(f"give two {of}, {form}" + ", with decimal points" * (of == "numbers"))
     return value
 
 
 def _one_or_two(value: Any) -> Any:
-    return _pair(value, "[horizontal, vertical]") if isinstance(value, list | tuple) else [value, value]
+    return pair(value, "[horizontal, vertical]") if isinstance(value, list | tuple) else [value, value]
 
 
 def _is_auto(value: Any) -> bool:
@@ -100,13 +102,19 @@ def _left_to_right(points: Any) -> Any:
     return points[::-1] if backwards else points
 
 
+def _number_or_line(value: Any) -> Any:
+    return TypeAdapter(Line).validate_python(value) if isinstance(value, list | tuple) else _coordinate(value)
+
+
+_coordinate = within(-1e8, 1e8, "m")
 AUTO = BeforeValidator(lambda value: None if _is_auto(value) else value)
 ONE_OR_MORE = BeforeValidator(_as_list)
 Flag = Annotated[bool, BeforeValidator(to_flag)]
-Coordinate = Annotated[float, number(-1e8, 1e8, "m")]
-Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: _pair(value, "[x, y]"))]
-Span = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: _pair(value, "[from, to]"))]
+Coordinate = Annotated[float, BeforeValidator(_coordinate)]
+Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: pair(value, "[x, y]"))]
+Span = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: pair(value, "[from, to]"))]
 Line = Annotated[tuple[Point, ...], BeforeValidator(_left_to_right)]
+NumberOrLine = Annotated[float | tuple[tuple[float, float], ...], PlainValidator(_number_or_line)]
 _Scale = Annotated[float, number(1e-3, 1e12, "m", "a scale of fluctuation is a positive length")]
 Theta = Annotated[tuple[_Scale, _Scale], BeforeValidator(_one_or_two)]
 _Cells = Annotated[int, whole(1, limits.CELLS_PER_SIDE)]

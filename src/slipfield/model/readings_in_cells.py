@@ -1,0 +1,47 @@
+"""A case's readings, as observations of one group's coefficients."""
+
+import numpy as np
+
+from slipfield.fields.conditioning import Conditioner, condition
+from slipfield.fields.paths import Paths
+from slipfield.model.coefficients import Mixer
+from slipfield.study.as_section import finished, section_of
+from slipfield.study.distributions import marginal_of
+from slipfield.study.resolution import Resolution
+from slipfield.study.schema import Case
+
+
+def scores_by_cell(case: Case, resolution: Resolution) -> dict[tuple[str, int], list[float]]:
+    """By key and cell, the normal scores of the readings there. All the stages share the finished section's."""
+    if not case.field or not (readings := case.field.observations):
+        return {}
+    section, (x, y) = section_of(finished(case)), np.transpose([(o.x, o.y) for o in readings])
+    scores: dict[tuple[str, int], list[float]] = {}
+    for reading, i, factor in zip(readings, section.at(x, y).soil, section.cohesion_factor(x, y), strict=True):
+        soil, name = case.soils[i], reading.quantity
+        value = reading.value / factor if name == "cohesion" else reading.value
+        column, row = resolution.cell(reading.x, reading.y)
+        score = marginal_of(name, soil.strengths[name]).score(np.array(value))
+        scores.setdefault((f"soils.{i}.{soil.key_of(name)}", row * resolution.mesh[0] + column), []).append(
+            float(score)
+        )
+    return scores
+
+
+def conditioner_of(case: Case, mixer: Mixer, scores: dict[tuple[str, int], list[float]]) -> Conditioner | None:
+    """Each reading stands for the cell that it lies in; several in one cell are averaged."""
+    own: dict[tuple[str, int], list[float]] = {}
+    for (key, cell), found in scores.items():
+        if key in mixer.keys:
+            own.setdefault((key, mixer.basis.first_alike(cell)), []).extend(found)
+    if not own or not case.field:
+        return None
+    marginals, noise = {key: marginal_of(key, case.quantities[key]) for key in mixer.keys}, []
+    means = np.array([np.mean(found) for found in own.values()])
+    for ((key, _), found), mean in zip(own.items(), means, strict=True):
+        value = marginals[key].value(np.array([mean]))[0]
+        noise.append(marginals[key].noise(case.field.measurement_cov, value) / len(found) ** 0.5)
+    keys, cells = (np.array(column)[:, None] for column in zip(*own, strict=True))
+    paths = Paths(mixer.basis, cells)
+    design = mixer.pull_back({key: paths.pull_back((keys == key).astype(np.float32)) for key in mixer.keys})
+    return condition(design.astype(float), means, np.array(noise))

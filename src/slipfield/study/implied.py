@@ -1,0 +1,17 @@
+"""The sweep axes that a case brings with it, such as the stages of its construction."""
+
+from itertools import product
+from typing import Any
+
+from slipfield.study.rows import stages
+from slipfield.study.schema import Case
+
+ABSENT = "none"  # the label of a case that has no such axis, in a study where others do
+
+
+def implied_labels(case: Case) -> list[dict[str, Any]]:
+    """For each of the cases that this one stands for, its values on those axes, by their short names."""
+    axes: dict[str, list[Any]] = {}
+    if case.construction and case.construction.stage is None:
+        axes["stage"] = stages(case)
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
