@@ -21,6 +21,7 @@ rule paper:
 
 
 include: "workflow/rules/fields.smk"
+include: "workflow/rules/seepage.smk"
 include: "workflow/rules/realisations.smk"
 include: "workflow/rules/estimates.smk"
 include: "workflow/rules/report.smk"

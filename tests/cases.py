@@ -143,8 +143,10 @@ def transformed(data, sign=1, dx=0.0, dy=0.0):
         return sorted(sign * x + dx for x in ends)
 
     def visit(key, value):
-        if key in ("ground", "top", "table", "points"):
+        if key in ("ground", "top", "table", "points", "water_table", "along"):
             return [point(p) for p in value][::sign]
+        if key == "drains":
+            return [visit("along", line) for line in value]
         if isinstance(value, dict):
             value = {name: visit(name, item) for name, item in value.items()}
             return (
@@ -153,7 +155,7 @@ def transformed(data, sign=1, dx=0.0, dy=0.0):
                 else value
             )
         rules = {"centre": point, "entry": span, "exit": span, "x": lambda x: sign * x + dx}
-        rules |= dict.fromkeys(("base", "elevations"), lambda y: y + dy)
+        rules |= dict.fromkeys(("base", "elevations", "head"), lambda y: y + dy)
         if isinstance(value, list) and key not in ("centre", "entry", "exit"):
             return [visit(key, item) for item in value]
         return rules[key](value) if key in rules else value

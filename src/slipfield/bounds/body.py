@@ -24,7 +24,9 @@ class Properties(NamedTuple):
 
     cohesion: Floats  # (elements, 3), at the corners
     tan_phi: Floats  # (elements,)
-    loads: Floats  # each soil's unit weight, each surcharge's pressure and, if kh varies, that times each weight
+    loads: (
+        Floats  # each soil's unit weight, each surcharge's pressure, any varying kh times each weight, and then water
+    )
     nails: Floats  # each row's tensile capacity, each row's head capacity, and each piece's pullout per metre
 
 
@@ -58,7 +60,7 @@ class Body:
 
     @cached_property
     def pore_pressure(self) -> Floats:
-        """(elements, 3, 1 + loads)."""
+        """(elements, 3, 1 + loads), without the loads that are water's. Suction that holds the soil is negative."""
         section = self.domain.section
         soils = len(section.strata)
         parts = np.zeros((len(self.mesh), 3, 1 + soils + len(section.surcharges) + soils * (section.kh is None)))
@@ -66,14 +68,38 @@ class Body:
         for i, weights in enumerate(np.eye(soils + 1)[: 1 + soils * any(soil.ru for soil in section.strata), 1:]):
             strata = tuple(replace(s, unit_weight=weight) for s, weight in zip(section.strata, weights, strict=True))
             parts[..., i] = _carried_out(self._at_corners(replace(dry if i else section, strata=strata)).pore_pressure)
-        return np.maximum(parts, 0)
+        parts = np.maximum(parts, 0)
+        if not section.has_plain_water:
+            # Heads that bend inside a triangle must not leave more pressure at the ground than stands on it.
+            parts[..., 0] = np.minimum(parts[..., 0], self._most_at_ground)
+            parts[..., 0] -= np.maximum(_carried_out(self._at_corners(section).suction), 0)
+        return parts
+
+    @property
+    def _most_at_ground(self) -> Floats:
+        """(elements, 3): on the ground, the pressure of the pond or the heads there; elsewhere no limit."""
+        section, mesh = self.domain.section, self.mesh
+        most = np.full(len(mesh.points), np.inf)
+        if section.heads and section.water_table is not None:
+            own = np.unique(mesh.edges[mesh.on_outline & ~self.held])
+            x, y = mesh.points[own].T
+            level = np.maximum(*(geometry.level(section.water_table, x, side) for side in ("left", "right")))
+            most[own] = section.water_weight * np.maximum(np.maximum(level - y, section.heads.at(x, y)), 0)
+        return most[mesh.triangles]
+
+    def in_state(self, values: Floats) -> "Body":
+        """With the water at these values."""
+        return Body(replace(self.domain, section=self.domain.section.in_state(values)), self.mesh)
 
     @cached_property
     def saturation(self) -> Floats:
         """Each triangle's unit weight, as a multiple of its soil's."""
-        section, (x, y) = self.domain.section, self.mesh.centres.T
-        wet = section.water_table is not None and geometry.level(section.water_table, x) > y
-        return np.where(wet, np.array([soil.saturation for soil in section.strata])[self.soils], 1.0)
+        section, (x, y) = self.domain.section, np.moveaxis(_inset(self.mesh.corners), -1, 0)
+        if section.water_table is None:
+            return np.ones(len(self.mesh))
+        under = geometry.level(section.water_table, x) - y  # a table that has moved may cross a triangle
+        wet = np.maximum(under, 0).sum(axis=1) / np.maximum(np.abs(under).sum(axis=1), 1e-30)
+        return 1 + wet * (np.array([soil.saturation for soil in section.strata])[self.soils] - 1)
 
     @cached_property
     def typical_stress(self) -> Floats:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from slipfield.bounds.pressure_mesh import following_pressures
 from slipfield.common.arrays import Floats
 from slipfield.meshing.mesh import Mesh
 from slipfield.meshing.triangulation import graded, triangulate
@@ -106,17 +107,15 @@ class Domain:
 
     @cached_property
     def _slopes(self) -> list[Floats]:
-        """The pieces of ground that are steeper than 1 in 10, or else the steepest."""
-        run, rise = np.abs(np.diff(self.ground, axis=0)).T
-        angles = np.arctan2(rise, run)
-        return [piece for piece, angle in zip(self._pieces, angles, strict=True) if angle >= min(0.1, angles.max())]
+        return geometry.slopes(self.ground)
 
     def first_mesh(self) -> Mesh:
         def longest_at(points: Floats) -> Floats:
             away = np.min([geometry.distance_to(piece, points) for piece in self._slopes], axis=0)
             return FIRST_SIZE * self.height + GRADING * away
 
-        return graded(self.coarsest_mesh, longest_at)
+        mesh = graded(self.coarsest_mesh, longest_at)
+        return mesh if self.section.has_plain_water else following_pressures(mesh, self.section)
 
     def _lines(self) -> list[Floats]:
         """Every line along which a strength or a load jumps or bends."""
@@ -124,6 +123,7 @@ class Domain:
         lines = [*self._boundaries(strips)]
         if strips.water is not None:
             lines.append(strips.line(np.minimum(strips.water, strips.tops[:, 0])))
+        lines += [soil.water_table for soil in section.strata if soil.water_table is not None]
         for left, _, right, _ in shapely.bounds(shapely.get_parts(self.cracked)) if self.cracked else ():
             # A crack opens freely only between vertical edges.
             x = np.arange(left, right, max(section.crack_depth / 2, CRACK_SPACING * self.height))

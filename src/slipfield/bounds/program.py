@@ -19,8 +19,10 @@ from slipfield.bounds.bars import bars_in
 from slipfield.bounds.body import Body, Properties
 from slipfield.bounds.mechanism import STRONGEST, Mechanism
 from slipfield.common.arrays import Floats
+from slipfield.section.heads import between
 
 LEAST_COHESION = 1e-5  # of the weight of a column as high as the slope; without any, the ground line has no margin
+NUDGE = 0.02  # of the way between two knots of the water, for its derivatives
 CRACK_FRICTION = math.tan(math.radians(30))
 _SOLVED = ("Solved", "AlmostSolved")
 _QUICK = {"max_iter": 60, "iterative_refinement_enable": False}
@@ -52,6 +54,14 @@ class _Strength(NamedTuple):
     pore: Floats
 
 
+class _Actions(NamedTuple):
+    """The first two as a constant part, and then a part for each of `Properties.loads`."""
+
+    forces: Floats  # in each free equation
+    pore: Floats  # as each corner's cone sees it
+    cracks: Floats  # the limits of their rows
+
+
 class Program:
     """The unknowns are the stresses, the nails' tensions and the shortfall.
 
@@ -63,29 +73,55 @@ class Program:
         self.equilibrium = equilibrium = (elements.upper if upper else elements.lower)(body.mesh)
         self.bars = bars_in(body, equilibrium)
         self.nails_reduced = not section.rows or section.action != "active"
-        self.pore_pressure = equilibrium.corner_mix @ body.pore_pressure
+        self.quake_direction, self.water_knots = quake_direction, section.water_knots
         # Stresses are solved for in this unit, and tensions in this unit times `span`.
         self.unit, self.span = section.strata[0].unit_weight * body.domain.height, body.domain.height / 10
         self.free = np.ones(equilibrium.stresses.shape[0], bool)
         self.free.reshape(-1, 2)[equilibrium.edge_nodes[body.held]] = False
         balance = sparse.hstack([equilibrium.stresses, self.span * self.bars.forces], "csr")[self.free]
         self.row_scale = 1 / np.sqrt(balance.multiply(balance).sum(axis=1))
-        self.loads = body.loads(equilibrium, quake_direction)[self.free] * self.row_scale[:, None]
+        self._at_mean = self._actions_on(body)
         corners = sparse.eye_array(3 * len(body.mesh), format="csr")[body.cracked.repeat(3)]
         # On a vertical crack, |tau| <= CRACK_FRICTION (sigma_x - the water's pressure).
         cracks = sparse.kron(corners, [[-1, -1, sign / CRACK_FRICTION] for sign in (1, -1)])
-        self.crack_limits = -(body.crack_pressure @ equilibrium.corner_mix).repeat(2)
         limits = sparse.block_diag([cracks, self.bars.limited])
         self.linear = sparse.vstack([sparse.diags_array(self.row_scale) @ balance, limits], "csr")
+
+    def _actions_on(self, body: Body) -> _Actions:
+        mix, loads = self.equilibrium.corner_mix, body.loads(self.equilibrium, self.quake_direction)
+        cracks = -(body.crack_pressure @ mix).repeat(2)
+        return _Actions(loads[self.free] * self.row_scale[:, None], mix @ body.pore_pressure, cracks)
+
+    def _actions(self, loads: Floats) -> _Actions:
+        """They are not linear in the water's quantities, so where those vary this is their tangent at the loads."""
+        if not self.water_knots:
+            return self._at_mean
+        others, values = np.split(np.append(1, loads), [-len(self.water_knots)])
+        forces, pore, cracks = self._actions_on(self.body.in_state(values))
+        slopes = []
+        for nudge, (knots, _) in zip(np.eye(len(values)), self.water_knots, strict=True):
+            step = NUDGE * np.diff(knots)[between(knots, values @ nudge)[0]]
+            nudged = self._actions_on(self.body.in_state(values + step * nudge))
+            slopes.append(((nudged.forces - forces) @ others / step, (nudged.pore - pore) @ others / step))
+        parts = []
+        for table, by_value in zip((forces, pore), zip(*slopes, strict=True), strict=True):
+            by_values = np.stack(by_value, axis=-1)
+            parts.append(
+                np.concatenate([table[..., :1] - (by_values @ values)[..., None], table[..., 1:], by_values], -1)
+            )
+        return _Actions(parts[0], parts[1], cracks)
 
     def trial(self, given: Properties, k: float) -> Trial:
         cohesion = given.cohesion @ self.equilibrium.corner_mix + LEAST_COHESION * self.unit
         cos = np.broadcast_to(1 / np.hypot(1, k * given.tan_phi[:, None]), cohesion.shape)
-        pore = self.pore_pressure @ np.append(1, given.loads)
+        actions = self._actions(given.loads)
+        pore = actions.pore @ np.append(1, given.loads)
         strength = _Strength(cohesion, cos, k * given.tan_phi[:, None] * cos, pore)
-        return self._read(given, k, strength, *self._solve(given, k, strength))
+        return self._read(given, k, strength, actions, *self._solve(given, k, strength, actions))
 
-    def _solve(self, given: Properties, k: float, strength: _Strength) -> tuple[Floats, Floats, Floats]:
+    def _solve(
+        self, given: Properties, k: float, strength: _Strength, actions: _Actions
+    ) -> tuple[Floats, Floats, Floats]:
         cohesion, cos, sin, pore = strength
         held = self.bars.capacities @ np.minimum(given.nails, STRONGEST) / self.span
         # A unit of shortfall adds about as much as a unit of k would.
@@ -94,21 +130,27 @@ class Program:
         column = -np.concatenate([untouched, held * self.nails_reduced, _first_of_three(added, 0.0)]) / self.unit
         cone = sparse.diags_array(-_first_of_three(sin, 1.0), shape=(3 * sin.size, self.linear.shape[1]))
         matrix = sparse.hstack([sparse.vstack([self.linear, cone]), column[:, None]], "csc")
-        limits = np.append(self.crack_limits, held * (k if self.nails_reduced else 1))
-        sides = [-self.loads @ np.append(1, given.loads), limits, _first_of_three(k * cohesion * cos - pore * sin, 0.0)]
-        cones = [clarabel.ZeroConeT(len(self.loads)), clarabel.NonnegativeConeT(len(limits))]
+        limits = np.append(actions.cracks, held * (k if self.nails_reduced else 1))
+        sides = [
+            -actions.forces @ np.append(1, given.loads),
+            limits,
+            _first_of_three(k * cohesion * cos - pore * sin, 0.0),
+        ]
+        cones = [clarabel.ZeroConeT(len(actions.forces)), clarabel.NonnegativeConeT(len(limits))]
         cones += [clarabel.SecondOrderConeT(3)] * sin.size
         return _minimise_last(matrix, np.concatenate(sides) / self.unit, cones)
 
-    def _read(self, given: Properties, k: float, soil: _Strength, x: Floats, duals: Floats, slacks: Floats) -> Trial:
+    def _read(
+        self, given: Properties, k: float, soil: _Strength, actions: _Actions, x: Floats, duals: Floats, slacks: Floats
+    ) -> Trial:
         stresses, tensions, shortfall = x[: 3 * soil.sin.size], x[3 * soil.sin.size : -1], float(x[-1])
         motion, _, stretching, flow = np.split(
-            duals, np.cumsum([len(self.loads), len(self.crack_limits), self.bars.capacities.shape[0]])
+            duals, np.cumsum([len(actions.forces), len(actions.cracks), self.bars.capacities.shape[0]])
         )
         flow = flow.reshape(-1, 3, 3)
         shearing = flow[..., 0] / self.unit
         stretching = stretching @ self.bars.capacities / self.span / self.unit
-        work = motion @ self.loads / self.unit + np.einsum("ec,ecl->l", shearing * soil.sin, self.pore_pressure)
+        work = motion @ actions.forces / self.unit + np.einsum("ec,ecl->l", shearing * soil.sin, actions.pore)
         apex = -soil.cohesion / np.maximum(given.tan_phi[:, None], 1e-9)
         effective = np.maximum(stresses[::3].reshape(-1, 3) * self.unit - soil.pore, apex)
         mechanism = Mechanism(

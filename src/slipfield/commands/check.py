@@ -72,7 +72,7 @@ def _check_that_surfaces_fit(path: Path, study: Study) -> None:
             continue
         tried.add(geometry)
         try:
-            SlopeModel(case.model_copy(update={"field": None, "analysis": Analysis(search=search)}))
+            SlopeModel(case.model_copy(update={"field": None, "water": None, "analysis": Analysis(search=search)}))
         except BadValue:
             try:
                 SlopeModel(case)  # its own search is finer, and has the last word

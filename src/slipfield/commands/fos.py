@@ -67,7 +67,10 @@ def _add_audit(answer: dict[str, Any], model: Model, known: dict[str, "Bracket"]
     answer |= {"fos_lower": found.lower.fos, "fos_upper": found.upper.fos, "audit": NOT_AUDITED}
     if not model.case.analysis.is_bound:
         judged = Audit("mean", answer["fos"], found.lower.fos, found.upper.fos, found.confined)
-        answer |= {"audit": judged.verdict, "warnings": [*judged.warnings(model.case), *answer["warnings"]]}
+        answer |= {
+            "audit": judged.verdict,
+            "warnings": [*judged.warnings(model.case, model.section), *answer["warnings"]],
+        }
     return found
 
 

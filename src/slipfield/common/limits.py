@@ -6,6 +6,7 @@ VALUES = 100_000  # in a study file, with aliases expanded
 TABLE_BYTES = 20_000_000  # for xlsx, unpacked
 TABLE_ROWS = 200_000
 TABLE_COLUMNS = 200
+GRID_POINTS = 50_000  # of pore pressures
 CASES = 20_000
 SOILS = 30
 POINTS = 2_000  # of one line

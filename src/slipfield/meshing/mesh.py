@@ -74,14 +74,21 @@ class Mesh:
     def on_outline(self) -> Flags:
         return np.bincount(self.side_edges.ravel()) == 1
 
-    def split(self, edges: Ints, hubs: Collection[int] = ()) -> "Mesh":
-        """With these edges halved, the longest first, and then Delaunay but for the fans at the hubs."""
+    def in_splitting_order(self, edges: Ints) -> Ints:
+        """Each once, as `split` appends their middles."""
         edges = np.unique(edges)
-        ends = self.edges[edges[np.argsort(-self.lengths[edges].round(9), kind="stable")]]
+        return edges[np.argsort(-self.lengths[edges].round(9), kind="stable")]
+
+    def split(self, edges: Ints, hubs: Collection[int] = (), stretches: Floats | None = None) -> "Mesh":
+        """With these edges halved, the longest first, and then Delaunay but for the fans at the hubs.
+
+        With `stretches`, each region is Delaunay once its heights are multiplied by its own.
+        """
+        ends = self.edges[self.in_splitting_order(edges)]
         points, editor = np.vstack([self.points, self.points[ends].mean(axis=1)]), _Editor(self)
         for middle, (a, b) in enumerate(ends.tolist(), len(self.points)):
             editor.split(a, b, middle)
-        editor.flip_to_delaunay(points, set(hubs))
+        editor.flip_to_delaunay(points, set(hubs), np.ones(self.regions.max() + 1) if stretches is None else stretches)
         return editor.mesh(points)
 
 
@@ -103,13 +110,15 @@ class _Editor:
                 self._add(a, middle, c, region)
                 self._add(middle, b, c, region)
 
-    def flip_to_delaunay(self, points: Floats, hubs: set[int]) -> None:
-        z, waiting = (points @ [1, 1j]).tolist(), list(self.sides)
+    def flip_to_delaunay(self, points: Floats, hubs: set[int], stretches: Floats) -> None:
+        views = {stretch: (points @ [1, 1j * stretch]).tolist() for stretch in set(stretches.tolist())}
+        by_region, waiting = [views[stretch] for stretch in stretches.tolist()], list(self.sides)
         while waiting:
             a, b = waiting.pop()
             if (a, b) not in self.sides or (b, a) not in self.sides:
                 continue
             (c, region), (d, other) = self.sides[a, b], self.sides[b, a]
+            z = by_region[region]
             if any(abs(phase((z[c] - z[hub]) / (z[d] - z[hub]))) > FAN for hub in (a, b) if hub in hubs):
                 continue
             # Its argument is the sum of the angles at c and d, which is over 180 degrees if the edge should flip.

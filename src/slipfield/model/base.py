@@ -15,7 +15,8 @@ from slipfield.slices.layout import Strengths, lay_out
 from slipfield.slices.search import Critical
 from slipfield.slices.settings import Cells, Settings
 from slipfield.slices.thrust import Thrusts
-from slipfield.study.as_section import drawn_surface, section_of
+from slipfield.study.as_section import drawn_surface
+from slipfield.study.as_water import Flows, solve_flows, wet_section
 from slipfield.study.field_mesh import soil_thetas
 from slipfield.study.resolution import Resolution, resolve
 from slipfield.study.schema import Analysis, Case
@@ -46,9 +47,11 @@ def slice_settings(case: Case, resolution: Resolution) -> Settings:
 class Ground:
     """A case's section and its variables, with no mechanics."""
 
-    def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
+    def __init__(
+        self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis, flows: Flows = solve_flows
+    ) -> None:
         self.case, self.resolution = case, resolve(case)
-        self.section, self.settings = section_of(case), slice_settings(case, self.resolution)
+        self.section, self.settings = wet_section(case, flows), slice_settings(case, self.resolution)
         self.layout = lay_out(self.section, self.settings)
         self.variables = Variables(case, self.resolution, self.section, self.settings.cells, basis_of)
         self.strengths = self.variables.new_strengths()  # of the latest block

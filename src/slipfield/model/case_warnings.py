@@ -3,6 +3,7 @@
 from slipfield.common.arrays import Floats
 from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
+from slipfield.model.interpolated_flow import sudden_changes
 from slipfield.model.local_failure import is_local, local_warning
 from slipfield.study.input_warnings import of_inputs
 
@@ -16,7 +17,13 @@ def case_warnings(model: Model) -> list[str]:
         for mixer in model.variables.mixers
         if mixer.conditioner and mixer.conditioner.misfit > 3
     ]
-    return [*of_inputs(model.case, model.resolution), *misfits, *local_warning(model), *model.warnings_at_mean()]
+    return [
+        *of_inputs(model.case, model.resolution, model.section),
+        *misfits,
+        *sudden_changes(model),
+        *local_warning(model),
+        *model.warnings_at_mean(),
+    ]
 
 
 def small_slip(model: Model, design_point: Floats) -> list[str]:

@@ -72,10 +72,10 @@ def _crack_depth(section: Section, ends: Floats) -> float:
 
 def _drained_crack(section: Section, ends: Floats) -> list[str]:
     (x, y), depth, slack = ends[-1], _crack_depth(section, ends), geometry.slack(section.ground)
-    if section.water_table is None or depth <= slack:
-        return []
-    head = float(geometry.level(section.water_table, x)) - y
-    if not section.crack_water + slack < head <= depth + slack:
+    bottom = np.array([x]), np.array([y])
+    head = section.pressure_head(*bottom, section.at(*bottom).soil)[0]
+    is_flooded = section.pond_pressure(*bottom)[0] > section.water_weight * slack
+    if depth <= slack or is_flooded or min(head, depth) <= section.crack_water + slack:
         return []
     return [
         f"the crack reaches {head:.2g} m below the water table but holds {section.crack_water:g} m of water, "

@@ -25,6 +25,7 @@ from slipfield.slices.layout import Strengths, to_layout
 from slipfield.slices.outcome import Outcome
 from slipfield.slices.search import Critical
 from slipfield.slices.surfaces import polylines
+from slipfield.study.as_water import Flows, solve_flows
 from slipfield.study.schema import Case
 
 SCENARIOS, SPREAD = 32, 1.5  # realisations that shape the mesh, this many times as rough as usual
@@ -37,8 +38,10 @@ LEAST_WORK = 1e-3  # of the nail that works hardest; one that does less is not a
 class BoundModel(Model):
     defensive_share = 0.1  # a few mechanisms stand for all the modes
 
-    def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
-        super().__init__(case, basis_of)
+    def __init__(
+        self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis, flows: Flows = solve_flows
+    ) -> None:
+        super().__init__(case, basis_of, flows)
         if case.uncertain:
             rough = SPREAD * normal_block(0, Stream.EXPLORE, 1, self.variables.dimension)
             self.variables.realise(rough, self.strengths)

@@ -18,6 +18,7 @@ from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, ite
 from slipfield.reliability.normals import Stream, normal_block
 
 MOST_STARTS, SPREAD = 24, 1.5  # realisations, this many times as rough as usual, in which other modes may govern
+FAR_OUT = 4.0  # standard deviations
 SOLVES_A_START = 8  # about
 ROUGHLY = 0.25  # the last step in the FOS: the mechanism matters, not the value
 MOST_ROUNDS = 15
@@ -38,13 +39,19 @@ class MechanismModes:
         count, rounds = min(MOST_STARTS, budget // SOLVES_A_START), min(iterations, MOST_ROUNDS)
         if (count, rounds) not in self._found:
             rough = SPREAD * normal_block(0, Stream.EXPLORE, 0, self.variables.dimension)[:count]
-            points = self.design_points_near(np.vstack([self.origin, rough]))
+            points = self.design_points_near(np.vstack([self.origin, rough, self._wet_and_dry()]))
             for _ in range(rounds):
                 if not len(points) or points.converged[0] or abs(points.beta[0]) >= GREATEST_BETA:
                     break
                 points = merged([points.take(slice(1, None)), self._step(points.u[:1])], apart=0.1)
             self._found[count, rounds] = points
         return self._found[count, rounds]
+
+    def _wet_and_dry(self) -> Floats:
+        """Water may have no part in the mechanism at mean values, and yet govern once it is high."""
+        places = [self.variables.parts[key].start for key in self.variables.water]
+        axes = 1.0 * (np.arange(self.variables.dimension) == np.array(places, int)[:, None])
+        return np.vstack([FAR_OUT * axes, -FAR_OUT * axes])
 
     def design_points_near(self, starts: Floats) -> DesignPoints:
         first = self._step(starts[:BLOCK])

@@ -17,6 +17,7 @@ from slipfield.reliability.design_points import DesignPoints
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.search import Critical, Search
 from slipfield.slices.thrust import Thrusts, thrusts_on
+from slipfield.study.as_water import Flows, solve_flows
 from slipfield.study.schema import Case
 
 MUCH_LOWER = 0.95
@@ -26,8 +27,10 @@ STEEP_LAM = 2.5  # interslice forces at 68 degrees
 class SlopeModel(Model):
     defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
 
-    def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
-        super().__init__(case, basis_of)
+    def __init__(
+        self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis, flows: Flows = solve_flows
+    ) -> None:
+        super().__init__(case, basis_of, flows)
         self.search = self._search_at(self.layout, self.variables.unfactored)
 
     def _search_at(self, layout: Layout, mean: Strengths) -> Search:

@@ -23,6 +23,7 @@ from slipfield.section.section import Section
 from slipfield.slices.derivatives import Derivatives
 from slipfield.slices.layout import ScalarRows, Strengths, strength_rows
 from slipfield.slices.settings import Cells
+from slipfield.study.as_flow import varying_water
 from slipfield.study.correlations import groups_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.factors import PartialFactors
@@ -37,6 +38,7 @@ class Variables:
         self, case: Case, resolution: Resolution, section: Section, grid: Cells, basis_of: Callable[[FieldSpec], Basis]
     ) -> None:
         self.case, self.scalar_rows, self.capacities = case, ScalarRows.of(section), Capacities(case, section)
+        self.water = varying_water(case)
         self.means = {key: np.array([value.mean]) for key, value in case.scalars.items()}
         self.scalars = {key: marginal_of(key, value) for key, value in case.scalars.items() if value.random}
         self.mixers = _mixers(case, resolution, basis_of)
@@ -58,7 +60,9 @@ class Variables:
             self.mean = self._at_mean(factors)
         at_mean = self._scalars(self.means)
         doubled = [self._scalars(self.means | {key: 2 * self.means[key] + 1}) != at_mean for key in self.scalars]
-        self.varying_loads = np.flatnonzero(np.any([at_mean < 0, *doubled], axis=0)[: self.scalar_rows.model_factor])
+        self.varying_loads = np.flatnonzero(
+            np.any([np.zeros(at_mean.shape, bool), *doubled], axis=0)[: self.scalar_rows.model_factor]
+        )
         self.bars_vary = bool(section.rows) and (
             MODEL_FACTOR in self.means
             or self.capacities.by_friction.any()
@@ -129,6 +133,8 @@ class Variables:
                 rows[at.quake + i] = values["seismic.kh"] * values[f"soils.{i}.unit_weight"]
         for i in range(len(self.case.surcharges)):
             rows[at.surcharge + i] = values[f"surcharges.{i}.pressure"]
+        for i, key in enumerate(self.water):
+            rows[at.water + i] = values[key]
         rows[at.model_factor] = values.get(MODEL_FACTOR, 1)
         return rows
 

@@ -10,7 +10,7 @@ from slipfield.bounds import motion
 from slipfield.bounds.adaptation import Bracket
 from slipfield.model.audit import audit
 from slipfield.model.base import Ground
-from slipfield.pipeline.realisations_job import model_of
+from slipfield.pipeline.realisations_job import flows_of, model_of
 from slipfield.reliability.design_points import GREATEST_BETA
 from slipfield.reliability.form import ITERATIONS
 from slipfield.storage import netcdf
@@ -22,7 +22,7 @@ DRAWN = 0.005  # triangles that shear less than this, of what is typical, are no
 
 def write_audit(job: Job) -> None:
     if job.frozen["state"] == "mean":
-        ground = Ground(Case.model_validate(job.frozen["case"]))
+        ground = Ground(Case.model_validate(job.frozen["case"]), flows=flows_of(job))
         dataset = audit_of(audit(ground, ground.variables.mean))
     else:
         dataset = _at_design_point(job)

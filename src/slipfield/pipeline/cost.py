@@ -4,9 +4,12 @@ Times are for one modern core. They choose how work is split, which never change
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from slipfield.common.arrays import BLOCK
+from slipfield.seepage.flow_problem import FlowProblem
+from slipfield.study.as_flow import knots_of
 from slipfield.study.field_mesh import terms_of
 from slipfield.study.resolution import AUDIT_ELEMENTS, Resolution
 from slipfield.study.schema import DEFAULT_SURFACES, Case
@@ -15,7 +18,7 @@ CHUNK_SECONDS = 8
 LARGEST_CHUNK = 4096 * BLOCK
 START_SECONDS = 0.5  # with the libraries loaded already
 BASIS_SECONDS = 0.3
-MB_AN_ELEMENT = 0.05
+MB_AN_ELEMENT, MB_A_FLOW = 0.05, 10
 MESHING_SOLVES, DESIGN_POINT_SOLVES, SOLVES_A_REALISATION = 25, 400, 1.5
 BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
 
@@ -35,6 +38,7 @@ class Cost:
         values = max(values, terms_of(case, resolution.size, resolution.mesh))
         terms = resolution.slices * resolution.surfaces
         loads = sum(value.random for value in case.scalars.values())
+        loads += sum(map(len, knots_of(case).values()))
         readings = min(len(case.field.observations), values) if case.field else 0
         search = (
             7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
@@ -80,6 +84,10 @@ class Cost:
 def solve_seconds(elements: int) -> float:
     """Of one cone program."""
     return 0.3 * (elements / 1000) ** 1.25
+
+
+def flow_seconds(problems: Sequence[FlowProblem]) -> float:
+    return 2 * START_SECONDS + sum(0.5 * (problem.table is None) + 0.6 * bool(problem.storm) for problem in problems)
 
 
 def audit_seconds(case: Case) -> float:

@@ -26,6 +26,7 @@ from slipfield.reliability.normals import Stream, normal_block
 from slipfield.reliability.subset import subset
 from slipfield.slices.surfaces import joined
 from slipfield.storage import netcdf
+from slipfield.storage.flows import head_variables
 from slipfield.storage.job import Job
 from slipfield.study.field_keys import STRENGTHS
 
@@ -159,6 +160,8 @@ def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> d
         found |= {"cohesion": (("map", "y", "x"), cohesion), "friction_angle": (("map", "y", "x"), friction)}
     found |= surface_variables(describe.surface_table(model, joined([c.surfaces for c in critical.values()])))
     found |= {"surface": list(critical), "surface_fos": ("surface", [c.fos[0] for c in critical.values()])}
+    if (heads := model.section.heads) and model.section.water_table is not None:
+        found |= head_variables(heads, model.section.water_table)
     if model.thrusts:
         found |= {"lambda": model.thrusts.lam, "thrust_line": (("side", "xy"), describe.thrust_line(model))}
     if nails := describe.nail_table(model):

@@ -12,7 +12,7 @@ from slipfield.common.errors import InputError
 from slipfield.pipeline.folder import ResultsFolder
 from slipfield.pipeline.plan import REPORT_JOBS, results_of
 
-PARTS = ("bases", "realisations", "estimates", "designs", "audits", "frozen", "studies", "logs")
+PARTS = ("bases", "flows", "realisations", "estimates", "designs", "audits", "frozen", "studies", "logs")
 _KEY = re.compile(r"[0-9a-f]{20}")
 _ENDINGS = (".nc", ".json", ".log", ".partial")  # any other file is not ours to remove
 
@@ -52,7 +52,11 @@ def _needs(folder: ResultsFolder) -> tuple[set[Path], set[str]]:
         files.update(folder.cache / "logs" / f"{name}-{job}.log" for job in REPORT_JOBS)
         for estimates, *others in results_of(_read(folder.frozen_study(name), folder.path / name)):
             job = _read(folder.frozen_job(f"estimates-{Path(estimates).stem}"), folder.path / name)
-            outputs.update([estimates, *others, *job["bases"], *job["chunks"]])
+            outputs.update([estimates, *others, *job["bases"], *job["chunks"], *job.get("flows", ())])
+            for audit in (output for output in others if output.startswith("audits/")):
+                outputs.update(
+                    _read(folder.frozen_job(f"audit-{Path(audit).stem}"), folder.path / name).get("flows", ())
+                )
     keys = {key for output in outputs for key in _KEY.findall(output)}
     return files | {folder.cache / output for output in outputs}, keys
 

@@ -103,7 +103,7 @@ class Run:
     def inputs(self, kind: str) -> Callable[[Any], list[str]]:
         def paths(wildcards: Any) -> list[str]:
             job = self._job(kind, wildcards)
-            return self._cached([*job["bases"], *job.get("chunks", ())])
+            return self._cached([*job["bases"], *job["flows"], *job.get("chunks", ())])
 
         return paths
 

@@ -10,8 +10,9 @@ from pydantic_core import to_jsonable_python
 
 from slipfield.common import fingerprint, limits
 from slipfield.common.errors import InputError
-from slipfield.pipeline.cost import BASE_MB, BASIS_SECONDS, MB_AN_ELEMENT, Cost, audit_seconds
+from slipfield.pipeline.cost import BASE_MB, BASIS_SECONDS, MB_A_FLOW, MB_AN_ELEMENT, Cost, audit_seconds, flow_seconds
 from slipfield.pipeline.home import script_of
+from slipfield.study.as_flow import flow_problems, mean_state
 from slipfield.study.audited import at_mean_values, audited
 from slipfield.study.load import Study
 from slipfield.study.resolution import AUDIT_ELEMENTS, field_spec, resolve
@@ -59,21 +60,36 @@ class Plan:
         self.steps.setdefault(output, step)
         return output
 
+    def _add_flows(self, case: Case, number: int) -> tuple[str, ...]:
+        """The file that holds the case's flows, if it has any."""
+        if not (problems := flow_problems(case)):
+            return ()
+        mean = mean_state(case)
+        shared = vars(problems[mean])
+        states = [{name: value for name, value in vars(one).items() if value != shared[name]} for one in problems]
+        identity = json.loads(json.dumps({"shared": shared, "states": states, "mean": mean}))
+        seconds = flow_seconds(problems)
+        key = self._add("seepage", identity, mb=BASE_MB + MB_A_FLOW * len(problems), seconds=seconds)
+        return (self._step(f"flows/{key}.nc", Step("seepage", seconds, number)),)
+
     def _add_audits(self, study: Study, entries: list[dict[str, Any]]) -> None:
         """A case with the slope of an audited one gets its bounds too, as `twin_audit`, so as to share a warning."""
         chosen, by_slope = audited(study.cases), {}
         for i in sorted(chosen):
             case = study.cases[i]
             seconds, mb = audit_seconds(case), BASE_MB + MB_AN_ELEMENT * (case.analysis.elements or AUDIT_ELEMENTS)
-            key = self._add("audit", {"state": "mean", "case": at_mean_values(case)}, bases=(), mb=mb, seconds=seconds)
-            entries[i]["audit"] = self._step(f"audits/{key}.nc", Step("audit", seconds, i + 1))
+            flows = self._add_flows(Case.model_validate(certain := at_mean_values(case)), i + 1)
+            key = self._add("audit", {"state": "mean", "case": certain}, bases=(), flows=flows, mb=mb, seconds=seconds)
+            entries[i]["audit"] = self._step(f"audits/{key}.nc", Step("audit", seconds, i + 1, flows))
             by_slope[json.dumps(at_mean_values(case))] = entries[i]["audit"]
             if case.analysis.audit and case.uncertain:
                 own = self.jobs[f"estimates-{PurePath(entries[i]['estimates']).stem}"]
                 identity = {"state": "design_point", "case": own["case"] | {"analysis": entries[i]["case"]["analysis"]}}
                 seconds += own["seconds"]
-                key = self._add("audit", identity, bases=own["bases"], mb=mb + own["mb"] - BASE_MB, seconds=seconds)
-                entries[i]["design_audit"] = self._step(f"audits/{key}.nc", Step("audit", seconds, i + 1, own["bases"]))
+                inputs = {name: own[name] for name in ("bases", "flows")}
+                key = self._add("audit", identity, **inputs, mb=mb + own["mb"] - BASE_MB, seconds=seconds)
+                step = Step("audit", seconds, i + 1, (*own["bases"], *own["flows"]))
+                entries[i]["design_audit"] = self._step(f"audits/{key}.nc", step)
         for i, case in enumerate(study.cases):
             may_share = i not in chosen and case.analysis.audit is None and not case.analysis.is_bound
             if may_share and (path := by_slope.get(json.dumps(at_mean_values(case)))):
@@ -90,18 +106,20 @@ class Plan:
         if len(self.steps) + len(spans) > limits.JOBS:
             raise InputError(f"the study needs more than the limit of {limits.JOBS:,} jobs; lower reliability.samples")
         short = len(spans) <= 1 and cost.estimates_seconds + cost.chunk_seconds(samples) < SHORT_SECONDS
-        needs = {"bases": bases, "mb": BASE_MB + cost.search_mb, "short": short}
+        flows = self._add_flows(case, number)
+        needs = {"bases": bases, "flows": flows, "mb": BASE_MB + cost.search_mb, "short": short}
         if spans:
             model = {key: value for key, value in data.items() if key != "reliability"}
             identity = {"case": model | {"reliability": {"seed": reliability.seed}}}
             key = self._add("realisations", identity, **needs, seconds=cost.chunk_seconds(spans[0][1]))
             for first, count in spans:
-                step = Step("realisations", cost.chunk_seconds(count), number, bases)
+                step = Step("realisations", cost.chunk_seconds(count), number, (*bases, *flows))
                 chunks.append(self._step(f"realisations/{key}/{first}+{count}.nc", step))
         needs["mb"] = BASE_MB + cost.search_mb + cost.modes_mb
         key = self._add("estimates", {"case": data}, **needs, chunks=chunks, seconds=cost.estimates_seconds)
-        step = Step("estimates", cost.estimates_seconds, number, (*bases, *chunks))
+        step = Step("estimates", cost.estimates_seconds, number, (*bases, *flows, *chunks))
         found = {"estimates": self._step(f"estimates/{key}.nc", step)}
+        found |= {"flow": flows[0]} if flows else {}
         if case.design:
             identity = {"case": data | {"design": case.as_data()["design"]}}
             step = Step(

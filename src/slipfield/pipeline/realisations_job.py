@@ -17,12 +17,19 @@ from slipfield.reliability.normals import Stream, normal_block
 from slipfield.slices.descent import VERTICES
 from slipfield.slices.surfaces import Surfaces, joined, padded
 from slipfield.storage import netcdf
+from slipfield.storage.flows import read_flows
 from slipfield.storage.job import PROGRESS, Job
+from slipfield.study.as_flow import moment_of
+from slipfield.study.as_water import Flows
 from slipfield.study.schema import Case
 
 
+def flows_of(job: Job) -> Flows:
+    return lambda case: read_flows(job.cache / job.frozen["flows"][0], moment_of(case))
+
+
 def model_of(job: Job) -> Model:
-    return model_for(Case.model_validate(job.frozen["case"]), read_bases(job).__getitem__)
+    return model_for(Case.model_validate(job.frozen["case"]), read_bases(job).__getitem__, flows_of(job))
 
 
 def surface_variables(table: dict[str, Floats]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from slipfield.section.section import Section
 from slipfield.study.input_warnings import for_limit_analysis
 from slipfield.study.schema import Analysis, Case
 
@@ -29,13 +30,14 @@ class Audit:
         tested = self.fos_upper <= (1 + WIDEST) * self.fos_lower and not (math.isnan(self.fos) or self.confined)
         return PASSED if tested else INCONCLUSIVE
 
-    def warnings(self, case: Case) -> list[str]:
+    def warnings(self, case: Case, wet: Section | None = None) -> list[str]:
+        """`wet` is its section with the heads of any flow or grid."""
         if self.verdict == PASSED or math.isnan(self.fos):
             return []
         found = [f"{STATES[self.state]} the FOS of {self.fos:.3f} {self._fault(case.analysis)}"]
         if self.state == "mean" and self.fos_upper < 1 <= self.fos:
             found.insert(0, f"the slope fails at mean values by the upper bound, which is {self.fos_upper:.3f}")
-        return found + for_limit_analysis(case)
+        return found + for_limit_analysis(case, wet)
 
     def _fault(self, analysis: Analysis) -> str:
         if self.verdict == INCONCLUSIVE and self.confined:

@@ -10,9 +10,24 @@ from slipfield.report.labels import cell_of
 
 MOST_PAIRS = 8  # more pairs than this, as a range of theta gives, are placed by their first number
 _UNITS = {
-    "m": ("theta", "length", "spacing", "depth", "base", "bar_diameter", "hole_diameter", "water_depth", "min_depth"),
-    "kPa": ("cohesion", "pressure", "bond_strength", "yield_strength"),
-    "\u00b0": ("friction_angle", "inclination"),
+    "m": (
+        "rise",
+        "head",
+        "theta",
+        "length",
+        "spacing",
+        "depth",
+        "base",
+        "bar_diameter",
+        "hole_diameter",
+        "water_depth",
+        "min_depth",
+    ),
+    "mm/h": ("intensity", "infiltration"),
+    "m/s": ("permeability",),
+    "hours": ("time", "duration"),
+    "kPa": ("suction_cap", "cohesion", "pressure", "bond_strength", "yield_strength"),
+    "\u00b0": ("friction_angle", "suction_angle", "inclination"),
     "kN": ("tensile_capacity", "facing_capacity"),
     "kN/m": ("pullout_capacity", "force"),
     "kN/m\u00b3": ("unit_weight",),

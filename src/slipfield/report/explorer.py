@@ -57,7 +57,7 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
                     pool.place([list(t[0]), *(list(r.values()) for r in t)]) for t in listing.case_tables(result)
                 ],
                 "resolution": pool.place(listing.resolution_text(result)),
-                "section": pool.place(_section(case)),
+                "section": pool.place(_section(case, result)),
                 "surfaces": _surfaces(case, result, pool),
                 "fields": _fields(case, result, cells),
             }
@@ -113,8 +113,9 @@ def _line(points: Any) -> list[list[float]]:
     return np.asarray(points, float).T.round(3).tolist()
 
 
-def _section(case: Case) -> dict[str, Any]:
+def _section(case: Case, result: CaseResult) -> dict[str, Any]:
     section = section_of(case)
+    table = result.held.get("water_line", section.water_table)
     spans = [
         geometry.along(load.line, np.linspace(0, geometry.stations(load.line)[-1], 12)) for load in section.surcharges
     ]
@@ -128,7 +129,7 @@ def _section(case: Case) -> dict[str, Any]:
             for i, (soil, shapes) in enumerate(zip(case.soils, sections.soil_shapes(section), strict=True))
         ],
         "borders": list(map(_line, sections.soil_borders(section))),
-        "water": _line(case.water.table) if case.water else None,
+        "water": None if table is None else _line(table),
         "rows": [{"kind": row.kind, "line": _line([row.head, row.tip])} for row in section.rows],
         "facing": [_line(row.panel) for row in section.rows if row.panel is not None],
         "loads": _line(loads) if len(loads) else None,

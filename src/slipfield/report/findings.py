@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from slipfield.report import ranking, trust
+from slipfield.report import ranking, storms, trust
 from slipfield.report.betas import beta_text, performance, pf_text, probability
 from slipfield.report.effects import Effects
 from slipfield.report.labels import ENGINE_NAMES
@@ -27,7 +27,13 @@ def findings_of(results: StudyResults, effects: Effects) -> Findings:
     if len(results.cases) == 1:
         found = [*_one_case(results.cases[0])]
     else:
-        found = [*_failing(results), *_extremes(results), *_bracketed(results), *ranking.of_axes(results, effects)]
+        found = [
+            *storms.in_words(results),
+            *_failing(results),
+            *_extremes(results),
+            *_bracketed(results),
+            *ranking.of_axes(results, effects),
+        ]
     checks = [*trust.shortfalls(results), *trust.audit(results), *trust.mesh(results), *trust.engines(results)]
     return Findings([*_designs(results), *found], checks, trust.study_warnings(results))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from slipfield.report import charts, heat_maps, sections, sweeps
+from slipfield.report import charts, heat_maps, sections, storms, sweeps, water_figures
 from slipfield.report.audits import NOT_AUDITED, PASSED, STATES
 from slipfield.report.betas import beta_interval
 from slipfield.report.effects import Effects
@@ -16,6 +16,7 @@ from slipfield.report.results import CaseResult, StudyResults
 from slipfield.report.style import save
 from slipfield.report.tables import Row, write_csv
 from slipfield.storage import netcdf
+from slipfield.study.as_flow import mean_state
 
 MOST_DETAILED = 4
 _PLOTTED = ("engine", "fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "converged")
@@ -62,6 +63,9 @@ class Gallery:
             pictures.append(self.add(f"{name}_case{result.number}", figure, caption, rows, "svg"))
 
         add("section", sections.section(case, data, title), f"The section{', in the first realisation' * bool(maps)}.")
+        if "pressure_head" in data:
+            flow = result.flows(case)[mean_state(case)] if result.flow_file else None
+            add("water", water_figures.water(case, data, flow, title), "The water at mean values.")
         if "spread" in maps:
             caption = "The fields given the readings, over 1,024 realisations."
             add("conditioned", sections.conditioned(case, data, title), caption)
@@ -99,6 +103,18 @@ class Gallery:
         caption = "A hollow star falls short, and an arrowhead is a bound. FORM rates trials that sampling only bounds."
         return [self.add("design", figure, caption, rows)]
 
+    def of_water(self, results: StudyResults) -> list[Picture]:
+        pictures, stormy = [], bool(storms.storms_of(results))
+        if stormy:
+            figure, rows = water_figures.storm(results)
+            pictures.append(self.add("storm", figure, "Through the storm.", _plotted(results, rows)))
+        for axis in results.varying(results.cases) if results.uncertain else ():
+            if axis.numeric and storms.is_water_load(axis.name):
+                figure, rows = water_figures.fragility(results, axis)
+                caption = f"The fragility curve for {axis.name}{', at the worst moment of each storm' * stormy}."
+                pictures.append(self.add(f"fragility_{axis.name}", figure, caption, _plotted(results, rows)))
+        return pictures
+
     def of_sweep(self, results: StudyResults, effects: Effects) -> list[Picture]:
         """The strongest axes first."""
         varying = [axis.name for axis in results.varying(results.cases)]
@@ -112,7 +128,7 @@ class Gallery:
                 else "A white triangle has only a bound."
             )
             pictures.append(self.add("heatmap", figure, caption, _plotted(results, rows)))
-        for name in order:
+        for name in [] if order == ["time"] else order:  # the storm has a figure of its own
             figure, rows = sweeps.multiples(results, name, order)
             pictures.append(self.add(f"sweep_{name}", figure, f"Against {name}.", _plotted(results, rows)))
         return pictures

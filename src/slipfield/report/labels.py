@@ -14,6 +14,7 @@ MEANINGS = {
     "theta": "the scale of fluctuation in m",
     "soil_cov": "the CoV of the soil's strengths",
     "mesh": "the field's cells a side",
+    "time": "the hours since the rain began",
     "opt": "1 with nails and 0 without",
 }
 

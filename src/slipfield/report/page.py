@@ -40,7 +40,7 @@ def write_page(job: Job) -> None:
         designs=[listing.design_cells(case) for case in results.cases if case.design],
         design_pictures=gallery.of_design(results),
         audit_pictures=gallery.of_audits(results),
-        sweep_pictures=gallery.of_sweep(results, effects),
+        sweep_pictures=[*gallery.of_water(results), *gallery.of_sweep(results, effects)],
         listed=[explorer.table_row(case) for case in results.featured[:MOST_LISTED]],
         folded=folded and which(results, folded),
         details=[
@@ -62,6 +62,8 @@ def _inputs(case: CaseResult) -> str:
     data = json.loads(json.dumps(case.data))
     if readings := data.get("field", {}).pop("observations", None):
         data["field"]["observations"] = f"{len(readings):,} readings"
+    if grid := data.get("water", {}).get("grid"):
+        data["water"]["grid"] = f"{len(grid['points']):,} points of {grid['quantity']}"
     yaml, text = YAML(typ="safe", pure=True), io.StringIO()
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.dump(data, text)

@@ -9,12 +9,16 @@ from typing import Any
 
 import xarray as xr
 
-from slipfield.report.audits import NOT_AUDITED, TOO_HIGH, TOO_LOW, Audit, by_association, overall
+from slipfield.report.audits import NOT_AUDITED, PASSED, TOO_HIGH, TOO_LOW, Audit, by_association, overall
 from slipfield.report.axes import Axis
 from slipfield.report.betas import beta_value, bound_of
 from slipfield.report.labels import cell_of, column_of
 from slipfield.report.tables import Row
+from slipfield.section.heads import Flow
 from slipfield.storage import netcdf
+from slipfield.storage.flows import read_flows
+from slipfield.study.as_flow import moment_of
+from slipfield.study.as_water import wet_section
 from slipfield.study.schema import Case
 
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
@@ -28,7 +32,7 @@ PREFERENCE = ("arbis", "mcs", "subset", "form", "deterministic")
 # Few enough to hold for thousands of cases. Maps, clouds and histories stay on disk.
 _HELD = [
     *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
-    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda"),
+    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda", "water_line"),
 ]
 _AUDITED = "surface_fos", "fos_lower", "fos_upper", "confined"
 _AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}
@@ -49,6 +53,7 @@ class CaseResult:
     design: dict[str, Any] | None = None
     audit_files: dict[str, Path] = field(default_factory=dict)  # by state
     is_twin: bool = False  # its bounds are another case's, whose slope is the same at mean values
+    flow_file: Path | None = None
     suspicion: str = ""  # a warning that other cases' audits give cause for
 
     @cached_property
@@ -85,6 +90,13 @@ class CaseResult:
     def verdict(self) -> str:
         return NOT_AUDITED if self.is_twin else overall(self.audits)
 
+    def flows(self, case: Case) -> list[Flow]:
+        return read_flows(self.flow_file, moment_of(case)) if self.flow_file else []
+
+    def _warnings_of(self, audit: Audit) -> list[str]:
+        case = Case.model_validate(self.data)  # not self.case, which would stay in memory
+        return audit.warnings(case, None if audit.verdict == PASSED else wet_section(case, self.flows))
+
     @cached_property
     def rows(self) -> list[Row]:
         """One for each engine."""
@@ -93,8 +105,7 @@ class CaseResult:
             self.keys | {"engine": str(engine)} | {name: v.item(i if v.ndim else 0) for name, v in values.items()}
             for i, engine in enumerate(self.held["engine"])
         ]
-        # Not self.case, which would stay in memory.
-        said = [text for audit in self.audits for text in audit.warnings(Case.model_validate(self.data))]
+        said = [text for audit in self.audits for text in self._warnings_of(audit)]
         said += [self.suspicion] if self.suspicion else []
         for row in rows:
             row["warnings"] = "\n".join(dict.fromkeys([*said, *row["warnings"].splitlines()]))
@@ -155,6 +166,7 @@ class StudyResults:
                 netcdf.read_some(cache / case["design"], design_names) if "design" in case else None,
                 {state: cache / case[kind] for kind, state in _AUDIT_STATES.items() if kind in case},
                 "twin_audit" in case,
+                cache / case["flow"] if "flow" in case else None,
             )
             for number, case in enumerate(frozen["cases"], 1)
         ]

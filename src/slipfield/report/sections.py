@@ -1,6 +1,6 @@
 """Figures of the cross-section, always at equal scale."""
 
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import Any
 
 import numpy as np
@@ -77,8 +77,10 @@ def soil_fill(index: int) -> str:
     return SOIL_FILLS[index % len(SOIL_FILLS)]
 
 
-def draw_section(axes: Axes, case: Case, fill: bool = True) -> None:
-    """Soils, water, loads and nails."""
+def draw_section(
+    axes: Axes, case: Case, fill: bool = True, dataset: xr.Dataset | None = None, phreatic: bool = True
+) -> None:
+    """Soils, water, loads and nails. The case's `dataset` has the water table that a flow or a grid gave."""
     section = section_of(case)
     ground, base = section.ground, section.floor
     height = ground[:, 1].max() - base
@@ -88,12 +90,17 @@ def draw_section(axes: Axes, case: Case, fill: bool = True) -> None:
     axes.add_collection(LineCollection(soil_borders(section), colors="0.35", linewidths=0.6))
     axes.plot(*ground.T, color="black", linewidth=1.2)
     lowest, highest = base, ground[:, 1].max()
-    if case.water:
-        table = np.array(case.water.table)
+    for i, (stratum, dashes) in enumerate(zip(section.strata, cycle([":", (0, (6, 2))]), strict=False)):
+        if (line := stratum.water_table) is not None:
+            axes.plot(*line.T, color=BLUE, linewidth=1, linestyle=dashes, label=f"piezometric line of soil {i}")
+            highest = max(highest, line[:, 1].max())
+    table = dataset["water_line"].values if dataset and "water_line" in dataset else section.water_table
+    if table is not None:
         at = geometry.breaks([ground, table], *ground[[0, -1], 0])
         at = np.column_stack([at[:-1] + 1e-7, at[1:] - 1e-7]).ravel()
         level, surface = geometry.level(table, at), geometry.level(ground, at)
-        axes.plot(at, level, color=BLUE, linewidth=1.2, linestyle="-.", label="water table")
+        if phreatic:
+            axes.plot(at, level, color=BLUE, linewidth=1.2, linestyle="-.", label="water table")
         axes.fill_between(at, surface, np.maximum(level, surface), color=SKY, alpha=0.35, linewidth=0)
         highest = max(highest, level.max())
     for i, load in enumerate(section.surcharges):
@@ -181,7 +188,7 @@ def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") 
     for i, axes in enumerate(all_axes):
         if names:
             draw_field(axes, case, dataset[names[i]].sel(map=shown).values, LABELS[names[i]])
-        draw_section(axes, case, fill=not names)
+        draw_section(axes, case, fill=not names, dataset=dataset)
         for surface in ("mean", shown) if names else ("mean",):
             draw_named_surface(axes, case, dataset, surface)
     legend_below(figure, all_axes[0])
@@ -191,7 +198,7 @@ def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") 
 def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, title: str) -> Figure:
     """Where the upper bound's mechanism shears, beside the method's own surface."""
     figure, (axes,) = panels(case, 1, title)
-    draw_section(axes, case)
+    draw_section(axes, case, dataset=dataset)
     triangles, rates = audit["triangles"].values, np.clip(audit["shear_rate"].values, 0, 1)
     colours = [to_rgba(SHEARING, alpha) for alpha in np.sqrt(rates).tolist()]
     # Their edges keep a band in sight that is thinner than a pixel.
@@ -211,7 +218,7 @@ def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, ti
 
 def cloud(case: Case, dataset: xr.Dataset, title: str) -> Figure:
     figure, (axes,) = panels(case, 1, title)
-    draw_section(axes, case)
+    draw_section(axes, case, dataset=dataset)
     points, fos = dataset["cloud_points"].values, dataset["cloud_fos"].values
     for chosen, colour, label in ((np.isfinite(fos) & (fos >= 1), BLUE, "stands"), (fos < 1, RED, "fails")):
         if count := int(chosen.sum()):
@@ -230,7 +237,7 @@ def conditioned(case: Case, dataset: xr.Dataset, title: str) -> Figure:
     for axes, (name, moment) in zip(all_axes, maps, strict=True):
         style = {} if moment == "mean" else {"cmap": "cividis", "vmin": 0}
         draw_field(axes, case, dataset[name].sel(map=moment).values, LABELS[name], **style)
-        draw_section(axes, case, fill=False)
+        draw_section(axes, case, fill=False, dataset=dataset)
         readings = np.array([(o.x, o.y) for o in case.field.observations if o.quantity == name]).reshape(-1, 2)
         axes.plot(
             *readings.T,

@@ -21,6 +21,12 @@ def level(line: Floats, x: Floats | float, side: str = "right") -> Floats:
     return y0 + (y1 - y0) * np.minimum(np.maximum((x - x0) / (x1 - x0), 0), 1)
 
 
+def gradient(line: Floats, x: Floats) -> Floats:
+    """To the right of x."""
+    run, rise = np.diff(line, axis=0).T
+    return (rise[run > 0] / run[run > 0])[line[:-1, 0][run > 0][1:].searchsorted(x, "right")]
+
+
 def stations(line: Floats) -> Floats:
     """Distance along the line to each of its points."""
     return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
@@ -113,6 +119,13 @@ def soil_tops(lines: Sequence[Floats], x: Floats | float, side: str = "right") -
 
 def slack(ground: Floats) -> float:
     return DRAWING_ERROR * float(np.ptp(ground[:, 1]))
+
+
+def slopes(ground: Floats) -> list[Floats]:
+    """The pieces of ground that are steeper than 1 in 10, or else the steepest."""
+    run, rise = np.abs(np.diff(ground, axis=0)).T
+    angles = np.arctan2(rise, run)
+    return [ground[i : i + 2] for i in np.flatnonzero(angles >= min(0.1, angles.max()))]
 
 
 def snapped(line: Floats, ground: Floats) -> Floats:

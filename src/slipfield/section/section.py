@@ -8,9 +8,11 @@ import numpy as np
 
 from slipfield.common.arrays import Floats, Ints
 from slipfield.section import geometry
+from slipfield.section.heads import Heads
 from slipfield.section.layers import Extent, layers_in, strip_edges
 from slipfield.section.loads import PointLoad, Pressure
 from slipfield.section.reinforcement import Row
+from slipfield.section.water_states import WaterStates
 
 
 class StressHistory(NamedTuple):
@@ -38,6 +40,10 @@ class Stratum:
     history: StressHistory | None
     friction_angle: float
     ru: float
+    ru_varies: bool = False
+    water_table: Floats | None = None  # its own piezometric line
+    suction_share: float = 0.0  # tan(phi_b) / tan(phi)
+    suction_cap: float = 0.0
 
     @property
     def reference(self) -> float:
@@ -55,7 +61,8 @@ class Contents(NamedTuple):
     soil: Ints
     below_top: Floats  # depth below the top of that soil, or below its datum
     overburden: Floats  # the weight of the soil above, at mean unit weights
-    pore_pressure: Floats
+    pore_pressure: Floats  # never negative
+    suction: Floats  # the effective stress that would add as much strength as it does
 
 
 class Strips(NamedTuple):
@@ -91,6 +98,9 @@ class Section:
     crack_water: float
     rows: tuple[Row, ...]
     action: str  # of the rows
+    phreatic_correction: bool = False  # under a sloping line, the head is its depth times the squared cosine
+    heads: Heads | None = None  # they give the pressures, and the table only ponds and saturated weights
+    states: WaterStates | None = None
 
     @property
     def ground(self) -> Floats:
@@ -100,6 +110,46 @@ class Section:
     def floor(self) -> float:
         """The least height of the base."""
         return float(self.base[:, 1].min())
+
+    @property
+    def has_plain_water(self) -> bool:
+        """Whether a fixed table alone gives the heads, and suction does not count."""
+        special = any(soil.water_table is not None or soil.suction_share for soil in self.strata)
+        return not (special or self.phreatic_correction or self.heads or self.states)
+
+    @property
+    def water_knots(self) -> list[tuple[Floats, float]]:
+        """Of each quantity of the water that varies, and its mean: those of the states, and then each ru."""
+        found = list(zip(self.states.knots, self.states.means, strict=True)) if self.states else []
+        return found + [(np.unique([0, soil.ru, 1]), soil.ru) for soil in self.strata if soil.ru_varies]
+
+    def in_state(self, values: Floats) -> "Section":
+        """With those quantities fixed at these values."""
+        states, count = self.states, len(self.states.knots) if self.states else 0
+        ratios = iter(values[count:])
+
+        def lifted(line: Floats | None) -> Floats | None:
+            return states.lifted(line, values[:count]) if states and line is not None else line
+
+        strata = tuple(
+            replace(soil, ru=next(ratios) if soil.ru_varies else soil.ru, water_table=lifted(soil.water_table))
+            for soil in self.strata
+        )
+        heads = self.heads and states and replace(self.heads, values=states.heads_at(values[:count]))
+        return replace(
+            self, strata=strata, water_table=lifted(self.water_table), heads=heads or self.heads, states=None
+        )
+
+    def pressure_head(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """In m, without that of ru. It is 0 where nothing is said of the water."""
+
+        def under(line: Floats) -> Floats:
+            return (geometry.level(line, x) - y) / (1 + geometry.gradient(line, x) ** 2 * self.phreatic_correction)
+
+        head = self.heads.at(x, y) if self.heads else 0 * y if self.water_table is None else under(self.water_table)
+        for i, stratum in enumerate(self.strata):
+            head = head if stratum.water_table is None else np.where(soil == i, under(stratum.water_table), head)
+        return head
 
     def at(self, x: Floats, y: Floats) -> Contents:
         """A point on a vertical step belongs to its higher side, and one beyond the ends to the last strip's end."""
@@ -114,21 +164,28 @@ class Section:
         layer = np.maximum((tops >= y[..., None] - 1e-9).sum(axis=-1) - 1, 0)
         soil = np.take_along_axis(soils, layer[..., None], axis=-1)[..., 0]
         weight, saturation, ru = np.transpose([(s.unit_weight, s.saturation, s.ru) for s in self.strata])
-        overburden, head = (weight[soils] * _thicknesses(tops, y)).sum(axis=-1), np.zeros(y.shape)
+        overburden = (weight[soils] * _thicknesses(tops, y)).sum(axis=-1)
         if self.water_table is not None:
             level = geometry.level(self.water_table, x)
-            head = np.maximum(level - y, 0)
             under_water = _thicknesses(np.minimum(tops, level[..., None]), y)
             overburden += ((weight * (saturation - 1))[soils] * under_water).sum(axis=-1)
         datum = (strips.datums[strip, soil] * np.concatenate([1 - share, share], axis=-1)).sum(axis=-1)
-        return Contents(soil, np.maximum(datum - y, 0), overburden, ru[soil] * overburden + self.water_weight * head)
+        pressure = self.water_weight * self.pressure_head(x, y, soil)
+        counts, cap = np.transpose([(s.suction_share, s.suction_cap) for s in self.strata])[:, soil]
+        pore_pressure, suction = ru[soil] * overburden + np.maximum(pressure, 0), counts * np.clip(-pressure, 0, cap)
+        return Contents(soil, np.maximum(datum - y, 0), overburden, pore_pressure, suction)
 
     def effective_stress(self, x: Floats, y: Floats) -> Floats:
         """Vertical, under the soil and any pond at mean values. Surcharges are taken to be too brief to count."""
-        here, pond = self.at(x, y), np.zeros(1)
-        if self.water_table is not None:
-            pond = np.maximum(geometry.level(self.water_table, x) - np.maximum(geometry.level(self.ground, x), y), 0)
-        return np.maximum(here.overburden + self.water_weight * pond - here.pore_pressure, 0)
+        here = self.at(x, y)
+        return np.maximum(here.overburden + self.pond_pressure(x, y) - here.pore_pressure, 0)
+
+    def pond_pressure(self, x: Floats, y: Floats) -> Floats:
+        """Of open water at each point, or on the ground above it."""
+        if self.water_table is None:
+            return np.zeros(1)
+        depth = geometry.level(self.water_table, x) - np.maximum(geometry.level(self.ground, x), y)
+        return self.water_weight * np.maximum(depth, 0)
 
     def cohesion_factor(self, x: Floats, y: Floats) -> Floats:
         """The cohesion at each point, as a multiple of its soil's `reference`."""
@@ -147,13 +204,17 @@ class Section:
 
         def move_stratum(stratum: Stratum) -> Stratum:
             extent = stratum.extent._replace(points=move(stratum.extent.points))
-            return replace(stratum, extent=extent, datum=None if stratum.datum is None else stratum.datum + by[1])
+            datum = None if stratum.datum is None else stratum.datum + by[1]
+            line = None if stratum.water_table is None else move(stratum.water_table)
+            return replace(stratum, extent=extent, datum=datum, water_table=line)
 
         return replace(
             self,
             strata=tuple(map(move_stratum, self.strata)),
             base=move(self.base),
             water_table=None if self.water_table is None else move(self.water_table),
+            heads=self.heads and self.heads.moved(by),
+            states=self.states and self.states.moved(by),
             surcharges=tuple(load._replace(line=move(load.line)) for load in self.surcharges),
             line_loads=tuple(load._replace(x=float(np.round(load.x + by[0], 8))) for load in self.line_loads),
             rows=tuple(
@@ -171,7 +232,8 @@ class Section:
         water = [] if self.water_table is None else [self.water_table]
         edges = strip_edges(extents, water + [self.base] * bool(np.ptp(self.base[:, 1])))
         loaded = np.clip([load.line[[0, -1], 0] for load in self.surcharges], *edges[[0, -1]])
-        edges = geometry.merged(np.append(edges, loaded))
+        bends = [x for soil in self.strata if soil.water_table is not None for x in soil.water_table[:, 0]]
+        edges = geometry.merged(np.concatenate([edges, loaded.ravel(), np.clip(bends, *edges[[0, -1]])]))
         tops, soil, datums, bottoms = (array.swapaxes(0, 1) for array in layers_in(extents, edges))
         boundaries = np.concatenate([datums[:, 1:], bottoms], axis=1)
         for i, stratum in enumerate(self.strata):

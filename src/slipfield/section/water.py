@@ -30,10 +30,12 @@ def uplift(section: Section) -> tuple[float, float] | None:
     strips, near_ends = section.strips(), np.array([[0.99, 0.01], [0.01, 0.99]])
     x = (np.column_stack([strips.edges[:-1], strips.edges[1:]]) @ near_ends).ravel()
     tops, base = (strips.tops @ near_ends).swapaxes(0, 1).reshape(-1, len(x)), (strips.base @ near_ends).ravel()
-    y = np.maximum(np.vstack([tops[1:] - 1e-3, tops[1:] + 1e-3, base]), base)
+    # Heads may peak anywhere between the layers, and a soil's own line may stand above the ground.
+    between = tops[0] + np.linspace(0, 1, 40 * (not section.has_plain_water))[:, None] ** 2 * (base - tops[0])
+    y = np.maximum(np.vstack([tops[1:] - 1e-3, tops[1:] + 1e-3, base, between]), base)
     y, x = np.minimum(y, tops[0]), np.broadcast_to(x, y.shape)
-    here, on_top = section.at(x, y), section.at(x, np.broadcast_to(tops[0], y.shape))
-    excess = here.pore_pressure - here.overburden - on_top.pore_pressure
+    here = section.at(x, y)
+    excess = here.pore_pressure - here.overburden - section.pond_pressure(x, tops[0])
     worst = np.unravel_index(excess.argmax(), excess.shape)
     return (
         (float(x[worst]), float(y[worst]))
@@ -50,7 +52,7 @@ def bursting_wall(section: Section) -> float | None:
         if x == next_x and low != high:
             y, inward = np.linspace(low, high, 50), np.sign(high - low) * beside
             inside = section.at(np.full_like(y, x + inward), y)
-            pond = section.at(np.full_like(y, x - inward), np.maximum(y, min(low, high) + beside)).pore_pressure
+            pond = section.pond_pressure(np.full_like(y, x - inward), y)
             cohesion, tan_phi = strengths[inside.soil].T
             if ((inside.pore_pressure - pond - section.water_weight * 100 * beside) * tan_phi > cohesion).any():
                 return float(x)

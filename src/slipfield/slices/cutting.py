@@ -13,6 +13,7 @@ from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined
 from slipfield.slices.heights import EPS, ON_BOUNDARY, depths, height, strip_at
 from slipfield.slices.layout import Layout
+from slipfield.slices.pressures import State, level_at, press_base, state_of
 from slipfield.slices.weighing import add_point_loads, weigh
 
 # A pond's still water counts in full once the exit lies this share of the surface's rise under it. Fading it in
@@ -26,6 +27,7 @@ SLICE = np.dtype(
             *("x", "y", "cos", "sin", "length"),  # of the base: its middle, and its angle, positive uphill
             *("down", "push", "moment", "pore"),  # loads: vertical, towards the exit, their moment, pore force
             *("still_water", "still_moment"),  # of the pond's still water on the left side, and about its foot
+            "level",  # of the water table on the right side
             "bond",  # cohesive force for each kPa of its row's cohesion
             *("cohesion", "tan_phi"),  # force and friction in the realisation at hand
             *("nail_along", "nail_across", "nail_moment"),
@@ -82,9 +84,9 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
         total += math.sqrt((points[j + 1, 0] - points[j, 0]) ** 2 + (points[j + 1, 1] - points[j, 1]) ** 2)
     n, strip, x0, y0 = 0, strip_at(edges, points[0, 0]), points[0, 0], points[0, 1]
     top = y0
-    pond = height(
-        edges, lines, strip - (x0 < edges[strip] + EPS and x0 > layout.ground[int(x0 > 0), 0, 0] + EPS), water, x0
-    )
+    state = state_of(layout, scalars)
+    in_front = strip - (x0 < edges[strip] + EPS and x0 > layout.ground[int(x0 > 0), 0, 0] + EPS)
+    pond = level_at(layout, state, in_front, x0)
     still_weight = layout.water_weight * min(
         max(pond - y0, 0.0) / (DEEP_POND * max(points[-1, 1] - y0, layout.min_depth)), 1.0
     )
@@ -110,32 +112,34 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                 s = slices[n]
                 s.x, s.y, s.cos, s.sin = (x0 + x1) / 2, (y0 + y1) / 2, run / length, rise / length
                 s.length = (x1 - x0) * length / run
-                weigh(layout, scalars, strip, s, x1 - x0, y1 - y0)
-                level, ground = height(edges, lines, strip, water, x0), height(edges, lines, strip, 0, x0)
+                level, ground = level_at(layout, state, strip, x0), height(edges, lines, strip, 0, x0)
+                s.level = level_at(layout, state, strip, x1)
+                soil = weigh(layout, scalars, strip, s, x1 - x0, y1 - y0, level)
+                if not layout.water.is_plain:
+                    press_base(layout, state, strip, soil, s)
                 s.still_water = s.still_moment = 0.0
                 if still_weight:
                     s.still_water = water_force(still_weight, pond, min(top, ground), y0)
                     s.still_moment = _water_moment(still_weight, pond, min(top, ground), y0, y0)
-                if max(level, beside) > min(top, y0, y1) - abs(lines[strip, water, 1]) * (x1 - x0):
-                    _wet(layout, strip, s, x1 - x0, y1 - y0)
+                if max(level, beside) > min(top, y0, y1) - abs(s.level - level):
+                    _wet(layout, strip, s, x1 - x0, y1 - y0, level)
                     # A step in the ground feels the water on its open side, not that in the soil behind it.
                     _press_wall(s, layout.water_weight, beside if ground > top else level, top, ground)
                 n, x0, y0, top = n + 1, x1, y1, height(edges, lines, strip, 0, x1)
-                beside = height(edges, lines, strip, water, x1)
+                beside = s.level
     if n and top > y0 + ON_BOUNDARY:
-        _press_wall(slices[n - 1], layout.water_weight, _level_behind(layout, x0, y0, top), top, y0)
+        _press_wall(slices[n - 1], layout.water_weight, _level_behind(layout, state, x0, y0, top), top, y0)
     if n:
         add_point_loads(layout, scalars, slices, n, points[0], x0, y0)
     return n
 
 
 @inlined
-def _wet(layout: Layout, strip: int, s: Records, width: float, rise: float) -> None:
-    """Pore pressure on the base, and ponded water on the top."""
+def _wet(layout: Layout, strip: int, s: Records, width: float, rise: float, on_left: float) -> None:
+    """A plain table's pore pressure on the base, and ponded water on the top."""
     edges, lines, unit_weight = layout.edges, layout.lines, layout.water_weight
-    water = lines.shape[1] - 1
-    level, lean = height(edges, lines, strip, water, s.x), lines[strip, water, 1] * width
-    if level > s.y:
+    level, lean = (on_left + s.level) / 2, s.level - on_left
+    if level > s.y and layout.water.is_plain:
         s.pore += unit_weight * (level - s.y) * s.length
         s.moment += unit_weight * (lean - rise) * s.length**2 / 12
     top, top_rise = height(edges, lines, strip, 0, s.x), lines[strip, 0, 1] * width
@@ -148,11 +152,11 @@ def _wet(layout: Layout, strip: int, s: Records, width: float, rise: float) -> N
 
 
 @inlined
-def _level_behind(layout: Layout, x: float, y: float, top: float) -> float:
+def _level_behind(layout: Layout, state: State, x: float, y: float, top: float) -> float:
     """The water level against the upper end of the mass: a pond's where one stands there, or else the crack's."""
     edges, lines = layout.edges, layout.lines
     strip = strip_at(edges, min(x, layout.ground[int(x > 0), -1, 0] - 2 * EPS))
-    level, ground = height(edges, lines, strip, lines.shape[1] - 1, x), height(edges, lines, strip, 0, x)
+    level, ground = level_at(layout, state, strip, x), height(edges, lines, strip, 0, x)
     if level > min(ground, top) + layout.slack:
         return level
     return min(y + layout.crack_water, ground, top)

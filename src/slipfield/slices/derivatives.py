@@ -74,6 +74,9 @@ def _differentiate(
         for j in varying:
             value = work.scalars[j]
             step = 1e-4 * max(value, 1e-3)
+            quantity = j - layout.scalar_rows.water
+            if quantity >= 0 and j < layout.scalar_rows.model_factor:
+                step = 1e-3 * layout.water.spans[quantity]
             work.scalars[j] = value + step
             by.scalars[lane, j] = (1 / solve_surface(layout, points, x, y, strengths, lane, work).k - 1 / k) / step
             work.scalars[j] = value

@@ -17,6 +17,7 @@ from slipfield.section.section import Section
 from slipfield.slices import load_tables
 from slipfield.slices.row_tables import BarRows, nail_records, piece_records
 from slipfield.slices.settings import Cells, Settings
+from slipfield.slices.water_tables import WaterTables
 
 METHOD_CODES = {name: i for i, name in enumerate(("ordinary", "bishop", "janbu", "spencer", "morgenstern_price"))}
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE = METHOD_CODES.values()
@@ -29,6 +30,7 @@ STRESS_STEPS = 256  # across the section and down it
 
 SOIL = np.dtype(
     [(name, "f8") for name in ("ru", "saturation", "growth", "has_history", "exponent", "pop")]
+    + [(name, "f8") for name in ("ru_row", "has_line", "suction_share", "suction_cap")]  # the row is 0 if ru is fixed
     + [("cohesion", "f8"), ("tan_phi", "f8")]  # means, to tell the weaker soil where a surface follows a boundary
 )
 
@@ -39,6 +41,7 @@ class ScalarRows(NamedTuple):
     unit_weight: int  # of the first soil; the others follow
     surcharge: int  # likewise
     quake: int  # likewise kh times the unit weight; -1 unless kh varies
+    water: int  # the first of `Section.water_knots`
     model_factor: int  # which the strengths hold already, so the mechanics never read it
     size: int
 
@@ -46,8 +49,9 @@ class ScalarRows(NamedTuple):
     def of(cls, section: Section) -> "ScalarRows":
         soils, varies = len(section.strata), section.kh is None
         quake = soils + len(section.surcharges)
-        loads = quake + soils * varies
-        return cls(unit_weight=0, surcharge=soils, quake=quake if varies else -1, model_factor=loads, size=loads + 1)
+        water = quake + soils * varies
+        loads = water + len(section.water_knots)
+        return cls(0, surcharge=soils, quake=quake if varies else -1, water=water, model_factor=loads, size=loads + 1)
 
 
 class Layout(NamedTuple):
@@ -57,6 +61,8 @@ class Layout(NamedTuple):
     lines: Floats  # (strips, layers + 1, 2): each layer's top, then the water
     layers: Ints  # (strips, layers): the soil of each
     datums: Floats  # (strips, soils, 2): from where each soil's gradient counts
+    piezometric: Floats  # (strips, soils, 2): each soil's own line, or else the water table
+    water: WaterTables
     floors: Floats  # (strips, floors, 2): the base, and the soils' boundaries, which surfaces like to follow
     surcharged: Floats  # (strips, surcharges, 2, 2): the downward force and the push, for each kPa and metre of plan
     ground: Floats  # (2, points, 3): x, y and station, of the mirrored copy and of the drawn one
@@ -130,12 +136,15 @@ def lay_out(section: Section, settings: Settings) -> Layout:
         mirrored = np.stack([end, (start - end) / width], axis=-1)[::-1] * mirroring
         return np.concatenate([mirrored, drawn[:1], drawn]).copy(order="C")
 
+    lines = [soil.water_table for soil in near.strata]
     steps = float(np.ptp(ground[:, 0])) / STRESS_STEPS, float(ground[:, 1].max()) / STRESS_STEPS
     return Layout(
         edges=np.concatenate([-edges[::-1], edges]),
         lines=in_both(np.concatenate([strips.tops, water[:, None]], axis=1)),
         layers=np.concatenate([strips.soil[::-1], strips.soil[:1], strips.soil]).astype(np.int64, order="C"),
         datums=in_both(strips.datums),
+        piezometric=in_both(np.stack([water if own is None else geometry.in_strips(own, edges) for own in lines], 1)),
+        water=WaterTables.of(near),
         floors=in_both(np.concatenate([strips.base[:, None], strips.boundaries], axis=1)),
         surcharged=in_both(load_tables.on_strips(near, edges), np.array([[1], [-1]])),
         ground=np.array([np.column_stack([line, geometry.stations(line)]) for line in copies]),
@@ -168,10 +177,14 @@ def lay_out(section: Section, settings: Settings) -> Layout:
 
 
 def _soil_records(section: Section) -> Records:
-    records = []
+    records, ru_row = [], ScalarRows.of(section).model_factor - sum(soil.ru_varies for soil in section.strata)
     for soil in section.strata:
         history, tan_phi = soil.history or (0, 0), math.tan(math.radians(soil.friction_angle))
-        records.append((soil.ru, soil.saturation, soil.growth, bool(soil.history), *history, soil.reference, tan_phi))
+        water = ru_row * soil.ru_varies, soil.water_table is not None, soil.suction_share, soil.suction_cap
+        records.append(
+            (soil.ru, soil.saturation, soil.growth, bool(soil.history), *history, *water, soil.reference, tan_phi)
+        )
+        ru_row += soil.ru_varies
     return np.array(records, dtype=SOIL)
 
 

@@ -104,14 +104,24 @@ def solve_surface(
     return solve_slices(layout, centre_x, centre_y, strengths, lane, work, n, crossings, 0.0)
 
 
+@inlined
+def _loads_change(strengths: Strengths, lane: int) -> bool:
+    changed = False
+    for j in range(len(strengths.scalars)):
+        changed |= strengths.scalars[j, lane] != strengths.scalars[j, lane - 1]
+    return changed
+
+
 @kernel
 def _solve_all(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Workspace, k: Floats) -> None:
-    take_scalars(strengths, 0, work)
     for i in range(len(k)):
+        take_scalars(strengths, 0, work)
         n, crossings = prepare(layout, surfaces.points[i], work)
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
         for lane in range(k.shape[1]):
-            take_scalars(strengths, lane, work)
+            if lane and _loads_change(strengths, lane):
+                take_scalars(strengths, lane, work)
+                n, crossings = prepare(layout, surfaces.points[i], work)
             k[i, lane] = solve_slices(layout, x, y, strengths, lane, work, n, crossings, 0.0).k
 
 
@@ -121,7 +131,7 @@ def to_fos(k: Floats) -> Floats:
 
 
 def fos_table(layout: Layout, surfaces: Surfaces, strengths: Strengths, lanes: int = 1) -> Floats:
-    """(surfaces, lanes): each surface's FOS in the first realisations, which must share their loads."""
+    """(surfaces, lanes): each surface's FOS in the first realisations."""
     k = np.empty((surfaces.size, lanes))
     _solve_all(layout, surfaces, strengths, workspace(layout, surfaces.points.shape[1]), k)
     return to_fos(k)

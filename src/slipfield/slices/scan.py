@@ -4,6 +4,9 @@ Slice geometry is tabulated once, led by the surfaces with the least FOS at mean
 tested once, at the best FOS so far, and solved only where it wins. That is exact for the methods with one
 equation. For the other two the same test, by Bishop (circles) or Janbu (polylines) and scaled to agree at mean
 values, screens out the surfaces that are more than a margin above the best; the rest are solved in full.
+
+Loads are not linear in a water level, a rain or a permeability. Such a quantity is tabulated at its knots, and the
+table again serves only as a screen.
 """
 
 from typing import NamedTuple
@@ -16,6 +19,7 @@ from slipfield.kernel.lanes import Lanes, any_less, if_less, load, spread, store
 from slipfield.slices import simplified
 from slipfield.slices.crossings import mobilised, nail_force
 from slipfield.slices.cutting import HOLD, Workspace, workspace
+from slipfield.slices.knots import Knots, tabulate_knots
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import fos_table, prepare, solve_slices, take_scalars, to_fos
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
@@ -41,7 +45,7 @@ class Table(NamedTuple):
     terms: Records
     nail_terms: Records
     driving: Floats  # (surfaces, 1 + loads): under the fixed loads, then for each unit of a varying one
-    loads: Ints  # the unit weights and surcharges that vary, as rows of `Strengths.scalars`
+    loads: Ints  # those that vary, as rows of `Strengths.scalars`; then the weights of the water's knots
     normal_by_load: Floats  # (terms, loads)
     scale: Floats  # (surfaces,): the method's FOS over the screen's, at mean values
     margin: Floats  # (surfaces,): how far above the best the screen must put a surface to rule it out
@@ -55,15 +59,15 @@ class Winners(NamedTuple):
 
 
 @kernel
-def _tabulate(layout: Layout, surfaces: Surfaces, mean: Strengths, work: Workspace, table: Table) -> None:
-    """Fill the table or, if it has no room for terms, only its starts."""
+def _tabulate(layout: Layout, surfaces: Surfaces, mean: Strengths, work: Workspace, table: Table, linear: int) -> None:
+    """Fill the table for its first loads or, if it has no room for terms, only its starts."""
     take_scalars(mean, 0, work)
-    for j in table.loads:
+    for j in table.loads[:linear]:
         work.scalars[j] = 0.0
     for i in range(len(surfaces.points)):
         first, first_nail = table.starts[i, 0], table.starts[i, 1]
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
-        for part in range(1 + len(table.loads)):
+        for part in range(1 + linear):
             if part:
                 work.scalars[table.loads[part - 1]] = 1.0
             n, crossings = prepare(layout, surfaces.points[i], work)
@@ -233,7 +237,9 @@ class Family:
     """Trial surfaces, all circles or all polylines, made ready for scanning."""
 
     def __init__(self, layout: Layout, surfaces: Surfaces, mean: Strengths, varying_loads: Ints) -> None:
-        self.layout = layout
+        self.layout, self.knots = layout, Knots(layout, mean)
+        linear = varying_loads[~np.isin(varying_loads, self.knots.rows)]
+        varying_loads = np.append(linear, self.knots.weight_rows)
         screen = layout
         if layout.method >= SPENCER:
             screen = layout._replace(method=JANBU if np.isnan(surfaces.centres).any() else BISHOP)
@@ -243,6 +249,7 @@ class Family:
             scale = np.clip(np.nan_to_num(fos / screen_fos, nan=1.0, posinf=1.0), 0.5, 2)
         margin = np.where(np.isnan(fos), UNSOLVED_MARGIN, STRAYING * np.abs(scale - 1) / scale)
         margin = np.maximum(margin, SPENCER_MARGIN if layout.method == SPENCER else HALF_SINE_MARGIN)
+        margin *= layout.method >= SPENCER
         order = np.argsort(fos, kind="stable")
         # Past the likeliest few, neighbours go together: they read the same cells, which then stay in cache.
         rest = surfaces.points[order[LEADERS:]]
@@ -261,14 +268,18 @@ class Family:
                 scale[order].astype(np.float32),
                 margin[order].astype(np.float32),
             )
-            _tabulate(screen, self.surfaces, mean, self.work, self.table)
+            _tabulate(screen, self.surfaces, mean, self.work, self.table, len(linear))
             terms, nail_terms = starts[-1]
+        if len(self.knots.rows):
+            normals, driving = self.table.normal_by_load, self.table.driving
+            tabulate_knots(screen, self.surfaces, mean, self.work, self.knots.rows, self.knots.values, normals, driving)
 
     def scan(self, strengths: Strengths, count: int = BLOCK) -> Winners:
         """The critical surface in each of the first `count` realisations."""
+        strengths = self.knots.with_weights(strengths)
         _scan(self.layout, self.table, strengths, self.rows)
         k, index = self.rows[0, :count].astype(float), self.rows[1, :count].astype(np.int64)
         winners = Winners(k, index, np.zeros(count, np.int64), np.full(count, np.inf))
-        if self.layout.method >= SPENCER:
+        if self.layout.method >= SPENCER or len(self.knots.rows):
             _settle(self.layout, self.table, self.surfaces, strengths, self.work, self.rows, k, winners)
         return winners._replace(fos=to_fos(k))

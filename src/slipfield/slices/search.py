@@ -1,6 +1,8 @@
 """The critical surface of a section, searched anew in each realisation."""
 
 import math
+from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -127,7 +129,7 @@ def _given(section: Section, given: DrawnSurface, chords: int) -> Surfaces:
 
 
 def _scenarios(layout: Layout, mean: Strengths) -> tuple[Strengths, int]:
-    """The mean in lane 0, then each soil's cohesion and friction, and the nails, weakened in turn.
+    """The mean in lane 0, then each soil's cohesion and friction, and the nails, weakened in turn; then other water.
 
     They show which surfaces can become critical when something is weaker than its mean.
     """
@@ -144,7 +146,20 @@ def _scenarios(layout: Layout, mean: Strengths) -> tuple[Strengths, int]:
         if not layout.nails["is_faced"].any():
             scenarios.bars[heads, lane] = mean.bars[heads, 0]
         lane += 1
+    for values in list(_wet_and_dry(layout, mean))[: BLOCK - lane]:
+        scenarios.scalars[layout.scalar_rows.water + np.arange(len(values)), lane] = values
+        lane += 1
     return scenarios, lane
+
+
+def _wet_and_dry(layout: Layout, mean: Strengths) -> Iterable[tuple[float, ...]]:
+    """The water's states half way, by knots, from the mean to each end."""
+    ends = []
+    for i, count in enumerate(count for count in layout.water.counts if count > 1):
+        knots = layout.water.knots[i]
+        middle = int(np.abs(knots - mean.scalars[layout.scalar_rows.water + i, 0]).argmin())
+        ends.append((knots[(middle + count) // 2], knots[middle // 2]))
+    return product(*ends) if ends else ()
 
 
 def _exposure(surfaces: Surfaces, fos: Floats, theta: Floats) -> Floats:

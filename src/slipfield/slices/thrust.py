@@ -69,8 +69,7 @@ def _side_strength(layout: Layout, s: Records, still_water: float, k: float) -> 
         soil = layout.soils[own]
         cohesion += soil.cohesion * cohesion_factor(layout, strip, own, x, (top + floor) / 2) * (top - floor)
         friction, floor = friction + soil.tan_phi * (top - floor), top
-    level = height(layout.edges, layout.lines, strip, water, x)
-    pressing = max(s.thrust + still_water - water_force(layout.water_weight, level, floor, foot), 0.0)
+    pressing = max(s.thrust + still_water - water_force(layout.water_weight, s.level, floor, foot), 0.0)
     return k * (cohesion + (pressing * friction / (floor - foot) if floor > foot else 0.0))
 
 

@@ -20,8 +20,11 @@ def _trapezium(floor0: float, floor1: float, top0: float, top1: float) -> tuple[
 
 
 @inlined
-def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float, rise: float) -> None:
-    """Soil weight, earthquake, surcharges and ru, and the soil and cell that the base lies in."""
+def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float, rise: float, level: float) -> int:
+    """Soil weight, earthquake, surcharges and ru, and the cell that the base lies in. Returns its soil.
+
+    The water table is at `level` on the slice's left.
+    """
     edges, lines, soils, at = layout.edges, layout.lines, layout.soils, layout.scalar_rows
     water = lines.shape[1] - 1
     weight = moment = push = lift = 0.0
@@ -38,8 +41,7 @@ def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float,
         top0, top1 = max(top - lean, floor0), max(top + lean, floor1)
         area, across, up = _trapezium(floor0, floor1, top0, top1)
         if soils[own].saturation != 1:
-            level, lean = height(edges, lines, strip, water, s.x) - s.y, lines[strip, water, 1] * width / 2
-            wet = _trapezium(floor0, floor1, min(max(level - lean, floor0), top0), min(max(level + lean, floor1), top1))
+            wet = _trapezium(floor0, floor1, min(max(level - s.y, floor0), top0), min(max(s.level - s.y, floor1), top1))
             more = soils[own].saturation - 1
             area, across, up = area + more * wet[0], across + more * wet[1], up + more * wet[2]
         load = scalars[at.unit_weight + own] * width
@@ -56,10 +58,12 @@ def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float,
             soil, factor = under, other
     s.down, s.push, s.moment = weight * (1 + layout.kv), push, moment * (1 + layout.kv) + lift
     _add_surcharges(layout, scalars, strip, s, width)
-    s.pore = soils[soil].ru * weight / s.cos if soils[soil].ru else 0.0
+    ru = scalars[int(soils[soil].ru_row)] if soils[soil].ru_row else soils[soil].ru
+    s.pore = ru * weight / s.cos if ru else 0.0
     s.bond = s.length * factor
     column = min(max(int((abs(s.x) - edges[len(edges) // 2]) / layout.cell_width), 0), layout.rows.shape[2] - 1)
     s.row = layout.rows[soil, min(max(int(s.y / layout.cell_height), 0), layout.rows.shape[1] - 1), column]
+    return soil
 
 
 @inlined

@@ -18,7 +18,8 @@ from slipfield.study.rows import RowKeys, lift, rows_in_place
 from slipfield.study.schema import Case
 from slipfield.study.soil_keys import Soil
 from slipfield.study.uncertain import as_uncertain
-from slipfield.study.water_keys import WATER_WEIGHT
+from slipfield.study.values import Line
+from slipfield.study.water_keys import SUCTION_CAP, Water
 
 FRICTION_PIECES = 24  # of a sheet whose grip follows the weight above it
 
@@ -41,11 +42,13 @@ def finished(case: Case) -> Case:
 
 def section_of(case: Case) -> Section:
     ground, kh = ground_of(case), as_uncertain(case.seismic.kh if case.seismic else 0.0)
+    water = case.water or Water()
     bare = Section(
-        strata=tuple(_stratum(soil, ground) for soil in case.soils),
+        strata=tuple(_stratum(soil, ground, water) for soil in case.soils),
         base=base_of(case),
-        water_table=geometry.snapped(np.array(case.water.table, float), ground) if case.water else None,
-        water_weight=case.water.unit_weight if case.water else WATER_WEIGHT,
+        water_table=_risen(water.table, ground, water),
+        water_weight=water.unit_weight,
+        phreatic_correction=bool(water.phreatic_correction),
         surcharges=tuple(_pressure(load, ground) for load in case.surcharges),
         line_loads=tuple(
             PointLoad(
@@ -69,7 +72,13 @@ def drawn_surface(case: Case) -> DrawnSurface | None:
     return DrawnSurface(given.centre, given.radius, given.points, base_of(case) if case.analysis.composite else None)
 
 
-def _stratum(soil: Soil, ground: Floats) -> Stratum:
+def _risen(line: Line | None, ground: Floats, water: Water) -> Floats | None:
+    rise = np.array([0, water.rise.mean if water.rise else 0])
+    return None if line is None else geometry.snapped(np.array(line, float), ground) + rise
+
+
+def _stratum(soil: Soil, ground: Floats, water: Water) -> Stratum:
+    tan_b, tan_phi = np.tan(np.radians([soil.suction_angle or 0, soil.friction_angle.mean])).tolist()
     extent = Extent(geometry.snapped(np.array(soil.top, float), ground) if soil.top else ground)
     if soil.zone:
         ring = np.array([*soil.zone, soil.zone[0]], float)
@@ -83,7 +92,11 @@ def _stratum(soil: Soil, ground: Floats) -> Stratum:
         datum=soil.cohesion.datum,
         history=StressHistory(soil.shansep.exponent.mean, soil.shansep.pop.mean) if soil.shansep else None,
         friction_angle=soil.friction_angle.mean,
-        ru=soil.ru,
+        ru=as_uncertain(soil.ru).mean,
+        ru_varies=as_uncertain(soil.ru).random,
+        water_table=_risen(soil.water_table, ground, water),
+        suction_share=tan_b and tan_b / tan_phi,
+        suction_cap=SUCTION_CAP if soil.suction_cap is None else soil.suction_cap,
     )
 
 

@@ -13,6 +13,7 @@ from slipfield.study.field_mesh import terms_of
 from slipfield.study.resolution import resolve
 from slipfield.study.schema import Case, GivenSurface, Search
 from slipfield.study.wall_checks import check_on_face, check_wall
+from slipfield.study.water_checks import check_water
 
 
 def check_case(case: Case) -> None:
@@ -25,6 +26,7 @@ def check_case(case: Case) -> None:
     _check_loads(case, ground)
     check_wall(case, ground)
     check_correlations(case)
+    check_water(case)
     if case.analysis.surface:
         _check_surface(case, case.analysis.surface, ground_of(case))
     elif case.analysis.search:
@@ -104,8 +106,11 @@ def _check_soils(case: Case, ground: Floats) -> None:
 def _check_loads(case: Case, ground: Floats) -> None:
     left, right = ground[[0, -1], 0]
     outside = f"it lies off the ground line, which runs from x = {left:.10g} to {right:.10g}"
-    if case.water:
+    if case.water and case.water.table:
         _check_line("water.table", np.array(case.water.table), ground)
+    for i, soil in enumerate(case.soils):
+        if soil.water_table:
+            _check_line(f"soils.{i}.water_table", np.array(soil.water_table), ground)
     for i, surcharge in enumerate(case.surcharges):
         if surcharge.face:
             check_on_face(f"surcharges.{i}.face", surcharge.face, ground)

@@ -1,4 +1,4 @@
-"""The sweep axes that a case brings with it, such as the stages of its construction."""
+"""The sweep axes that a case brings with it, such as the stages of its construction and the moments of its storm."""
 
 from itertools import product
 from typing import Any
@@ -14,4 +14,6 @@ def implied_labels(case: Case) -> list[dict[str, Any]]:
     axes: dict[str, list[Any]] = {}
     if case.construction and case.construction.stage is None:
         axes["stage"] = stages(case)
+    if case.water and (rain := case.water.rain) and rain.time is None:
+        axes["time"] = [int(time) if time.is_integer() else time for time in rain.moments]
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]

@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 from slipfield.fields.basis import FieldSpec, build_basis
-from slipfield.section import water
+from slipfield.section.section import Section
+from slipfield.study import water_warnings
 from slipfield.study.as_section import section_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.resolution import Resolution, field_spec
@@ -16,7 +17,8 @@ def _kept(spec: FieldSpec) -> tuple[int, float]:
     return basis.terms, float(basis.variances.sum())
 
 
-def of_inputs(case: Case, resolution: Resolution) -> list[str]:
+def of_inputs(case: Case, resolution: Resolution, wet: Section | None = None) -> list[str]:
+    """Without the `wet` section, they leave out what only a flow or a grid would show."""
     found, quantities = list(resolution.warnings), case.scalars
     for i, soil in enumerate(case.soils):
         quantities |= {f"soils.{i}.{name}": getattr(soil, name) for name in soil.random_strengths}
@@ -26,39 +28,20 @@ def of_inputs(case: Case, resolution: Resolution) -> list[str]:
                 f"{kept[0]:,} KL terms keep {kept[1]:.1%} of the variance in soils.{i}; "
                 "the rest is left out, which can make Pf too low"
             )
-        if soil.ru and case.water:
-            found.append(f"soils.{i} has both ru and a water table, and their pore pressures are added")
     for key, value in quantities.items():
         if value.random and (share := marginal_of(key, value).clipped_share) > 0.01:
             found.append(f"{share:.1%} of the values of {key} are clipped to what is physically possible")
-    return found + _of_water(case) + (for_limit_analysis(case) if case.analysis.is_bound else [])
+    return (
+        found
+        + water_warnings.of_water(case, wet or section_of(case))
+        + (for_limit_analysis(case, wet) if case.analysis.is_bound else [])
+    )
 
 
-def _of_water(case: Case) -> list[str]:
-    if not case.water:
-        return []
-    section, found = section_of(case), []
-    if (x := water.sloping_pond(section)) is not None:
-        found.append(
-            f"near x = {x:.1f} the water table lies above the ground and is not level; it is taken as a pond, whose "
-            "weight and thrust hold the slope up, so draw it along the ground unless that water is really there"
-        )
-    if point := water.uplift(section):
-        found.append(
-            f"at ({point[0]:.1f}, {point[1]:.1f}) the pore pressure exceeds the weight above, so the ground would "
-            "float or heave; the FOS covers sliding only"
-        )
-    return found
-
-
-def for_limit_analysis(case: Case) -> list[str]:
+def for_limit_analysis(case: Case, wet: Section | None = None) -> list[str]:
     """Inputs that it reads otherwise than the slices do."""
-    section, found = section_of(case), []
-    if (x := water.bursting_wall(section)) is not None:
-        found.append(
-            f"the pore pressure at the open wall at x = {x:.1f} is more than its soil can hold in tension, so by "
-            "limit analysis the face bursts; let the water table fall to the wall's foot, or give the wall a batter"
-        )
+    section = wet or section_of(case)
+    found = water_warnings.of_bursting(case, section)
     if section.line_loads:
         found.append(
             "limit analysis spreads a line load over a tenth of the slope's height, and the soil under that strip "

@@ -18,7 +18,9 @@ from slipfield.study.observations import read_observations
 from slipfield.study.schema import Case
 from slipfield.study.source import Source, read_source
 from slipfield.study.sweep import Sweep, keys_of, label_of, read_sweep, value_at, with_value
+from slipfield.study.water_files import with_water_files
 
+_FILES = ("ground", "top", "zone", "table", "water_table", "observations", "grid", "rain", "storm")  # may name one
 _PROBLEMS = {
     "missing": "missing; this key is required",
     "model_type": "give keys with values here, as `key: value` on indented lines",
@@ -57,7 +59,9 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         _refuse_repeats(source, sweep, labels)
     implied = list(map(implied_labels, stated))
     if (count := sum(map(len, implied))) > limits.CASES:
-        raise source.error(("sweep",), f"with its stages, {count:,} cases is over the limit of {limits.CASES:,}")
+        raise source.error(
+            ("sweep",), f"with its stages and times, {count:,} cases is over the limit of {limits.CASES:,}"
+        )
     absent = {axis: ABSENT for own in implied for axis in own[0]}
     cases = tuple(expander.implied(case, more) for case, own in zip(stated, implied, strict=True) for more in own)
     labels = tuple(label | absent | more for label, own in zip(labels, implied, strict=True) for more in own)
@@ -128,13 +132,7 @@ class _Expander:
         checked = case.as_data() if row else {}
         labels = {}
         for axis, typed in row.items():
-            is_file = isinstance(typed, str) and self.keys[axis][0][-1] in (
-                "ground",
-                "top",
-                "zone",
-                "table",
-                "observations",
-            )
+            is_file = isinstance(typed, str) and self.keys[axis][0][-1] in _FILES
             labels[axis] = typed if is_file else label_of(typed, value_at(checked, self.keys[axis][0]))
         return case, labels
 
@@ -164,7 +162,8 @@ class _Expander:
         folder = self.source.path.parent
         soils = range(len(data["soils"])) if isinstance(data.get("soils"), list) else []
         lines: list[Key] = [("slope", "ground"), ("slope", "base"), ("water", "table")]
-        lines += [("soils", i, name) for i in soils for name in ("top", "zone")]
+        lines += [("soils", i, name) for i in soils for name in ("top", "zone", "water_table")]
+        data = with_water_files(data, folder)
         for key in lines:
             if isinstance(name := value_at(data, key), str) and (key[-1] != "base" or (folder / name).is_file()):
                 if name not in self.lines:

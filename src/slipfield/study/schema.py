@@ -201,7 +201,10 @@ class Case(Block):
             elif heads is not None:
                 found["nails.facing_capacity"] = as_uncertain(heads)
         found |= _uncertain_in("reinforcement", self.reinforcement) | _uncertain_in("seismic", self.seismic)
+        found |= self.water.scalars if self.water else {}
         for i, soil in enumerate(self.soils):
+            found |= _uncertain_in(f"soils.{i}.permeability", soil.permeability)
+            found |= _uncertain_in(f"soils.{i}.ru", soil.ru)
             if soil.shansep:
                 found |= {f"soils.{i}.shansep.{name}": getattr(soil.shansep, name) for name in ("exponent", "pop")}
             for name, value in soil.strengths.items():

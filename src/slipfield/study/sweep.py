@@ -17,7 +17,13 @@ from slipfield.study.source import Source, parse_source
 from slipfield.study.uncertain import SCATTER
 from slipfield.study.values import nearest
 
-SHORT_NAMES = {"theta": "field.theta", "mesh": "field.mesh", "opt": "nails.enabled", "stage": "construction.stage"}
+SHORT_NAMES = {
+    "theta": "field.theta",
+    "mesh": "field.mesh",
+    "opt": "nails.enabled",
+    "stage": "construction.stage",
+    "time": "water.rain.time",
+}
 _AXIS_STARTS = [*SHORT_NAMES, "cov", *Case.model_fields]
 
 

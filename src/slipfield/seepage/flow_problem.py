@@ -1,0 +1,72 @@
+"""All that a flow depends on, and no more, so that cases that differ in anything else share it. Units: m and s."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import Floats
+from slipfield.common.errors import InputError
+
+Points = tuple[tuple[float, float], ...]
+HOUR = 3600.0
+MM_AN_HOUR = 1e-3 / HOUR
+
+
+class NoConvergence(InputError):
+    """The flow was not solved. The message says where, and what may help."""
+
+
+class Retention(NamedTuple):
+    alpha: float  # 1/m
+    n: float | None  # van Genuchten's; without it the curve is Gardner's
+    saturated: float  # water contents, by volume
+    residual: float
+
+
+class Medium(NamedTuple):
+    horizontal: float  # saturated permeabilities
+    vertical: float
+    retention: Retention | None
+
+
+class Piece(NamedTuple):
+    """A trapezoid of one soil, with vertical sides. Each pair is for its left and its right."""
+
+    soil: int
+    x: tuple[float, float]
+    bottom: tuple[float, float]
+    top: tuple[float, float]
+
+
+class GivenHead(NamedTuple):
+    along: Points
+    head: float
+
+
+class Storm(NamedTuple):
+    ends: tuple[float, ...]  # of each spell of steady rain; the first starts at 0
+    intensities: tuple[float, ...]
+    times: tuple[float, ...]  # at which the heads are wanted, in order
+    open_bottom: bool  # the head at the base stays as it was, so water may leave there
+
+
+@dataclass(frozen=True)
+class FlowProblem:
+    ground: Points
+    pieces: tuple[Piece, ...]
+    media: tuple[Medium, ...]  # by soil
+    heads: tuple[GivenHead, ...] = ()
+    drains: tuple[Points, ...] = ()
+    table: Points | None = None  # with this, a storm starts from it and not from seepage
+    rise: float = 0.0  # of the heads or the table
+    infiltration: float = 0.0
+    faced: tuple[float, float] | None = None  # from x to x, where no rain enters
+    storm: Storm | None = None
+
+    @property
+    def height(self) -> float:
+        return float(np.ptp(np.array(self.ground)[:, 1]))
+
+    def open_to_rain(self, x: Floats) -> Floats:
+        return np.ones_like(x) if self.faced is None else 1.0 * ((x <= self.faced[0]) | (x >= self.faced[1]))

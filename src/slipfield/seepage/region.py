@@ -1,0 +1,161 @@
+"""The ground that water flows through: its mesh, and what holds at its boundaries."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from slipfield.common.arrays import Flags, Floats, Ints
+from slipfield.meshing.mesh import Mesh
+from slipfield.meshing.triangulation import graded, triangulate
+from slipfield.section import geometry
+from slipfield.seepage.flow_problem import FlowProblem, GivenHead
+
+GRID = 1e-7  # of the height: where lines cross, points are rounded to this
+FIRST_SIZE, GRADING = 0.15, 0.12  # of edges: at the slope in heights, and their growth with distance from it
+MOST_FIRST = 1500  # about, in triangles
+
+
+class Boundaries(NamedTuple):
+    """At each point of a mesh."""
+
+    given: Floats  # the total head, or NaN
+    open: Flags  # water may leave here, at no pressure
+    rain: Floats  # m2/s on offer
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    problem: FlowProblem
+
+    @cached_property
+    def ground(self) -> Floats:
+        return geometry.distinct(np.array(self.problem.ground))
+
+    @cached_property
+    def slack(self) -> float:
+        return geometry.slack(self.ground)
+
+    @cached_property
+    def _shapes(self) -> dict[int, shapely.Geometry]:
+        """Of each soil."""
+        parts: dict[int, list[shapely.Geometry]] = {}
+        for soil, x, bottom, top in self.problem.pieces:
+            corners = zip((*x, *x[::-1]), (*bottom, *top[::-1]), strict=True)
+            parts.setdefault(soil, []).append(shapely.MultiPoint(list(corners)).convex_hull)
+        grid = GRID * self.problem.height
+        return {soil: shapely.union_all(shapes, grid_size=grid) for soil, shapes in parts.items()}
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        under: dict[tuple[float, float], Floats] = {}
+        for _, x, bottom, _ in self.problem.pieces:
+            under[x] = np.minimum(bottom, under.get(x, bottom))
+        base = [point for x in sorted(under) for point in zip(x, under[x], strict=True)]
+        shape = shapely.make_valid(
+            shapely.Polygon([*self.ground, *base[::-1]]), method="structure", keep_collapsed=False
+        )
+        return shapely.simplify(shape, GRID * self.problem.height)
+
+    @cached_property
+    def soils(self) -> Ints:
+        """Of each region of its meshes."""
+        mesh, shapes = self._coarsest_mesh, self._shapes
+        by_size = np.argsort(-mesh.areas)
+        inside = shapely.points(mesh.centres[by_size[np.unique(mesh.regions[by_size], return_index=True)[1]]])
+        return np.array(list(shapes))[
+            shapely.STRtree(list(shapes.values())).query_nearest(inside, all_matches=False)[1]
+        ]
+
+    @cached_property
+    def stretches(self) -> Floats:
+        """Of each region: what its heights must be multiplied by to make it isotropic."""
+        return np.sqrt([medium.horizontal / medium.vertical for medium in self.problem.media])[self.soils]
+
+    def longest_edges(self, mesh: Mesh) -> Ints:
+        """Of each triangle, as the water sees it."""
+        across, up = np.moveaxis(mesh.normals, -1, 0)
+        longest = np.hypot(across * self.stretches[mesh.regions, None], up).argmax(axis=1)
+        return mesh.side_edges[np.arange(len(mesh)), longest]
+
+    def away_from_slopes(self, points: Floats) -> Floats:
+        return np.min([geometry.distance_to(piece, points) for piece in geometry.slopes(self.ground)], axis=0)
+
+    def pond(self, given: GivenHead, rise: float) -> Floats:
+        """The ground that the head covers, as a line: that along it, and on from there while it does not fall."""
+        along, level = np.array(given.along), given.head + rise
+        ends = np.vstack([along, self.ground])
+        stations = np.sort(shapely.line_locate_point(shapely.LineString(self.ground), shapely.points(ends)))
+        stations = geometry.merged(stations)
+        points = geometry.along(self.ground, stations)
+        middles = (points[1:] + points[:-1]) / 2
+        covered = np.flatnonzero(
+            (geometry.distance_to(along, middles) <= self.slack) & (np.diff(stations) > self.slack)
+        )
+        if not len(covered):
+            return np.empty((0, 2))
+        first, last, y = covered[0], covered[-1] + 1, points[:, 1]
+        while first > 0 and y[first] < level and y[first - 1] >= y[first] - geometry.TOLERANCE:
+            first -= 1
+        while last < len(y) - 1 and y[last] < level and y[last + 1] >= y[last] - geometry.TOLERANCE:
+            last += 1
+        return points[first : last + 1]
+
+    def head_lines(self, rise: float) -> list[tuple[Floats, float]]:
+        """Each line with a given head, ponds included, and its level."""
+        found = [(np.array(given.along), given.head + rise) for given in self.problem.heads]
+        found += [(self.pond(given, rise), given.head + rise) for given in self.problem.heads]
+        return [(line, level) for line, level in found if len(line)]
+
+    def shores(self, rise: float) -> Floats:
+        """The points at which a given head ends, or meets its own level."""
+        found = [np.empty((0, 2))]
+        for line, level in self.head_lines(rise):
+            found.append(line[[0, -1]])
+            for start, end in pairwise(line):
+                if (start[1] - level) * (end[1] - level) < 0:
+                    found.append(start[None] + (end - start) * (level - start[1]) / (end[1] - start[1]))
+        return np.vstack(found)
+
+    @cached_property
+    def _coarsest_mesh(self) -> Mesh:
+        height, edge = self.problem.height, self.outline.boundary
+        grid = GRID * height
+        lines = [shapely.simplify(shape, grid).boundary for shape in self._shapes.values()]
+        lines += [shapely.LineString(drain) for drain in self.problem.drains]
+        x = np.array(self.problem.faced or (), float)
+        faced = np.column_stack([x, geometry.level(self.ground, x)])
+        marks = shapely.points(np.vstack([self.shores(self.problem.rise), faced]))
+        marks = shapely.get_coordinates(shapely.shortest_line(edge, marks))[::2]
+        # One that all but meets a corner would leave a sliver.
+        corners = shapely.multipoints(shapely.get_coordinates([edge, *lines]))
+        marks = marks[shapely.distance(corners, shapely.points(marks)) > self.slack / 10]
+        return triangulate(self.outline, lines, marks, grid)
+
+    def first_mesh(self) -> Mesh:
+        size = max(FIRST_SIZE * self.problem.height, np.sqrt(self.outline.area / MOST_FIRST))
+        mesh = graded(self._coarsest_mesh, lambda points: size + GRADING * self.away_from_slopes(points))
+        return mesh.split(np.empty(0, int), stretches=self.stretches)
+
+    def boundaries(self, mesh: Mesh) -> Boundaries:
+        problem, count = self.problem, len(mesh.points)
+        edges = mesh.edges[mesh.on_outline]
+        ends = mesh.points[edges]
+        middles = ends.mean(axis=1)
+        on_ground = geometry.distance_to(self.ground, middles) < 100 * GRID * problem.height
+        given, opened = np.full(count, np.nan), np.zeros(count, bool)
+        opened[edges[on_ground]] = True
+        for line, level in self.head_lines(problem.rise):
+            gaps = geometry.distance_to(line, ends.reshape(-1, 2)).reshape(-1, 2).max(axis=1)
+            own = np.unique(edges[gaps <= self.slack])
+            opened[own] = True
+            under = own[mesh.points[own, 1] <= level + 100 * GRID * problem.height]
+            given[under] = np.fmax(given[under], level)
+        for drain in problem.drains:
+            opened |= geometry.distance_to(np.array(drain), mesh.points) <= self.slack
+        catch = np.abs(ends[:, 1, 0] - ends[:, 0, 0]) * on_ground * problem.open_to_rain(middles[:, 0])
+        rain = np.bincount(edges.ravel(), problem.infiltration * catch.repeat(2) / 2, count)
+        return Boundaries(given, opened & np.isnan(given), rain)

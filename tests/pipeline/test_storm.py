@@ -1,0 +1,32 @@
+from slipfield import open_results
+from tests.cases import changed, fos_of, write_study
+from tests.running import rows, slipfield
+from tests.seepage.known import GARDNER
+from tests.water.test_pressures import CIRCLE, SLOPE
+
+SOIL = {"cohesion": {"mean": 3, "cov": 0.3}, "permeability": 3e-6, "retention": GARDNER | {"alpha": 1}}
+STORM = changed(
+    SLOPE,
+    {
+        "soils": [SLOPE["soils"][0] | SOIL | {"suction_angle": 20}],
+        "water": {
+            "seepage": {"heads": [{"along": [[35, -5], [35, 8]], "head": 2}]},
+            "rain": {"intensity": 4, "duration": 24, "times": [0, 24]},
+        },
+        "analysis": CIRCLE | {"audit": False},
+        "reliability": {"engines": ["form"]},
+    },
+)
+
+
+def test_a_storm_is_solved_once_for_each_rain_and_reported_with_its_worst_moment(tmp_path):
+    write_study(tmp_path / "storm.yaml", STORM, {"sweep": {"water.rain.intensity": [4, 8]}})
+    slipfield(tmp_path, "run", "storm.yaml")
+    slipfield(tmp_path, "cache", "--prune")
+    folder, flows = tmp_path / "results" / "storm", list(tmp_path.glob("results/_cache/flows/*.nc"))
+    assert [open_results(path)["hours"].values.tolist() for path in flows] == [[0, 0, 24]] * 2
+    last = rows(folder / "summary.csv")[-1]
+    assert abs(float(last["fos"]) - fos_of(STORM, {"water.rain.intensity": 8, "water.rain.time": 24})) < 1e-4
+    assert "The worst moment is 24 hours into the storm, in case 4" in (folder / "report.html").read_text()
+    for name in ("storm", "fragility_water.rain.intensity", "water_case4"):
+        assert (folder / "figures" / f"{name}.png").exists()

@@ -1,0 +1,90 @@
+"""How water is read from a study, and what is refused."""
+
+import pytest
+
+from slipfield import load_study
+from slipfield.common.errors import InputError
+from slipfield.pipeline.plan import Plan
+from slipfield.study.load import build_case
+from tests.cases import changed, write_study
+from tests.seepage.known import COLUMN, GARDNER, rectangular_dam
+from tests.water.test_pressures import SLOPE, TABLE
+
+DAM = rectangular_dam(10, 10, 2)
+RANDOM = {"mean": 1, "cov": 0.3}
+
+
+@pytest.mark.parametrize(
+    ("data", "changes", "said"),
+    [
+        (SLOPE, {"water": {"rise": 1}}, "water.table: missing"),
+        (SLOPE, {"water.rise": {"mean": 0, "cov": 0.2}}, "give sd"),
+        (SLOPE, {"soils.0.permeability": 1e-6}, "no water flows"),
+        (SLOPE, {"soils.0.retention": GARDNER}, "no water flows"),
+        (SLOPE, {"soils.0.suction_cap": 50}, "without a suction_angle"),
+        (SLOPE, {"soils.0.suction_angle": 30}, "more than the friction angle"),
+        (SLOPE, {"water": None, "soils.0.suction_angle": 10}, "no water to give a suction"),
+        (SLOPE, {"soils.0.water_table": [[0, 0], [5, 0]]}, "does not span"),
+        (SLOPE, {"soils.0.ru": 30}, "10% is 0.1"),
+        (DAM, {"soils.0.permeability": None}, "every soil needs one"),
+        (DAM, {"soils.0.permeability": [1e-5, RANDOM]}, "{mean, cov, vertical}"),
+        (DAM, {"water.table": TABLE}, "seepage finds the heads itself"),
+        (DAM, {"soils.0.water_table": TABLE}, "find the heads in every soil"),
+        (DAM, {"water.phreatic_correction": True}, "need none"),
+        (DAM, {"water.infiltration": 1}, "retention: missing"),
+        (DAM, {"water.seepage.heads.0.along": [[2, 0], [2, 12]]}, "runs through the soil at \\(2.00"),
+        (DAM, {"water.seepage.heads.0.along": [[-2, 0], [-2, 12]]}, "misses the section"),
+        (DAM, {"water.seepage.heads.0.head": 0, "water.seepage.heads.1.head": -1}, "no water enters"),
+        (DAM, {"water.seepage.drains": [[[20, 0], [30, 0]]]}, "misses the soil"),
+        (COLUMN, {"water.rain.duration": None}, "intensity and duration, or a storm"),
+        (COLUMN, {"water.rain": {"storm": [[2, 5], [1, 5]]}}, "must rise"),
+        (COLUMN, {"water.rain.factor": 2}, "scales a `storm`"),
+        (COLUMN, {"soils.0.retention.n": 2}, "gardner has no n"),
+        (COLUMN, {"soils.0.retention.residual": 0.5}, "less than the saturated"),
+        (COLUMN, {"water.rise": RANDOM, "water.infiltration": RANDOM, "water.rain.intensity": RANDOM}, "only two"),
+    ],
+)
+def test_water_that_would_be_ignored_or_cannot_be_is_refused(data, changes, said):
+    with pytest.raises(InputError, match=said):
+        build_case(changed(data, changes))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,intensity\n0.5,10\n2,4\n",
+        "Gauge 7\nTime (min);Rainfall (mm)\n0;0\n30;5,0\n120;6,0\n",
+        "t\tintensity\n[h]\t[mm/day]\n.5\t240\n2\t96\n",
+    ],
+)
+def test_a_storm_is_read_in_its_units(tmp_path, text):
+    (tmp_path / "storm.csv").write_text(text)
+    study = load_study(write_study(tmp_path / "study.json", COLUMN, {"water.rain": "storm.csv"}))
+    assert study.cases[0].water.rain.hyetograph == ([0.5, 2], [pytest.approx(10), pytest.approx(4)])
+    assert [label["time"] for label in study.labels] == [0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("x,y\n0,0\n", "needs a header with x, y and pore_pressure or head"),
+        ("x,y,u (psf)\n0,0,1\n", "convert it to kpa"),
+        ("x,y,head\n0,0,1\n30,0,\n", "row 3: head is missing"),
+        ("x,y,head\n0,0,1\n30,0,1\n0,0,2\n", "row 4: duplicate point: row 2"),
+        ("x,y,head\n0,0,1\n15,0,1\n30,0,1\n", "lie on one line"),
+        ("x,y,head\n500,0,1\n530,0,1\n500,9,1\n", "miss most of the section"),
+        ("x,y,u\n0,0,50000\n30,0,1\n0,9,1\n", "looks like Pa"),
+    ],
+)
+def test_a_faulty_grid_is_refused(tmp_path, text, said):
+    (tmp_path / "grid.csv").write_text(text)
+    with pytest.raises(InputError, match=said):
+        load_study(write_study(tmp_path / "study.json", SLOPE, {"water": {"grid": "grid.csv"}}))
+
+
+def test_cases_share_a_flow_unless_they_differ_in_what_it_depends_on(tmp_path):
+    sweep = {"soils.0.cohesion": [5, 10], "soils.0.permeability": [[1e-6, 1e-6], [1e-6, 1e-7]]}
+    plan, study = Plan(), load_study(write_study(tmp_path / "study.json", COLUMN | {"sweep": sweep}))
+    plan.add_study(study)
+    assert len(study.cases) == 2 * 2 * 4
+    assert sum(step.rule == "seepage" for step in plan.steps.values()) == 2
