@@ -1,4 +1,4 @@
-# The soil-nailed slope of Anhiem (2026), with and without its nails.
+# The soil-nailed slope of Anhiem (2026), with and without its nails. The facing and the scatter of the bond are ours.
 title: Nailed slope in spatially variable soil
 slope:
   ground: [[-10, 0], [0, 0], [2.546, 9.5], [8.546, 11.5], [25, 11.5]]
@@ -8,6 +8,7 @@ soils:
     unit_weight: 18
     cohesion: {mean: 5, cov: 0.1, distribution: normal}
     friction_angle: {mean: 35, cov: 0.1, distribution: normal}
+    bond_strength: {mean: 60, cov: 0.3}
 nails:
   elevations: [8.5, 7, 5.5, 4, 2.5, 1]
   length: 7.7
@@ -16,8 +17,7 @@ nails:
   bar_diameter: 0.025
   yield_strength: 412000
   hole_diameter: 0.1
-  bond_strength: 60
-  facing_capacity: 10000
+  facing: {thickness: 0.1, concrete_strength: 27600, plate: 0.23, steel: 123, steel_at_head: 295}
 field:
   theta: [20, 2]
 analysis:

@@ -10,11 +10,13 @@ from slipfield.common.errors import BadValue, InputError
 from slipfield.model import describe
 from slipfield.model.base import Model
 from slipfield.model.case_warnings import case_warnings
+from slipfield.model.local_failure import governs_locally
 from slipfield.model.mechanics import model_for
+from slipfield.model.nail_checks import nail_checks
 from slipfield.model.slope import SlopeModel
 from slipfield.report import console
 from slipfield.report.audits import NOT_AUDITED, Audit
-from slipfield.report.labels import cell_of
+from slipfield.report.labels import cell_of, check_row
 from slipfield.slices.outcome import Outcome
 from slipfield.study.audited import at_mean_values
 from slipfield.study.load import load_study
@@ -22,6 +24,8 @@ from slipfield.study.schema import BOUNDS
 
 if TYPE_CHECKING:
     from slipfield.bounds.adaptation import Bracket
+
+OFF_CIRCLE = 0.003  # of the chord; the chords of a circle stray less
 
 
 def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False) -> None:
@@ -45,6 +49,10 @@ def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False)
                 "lambda": model.thrusts.lam if model.thrusts else math.nan,
                 "thrust_line": describe.thrust_line(model).tolist(),
                 "nails": describe.nail_table(model),
+                "nail_checks": [check_row(*check) for check in nail_checks(model)],
+                "partial_factors": case.as_data()["analysis"].get("partial_factors"),
+                "local_failure": (local := governs_locally(model)),
+                "overall_fos": model.overall_fos if local else float(model.at_mean.fos[0]),
                 "unsolved_surfaces": model.search.unsolved_at_mean if isinstance(model, SlopeModel) else 0,
                 "warnings": case_warnings(model),
             }
@@ -89,7 +97,12 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
         name = f"case {answer['case']} ({labels}): " if labels else ""
         fos = "no FOS" if math.isnan(answer["fos"]) else f"FOS {answer['fos']:.4f}"
         outcome = "" if answer["outcome"] == Outcome.SOLVED.label else f": {answer['outcome']}"
-        print(f"{name}{fos} by {answer['method']}{outcome}")
+        print(f"{name}{fos} by {answer['method']}{', with partial factors' * bool(answer['partial_factors'])}{outcome}")
+        if answer["local_failure"]:
+            print(
+                "  local failure of the face"
+                + f"; overall FOS {answer['overall_fos']:.4f}" * (answer["overall_fos"] > 0)
+            )
         if "audit" in answer:
             print("  bounds {fos_lower:.4f} and {fos_upper:.4f}: {audit}".format_map(answer))
         if math.isfinite(answer["fos"]):
@@ -99,6 +112,7 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
             )
             shape = (
                 f"circle with centre {centre} and radius {surface['radius']:.2f} m"
+                + ", which follows a floor" * (surface["from_circle"] > OFF_CIRCLE)
                 if math.isfinite(surface["radius"])
                 else "mechanism"
                 if answer["method"] in BOUNDS
@@ -109,7 +123,18 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
                 print(f"  lambda {answer['lambda']:.3f}")
             for nail in answer["nails"]:
                 force = "" if math.isnan(nail["force"]) else f"{nail['force']:6.1f} kN, "
-                print(f"  nail at {nail['head'][1]:6.2f} m: {force}{nail['limit']}")
+                print(f"  {nail['kind']} at {nail['head'][1]:6.2f} m: {force}{nail['limit']}")
+            _print_least_ratios(answer["nail_checks"])
         if answer["unsolved_surfaces"]:
             print(f"  {answer['unsolved_surfaces']:,} trial surfaces had no solution")
     console.print_warnings([(answer["case"], text) for answer in answers for text in answer["warnings"]])
+
+
+def _print_least_ratios(checks: list[dict[str, Any]]) -> None:
+    least: dict[str, float] = {}
+    for check in checks:
+        least[check["check"]] = min(check["ratio"], least.get(check["check"], math.inf))
+    if least:
+        print(
+            "  GEC 7's least capacity over demand: " + ", ".join(f"{name} {ratio:.2f}" for name, ratio in least.items())
+        )

@@ -1,4 +1,6 @@
-"""Slips of the face between the nails of a wall that has no facing."""
+"""Slips of the face: between the nails of a wall that has no facing, and from an open lift."""
+
+import math
 
 import numpy as np
 
@@ -6,6 +8,7 @@ from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
 from slipfield.section import geometry
 from slipfield.slices.surfaces import Surfaces
+from slipfield.study.rows import lift
 
 LOCAL_AREA = 0.03  # of the square of the slope's height
 OVERALL_HEADS = 2  # a mass that carries as many rows is no longer local
@@ -26,12 +29,39 @@ def is_local(model: Model, surface: Surfaces) -> bool:
     )
 
 
+def governs_locally(model: Model) -> bool:
+    return bool(model.at_mean.fos[0] < np.inf) and is_local(model, model.at_mean.surfaces)
+
+
 def local_warning(model: Model) -> list[str]:
-    if not (model.at_mean.fos[0] < np.inf and is_local(model, model.at_mean.surfaces)):
+    if not governs_locally(model):
         return []
     area = surface_table(model, model.at_mean.surfaces)["area"][0]
     overall = "" if np.isnan(model.overall_fos) else f", while the overall FOS is {model.overall_fos:.3f}"
     return [
         f"local failure governs: a sliver of {area:.2g} m2 that the nails do not hold has a FOS of "
         f"{model.at_mean.fos[0]:.3f}{overall}; give nails.facing if the wall has one"
+    ]
+
+
+def open_lift_warning(model: Model) -> list[str]:
+    """Slices carry all the soil above them, so they cannot find a fall from under the facing. A bare cut stands in."""
+    section, (floor, top) = model.section, lift(model.case)
+    if not math.isfinite(top) or not section.rows:
+        return []
+    face = geometry.main_face(section.ground)[1]
+    foot, middle, head = geometry.along(
+        face, geometry.stations_at_heights(face, np.linspace(max(floor, face[0, 1]), top, 3))
+    )
+    soil, (run, height) = section.strata[section.at(*middle[:, None]).soil[0]], np.abs(head - foot)
+    cohesion, slope = soil.reference * section.cohesion_factor(*middle[:, None])[0], math.atan2(height, run)
+    # Culmann's plane: the cohesion that it needs, with the friction that a trial FOS leaves.
+    fos = np.geomspace(0.05, 20, 2000)
+    phi = np.minimum(np.arctan(math.tan(math.radians(soil.friction_angle)) / fos), slope)
+    needed = soil.unit_weight * height * (1 - np.cos(slope - phi)) / (4 * math.sin(slope) * np.cos(phi))
+    if not (alone := fos[needed <= cohesion / fos].max(initial=0)) < model.at_mean.fos[0]:
+        return []
+    return [
+        f"as a bare, dry cut the open lift of {height:.2g} m has a FOS of about {alone:.2f}; slices cannot find soil "
+        "that falls from under the facing, so Pf may be too low: set analysis.audit to true, or dig less at a time"
     ]

@@ -12,7 +12,7 @@ from slipfield.model import cautions, describe
 from slipfield.model.base import Model
 from slipfield.model.failure_modes import FailureModes
 from slipfield.model.governing_mass import of_governing_mass
-from slipfield.model.local_failure import OVERALL_HEADS
+from slipfield.model.local_failure import OVERALL_HEADS, open_lift_warning
 from slipfield.reliability.design_points import DesignPoints
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.search import Critical, Search
@@ -73,7 +73,7 @@ class SlopeModel(Model):
 
     def warnings_at_mean(self) -> list[str]:
         found = cautions.of_critical_surface(self.at_mean, self.search, self.layout, self.variables.mean)
-        found += of_governing_mass(self)
+        found += [*of_governing_mass(self), *open_lift_warning(self)]
         if self.thrusts and self.thrusts.fault:
             found.append(f"the FOS may be far too low, as no soil could follow the solution: {self.thrusts.fault}")
         if self.thrusts and (self.thrusts.lam > STEEP_LAM or not self.thrusts.exact):

@@ -17,6 +17,7 @@ START_SECONDS = 0.5  # with the libraries loaded already
 BASIS_SECONDS = 0.3
 MB_AN_ELEMENT = 0.05
 MESHING_SOLVES, DESIGN_POINT_SOLVES, SOLVES_A_REALISATION = 25, 400, 1.5
+_NO_LOADS = "nails", "reinforcement", "reliability"
 BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
 
 
@@ -34,7 +35,7 @@ class Cost:
         values = nx * ny * sum(len(soil.random_strengths) for soil in case.soils)
         values = max(values, terms_of(case, resolution.size, resolution.mesh))
         terms = resolution.slices * resolution.surfaces
-        loads = sum(value.random for value in case.scalars.values())
+        loads = sum(value.random for key, value in case.scalars.items() if not key.startswith(_NO_LOADS))
         readings = min(len(case.field.observations), values) if case.field else 0
         search = (
             7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)

@@ -93,7 +93,8 @@ class Plan:
         needs = {"bases": bases, "mb": BASE_MB + cost.search_mb, "short": short}
         if spans:
             model = {key: value for key, value in data.items() if key != "reliability"}
-            identity = {"case": model | {"reliability": {"seed": reliability.seed}}}
+            drawn = {key: value for key, value in data["reliability"].items() if key in ("seed", "model_factor")}
+            identity = {"case": model | {"reliability": drawn}}
             key = self._add("realisations", identity, **needs, seconds=cost.chunk_seconds(spans[0][1]))
             for first, count in spans:
                 step = Step("realisations", cost.chunk_seconds(count), number, bases)

@@ -10,9 +10,23 @@ from slipfield.report.labels import cell_of
 
 MOST_PAIRS = 8  # more pairs than this, as a range of theta gives, are placed by their first number
 _UNITS = {
-    "m": ("theta", "length", "spacing", "depth", "base", "bar_diameter", "hole_diameter", "water_depth", "min_depth"),
+    "m": (
+        "theta",
+        "length",
+        "spacing",
+        "depth",
+        "base",
+        "bar_diameter",
+        "hole_diameter",
+        "water_depth",
+        "min_depth",
+        "thickness",
+        "overdig",
+        "bond_length",
+        "free_length",
+    ),
     "kPa": ("cohesion", "pressure", "bond_strength", "yield_strength"),
-    "\u00b0": ("friction_angle", "inclination"),
+    "\u00b0": ("friction_angle", "inclination", "dip"),
     "kN": ("tensile_capacity", "facing_capacity"),
     "kN/m": ("pullout_capacity", "force"),
     "kN/m\u00b3": ("unit_weight",),

@@ -10,6 +10,7 @@ from slipfield.report.effects import Effects
 from slipfield.report.labels import ENGINE_NAMES
 from slipfield.report.phrases import fos_text, joined, named, selectors, setting, span, which
 from slipfield.report.results import CaseResult, StudyResults
+from slipfield.report.staging import worst_stage
 from slipfield.study.schema import BOUNDS
 
 METHOD_AXIS = "analysis.method"
@@ -27,7 +28,8 @@ def findings_of(results: StudyResults, effects: Effects) -> Findings:
     if len(results.cases) == 1:
         found = [*_one_case(results.cases[0])]
     else:
-        found = [*_failing(results), *_extremes(results), *_bracketed(results), *ranking.of_axes(results, effects)]
+        found = [*_failing(results), *_code_checks(results), *worst_stage(results), *_extremes(results)]
+        found += [*_bracketed(results), *ranking.of_axes(results, effects)]
     checks = [*trust.shortfalls(results), *trust.audit(results), *trust.mesh(results), *trust.engines(results)]
     return Findings([*_designs(results), *found], checks, trust.study_warnings(results))
 
@@ -36,8 +38,10 @@ def _one_case(case: CaseResult) -> Iterator[str]:
     row = case.answer
     if math.isnan(case.fos):
         yield "The method gives no FOS at mean values."
+    elif case.factored:
+        yield f"With the partial factors the FOS is {fos_text(case.fos)}, so the check is {'not ' * (case.fos < 1)}met."
     else:
-        yield f"The FOS at mean values is {fos_text(case.fos)}{', so the slope fails' * (case.fos < 1)}."
+        yield f"The FOS at mean values is {fos_text(case.fos)}{', so the slope fails' * case.fails}."
     if not case.uncertain:
         yield "Nothing is uncertain, so there is no Pf."
     elif not math.isnan(row["beta"]):
@@ -58,12 +62,16 @@ def _designs(results: StudyResults) -> Iterator[str]:
         own = [c for c in designs if (c.data["design"]["vary"], c.data["design"]["target_beta"]) == (key, target)]
         if met := [case for case in own if case.design_row["reached"]]:
             where = f" in {which(results, met)}" if len(results.cases) > 1 else ""
+            if stages := sorted({case.design_row["worst_stage"] for case in met} - {""}):
+                where = f" at every stage; the worst is {joined(stages, 'or')}"
             values = span((case.design_row["value"] for case in met), ".4g")
             yield f"The design meets beta = {target:g} with {key} = {values}{where}."
             if not math.isnan((row := met[0].design_row)["steel"]) and len(met) == 1:
                 yield f"That takes {row['steel']:.1f} kg of steel a metre; fresh samples give beta {beta_text(row)}."
         if unmet := [case for case in own if not case.design_row["reached"]]:
             where = f" in {which(results, unmet)}" if len(results.cases) > 1 else ""
+            if stages := sorted({case.design_row["worst_stage"] for case in unmet} - {""}):
+                where += f"; the worst stage is {joined(stages, 'or')}"
             yield f"No value of {key} is confirmed to meet beta = {target:g}{where}."
     if designs:
         yield "What follows is for the study's own values, not the design's."
@@ -86,7 +94,7 @@ def _bracketed(results: StudyResults) -> Iterator[str]:
 
 
 def _failing(results: StudyResults) -> Iterator[str]:
-    if failing := [case for case in results.cases if case.fos < 1]:
+    if failing := [case for case in results.cases if case.fails]:
         fos, values = span((case.fos for case in failing), ".3f"), selectors(results, failing)
         if len(failing) == len(results.cases):
             yield f"Every case fails at mean values (FOS {fos})."
@@ -101,6 +109,20 @@ def _failing(results: StudyResults) -> Iterator[str]:
         yield f"The method gives no FOS at mean values in {which(results, unsolved)}."
     if undriven := [case for case in results.cases if math.isinf(case.fos)]:
         yield f"The FOS at mean values is infinite in {which(results, undriven)}."
+
+
+def _code_checks(results: StudyResults) -> Iterator[str]:
+    if not (factored := [case for case in results.cases if case.factored]):
+        return
+    if not (met := [case for case in factored if case.fos >= 1]):
+        yield "With the partial factors, no case has a FOS of 1."
+        return
+    least = min(met, key=lambda case: case.fos)
+    beta = f"; its beta, with no factors, is {beta_text(least.answer)}" if least.uncertain else ""
+    yield (
+        f"With the partial factors, the check is met in {which(results, met)}. The least margin is in "
+        f"{named(least, results.axes)}, with a FOS of {fos_text(least.fos)}{beta}."
+    )
 
 
 def _extremes(results: StudyResults) -> Iterator[str]:
@@ -118,7 +140,7 @@ def _extremes(results: StudyResults) -> Iterator[str]:
     elif valued:
         if len(valued) == len(results.cases):
             start = "Beta"
-        elif set(valued) == {case for case in results.cases if not case.fos < 1}:
+        elif set(valued) == {case for case in results.cases if not case.fails}:
             start = "Where it stands, beta"
         else:
             start = f"In the {len(valued):,} cases with a value, beta"

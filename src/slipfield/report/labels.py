@@ -1,6 +1,7 @@
 """Engines, sweep axes and their values as tables name them."""
 
 import json
+import math
 from typing import Any
 
 ENGINE_NAMES = {
@@ -15,6 +16,7 @@ MEANINGS = {
     "soil_cov": "the CoV of the soil's strengths",
     "mesh": "the field's cells a side",
     "opt": "1 with nails and 0 without",
+    "stage": "the lift that stands open",
 }
 
 
@@ -25,3 +27,8 @@ def column_of(axis: str) -> str:
 
 def cell_of(label: Any) -> Any:
     return json.dumps(label, ensure_ascii=False) if isinstance(label, list | dict) else label
+
+
+def check_row(elevation: float, name: str, demand: float, capacity: float) -> dict[str, Any]:
+    ratio = capacity / demand if demand else math.inf
+    return {"elevation": elevation, "check": name, "demand": demand, "capacity": capacity, "ratio": ratio}

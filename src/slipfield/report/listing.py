@@ -7,7 +7,7 @@ from slipfield.report.betas import beta_text, performance, pf_text, probability
 from slipfield.report.labels import ENGINE_NAMES
 from slipfield.report.phrases import fos_text
 from slipfield.report.results import CaseResult
-from slipfield.report.summary import audit_rows, nail_rows, share_rows
+from slipfield.report.summary import audit_rows, check_rows, nail_rows, share_rows
 from slipfield.report.tables import Row, shown
 
 Cells = dict[str, str]  # by heading
@@ -43,14 +43,21 @@ def design_cells(case: CaseResult) -> Cells:
 
 
 def case_tables(case: CaseResult) -> list[list[Cells]]:
-    """Every engine's estimate, the audit, the nails' forces and the variables' shares, of which there are any."""
+    """Every engine's estimate, the audit, the nails' forces and checks, and the variables' shares, if any."""
     nails = [
         {
-            "nail head (m)": shown(row["elevation"]),
+            "row": row["kind"],
+            "head (m)": shown(row["elevation"]),
             "force at mean values (kN)": shown(row["force"]),
             "limited by": row["limited_by"],
         }
         for row in nail_rows(case)
+    ]
+    checks = [
+        {"nail head (m)": shown(row["elevation"]), "GEC 7 check": row["check"]}
+        | {f"{name} (kN)": shown(row[name]) for name in ("demand", "capacity")}
+        | {"ratio": shown(row["ratio"])}
+        for row in check_rows(case)
     ]
     shares = [
         {"random quantity": row["quantity"], "soil": row["soil"], "share of \u03b2\u00b2": f"{row['share']:.1%}"}
@@ -66,7 +73,7 @@ def case_tables(case: CaseResult) -> list[list[Cells]]:
         }
         for row in audit_rows(case)
     ]
-    return [table for table in (estimates, audits, nails, shares) if table]
+    return [table for table in (estimates, audits, nails, checks, shares) if table]
 
 
 def resolution_text(case: CaseResult) -> str:

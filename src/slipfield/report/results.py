@@ -22,13 +22,19 @@ DIAGNOSTICS = ["effective_samples", "largest_weight_share", "pf_series", "varian
 SURFACE_SIZES = ["radius", "area", "depth", "from_plane", "from_circle"]
 DESIGN_COLUMNS = [
     *("value", "beta", "reached", "steel", "nail_length"),
-    *("pf", "pf_low", "pf_high", "limited_by", "warnings"),
+    *("pf", "pf_low", "pf_high", "limited_by", "warnings", "worst_stage"),
 ]
 PREFERENCE = ("arbis", "mcs", "subset", "form", "deterministic")
+SURE_BETA = 5
+_MODEL_ERROR = (
+    f"at a beta above {SURE_BETA} the error of the method itself would govern, and Pf leaves that out; "
+    "give reliability.model_factor"
+)
 # Few enough to hold for thousands of cases. Maps, clouds and histories stay on disk.
 _HELD = [
     *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda"),
+    *("nail_kind", "check_elevation", "check_name", "check_demand", "check_capacity"),
 ]
 _AUDITED = "surface_fos", "fos_lower", "fos_upper", "confined"
 _AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}
@@ -97,7 +103,9 @@ class CaseResult:
         said = [text for audit in self.audits for text in audit.warnings(Case.model_validate(self.data))]
         said += [self.suspicion] if self.suspicion else []
         for row in rows:
-            row["warnings"] = "\n".join(dict.fromkeys([*said, *row["warnings"].splitlines()]))
+            too_sure = float(row["beta"]) > SURE_BETA and "model_factor" not in self.data["reliability"]
+            own = [*row["warnings"].splitlines(), *[_MODEL_ERROR] * too_sure]
+            row["warnings"] = "\n".join(dict.fromkeys([*said, *own]))
         return [row | {"beta_bound": bound_of(row), "audit": self.verdict} for row in rows]
 
     @cached_property
@@ -125,6 +133,16 @@ class CaseResult:
     @property
     def fos(self) -> float:
         return self.answer["fos"]
+
+    @property
+    def factored(self) -> bool:
+        """Whether its FOS is that of a code's check, with partial factors."""
+        return "partial_factors" in self.data["analysis"]
+
+    @property
+    def fails(self) -> bool:
+        """At mean values. A code's check that is not met is no failure."""
+        return self.fos < 1 and not self.factored
 
     @cached_property
     def beta(self) -> float:
@@ -178,12 +196,12 @@ class StudyResults:
 
         Left out is any value of an axis at which every case fails at mean values, some too surely to have a beta.
         """
-        if all(case.fos < 1 for case in self.cases):
+        if all(case.fails for case in self.cases):
             return self.cases
         failed = set()
         for axis in self.axes:
             for cases in matched(self.cases, [axis]):
-                if all(c.fos < 1 for c in cases) and any(c.answer["beta_bound"] == "upper" for c in cases):
+                if all(c.fails for c in cases) and any(c.answer["beta_bound"] == "upper" for c in cases):
                     failed.update(cases)
         return [case for case in self.cases if case not in failed]
 

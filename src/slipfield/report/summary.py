@@ -14,6 +14,7 @@ from slipfield.report.betas import beta_text, pf_text
 from slipfield.report.console import FINDINGS
 from slipfield.report.effects import effect_rows, effects_of
 from slipfield.report.findings import findings_of
+from slipfield.report.labels import check_row
 from slipfield.report.phrases import fos_text, short
 from slipfield.report.results import COLUMNS, DIAGNOSTICS, SURFACE_SIZES, CaseResult, StudyResults
 from slipfield.report.tables import Row, write_csv
@@ -36,6 +37,7 @@ def write_summary(job: Job) -> None:
         ("diagnostics", _diagnostics),
         ("surfaces", _surfaces),
         ("nails", nail_rows),
+        ("nail_checks", check_rows),
         ("shares", share_rows),
     ):
         if found := [case.keys | row for case in results.cases for row in table(case)]:
@@ -135,11 +137,18 @@ def audit_rows(case: CaseResult) -> list[Row]:
 def nail_rows(case: CaseResult) -> list[Row]:
     if "nail_force" not in case.held:
         return []
-    columns = (case.held[f"nail_{name}"] for name in ("head", "force", "limit"))
+    columns = (case.held[f"nail_{name}"] for name in ("head", "force", "limit", "kind"))
     return [
-        {"elevation": head[1], "force": force, "limited_by": str(limit)}
-        for head, force, limit in zip(*columns, strict=True)
+        {"elevation": head[1], "force": force, "limited_by": str(limit), "kind": str(kind)}
+        for head, force, limit, kind in zip(*columns, strict=True)
     ]
+
+
+def check_rows(case: CaseResult) -> list[Row]:
+    if "check_name" not in case.held:
+        return []
+    columns = (case.held[f"check_{name}"].tolist() for name in ("elevation", "name", "demand", "capacity"))
+    return [check_row(*values) for values in zip(*columns, strict=True)]
 
 
 def share_rows(case: CaseResult) -> list[Row]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from slipfield.common.files import replacing
+from slipfield.common.spreadsheets import inert
 
 Row = dict[str, Any]
 _LATEX = {
@@ -19,9 +20,7 @@ _LATEX = {
 
 def _cell(column: str, value: Any) -> str:
     if isinstance(value, str):
-        text = value.replace("\n", " | ")
-        # A spreadsheet would run text that starts like this as a formula.
-        return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
+        return inert(value.replace("\n", " | "))
     if value is None or math.isnan(value):
         return ""
     if column in ("converged", "reached"):

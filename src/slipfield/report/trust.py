@@ -47,7 +47,7 @@ def study_warnings(results: StudyResults, moot: bool = False) -> list[tuple[str,
         (case.number, text)
         for case in results.cases
         for text in warnings_of(case, moot)
-        if moot or not (case.fos < 1 and text.endswith("beta is an upper bound"))
+        if moot or not (case.fails and text.endswith("beta is an upper bound"))
     )
     return [(which(results, [results.cases[n - 1] for n in numbers]), text) for numbers, text in merged(found)]
 

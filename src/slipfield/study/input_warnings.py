@@ -2,12 +2,15 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from slipfield.fields.basis import FieldSpec, build_basis
-from slipfield.section import water
+from slipfield.section import geometry, water
 from slipfield.study.as_section import section_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.resolution import Resolution, field_spec
 from slipfield.study.schema import Case
+from slipfield.study.soil_keys import Soil
 
 
 @lru_cache(maxsize=1000)
@@ -17,9 +20,13 @@ def _kept(spec: FieldSpec) -> tuple[int, float]:
 
 
 def of_inputs(case: Case, resolution: Resolution) -> list[str]:
-    found, quantities = list(resolution.warnings), case.scalars
+    found = list(resolution.warnings)
     for i, soil in enumerate(case.soils):
-        quantities |= {f"soils.{i}.{name}": getattr(soil, name) for name in soil.random_strengths}
+        if soil.cohesion.gradient and soil.cohesion.datum is None and (x := _cut_into(case, soil)) is not None:
+            found.append(
+                f"near x = {x:.1f} the ground cuts into soils.{i}, and its gradient starts again from the cut; "
+                "give cohesion.datum if the strength goes by elevation"
+            )
         spec = field_spec(case, resolution, soil)
         if spec and (spec.kl_terms or spec.kl_variance) and (kept := _kept(spec))[1] < 0.999:
             found.append(
@@ -28,10 +35,22 @@ def of_inputs(case: Case, resolution: Resolution) -> list[str]:
             )
         if soil.ru and case.water:
             found.append(f"soils.{i} has both ru and a water table, and their pore pressures are added")
-    for key, value in quantities.items():
+    for key, value in case.quantities.items():
         if value.random and (share := marginal_of(key, value).clipped_share) > 0.01:
             found.append(f"{share:.1%} of the values of {key} are clipped to what is physically possible")
     return found + _of_water(case) + (for_limit_analysis(case) if case.analysis.is_bound else [])
+
+
+def _cut_into(case: Case, soil: Soil) -> float | None:
+    """The x at which the soil's own top lies furthest above the ground."""
+    if not (outline := soil.top or soil.zone):
+        return None
+    ground, points = np.array(case.slope.ground), np.array(outline)
+    if soil.top:
+        x = geometry.breaks([ground, points], *ground[[0, -1], 0])
+        points = np.column_stack([x, geometry.level(points, x)])
+    above = points[:, 1] - np.maximum(*(geometry.level(ground, points[:, 0], side) for side in ("left", "right")))
+    return float(points[above.argmax(), 0]) if above.max() > 10 * geometry.slack(ground) else None
 
 
 def _of_water(case: Case) -> list[str]:

@@ -2,12 +2,12 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from slipfield.common.errors import BadValue
 from slipfield.study.block import Block
 from slipfield.study.uncertain import Uncertain, mean_within, number_or_uncertain
-from slipfield.study.values import Coordinate, Span, number, pair, to_fraction
+from slipfield.study.values import Coordinate, ReadBy, Span, number, pair, to_fraction
 
 _Share = Annotated[float, number(0, 100)]
 _Lean = Annotated[float, number(-90, 90, "degrees from downwards, towards +x")]
@@ -54,7 +54,7 @@ def _coefficient(value: Any) -> float | Uncertain:
 
 
 class Seismic(Block):
-    kh: Annotated[float | Uncertain, PlainValidator(_coefficient)] = 0.0
+    kh: Annotated[float | Uncertain, ReadBy(_coefficient)] = 0.0
     kv: Annotated[float, number(-0.9, 1, "", "it is a fraction, and acts downwards")] = 0.0
 
 

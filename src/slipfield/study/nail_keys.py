@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, TypeAdapter, model_validator
+from pydantic import Field, TypeAdapter, model_validator
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue
 from slipfield.study.block import Block
 from slipfield.study.uncertain import Uncertain, mean_within, number_or_uncertain, uncertain_within
-from slipfield.study.values import ONE_OR_MORE, Coordinate, Flag, Point, choice, number, to_whole, whole, within
+from slipfield.study.values import ONE_OR_MORE, Coordinate, Flag, Point, ReadBy, choice, number, to_whole, whole, within
 
 ACTIONS = ("passive", "active", "resisting")
 FINAL = "final"
@@ -27,13 +27,13 @@ _Numbers = float | tuple[float, ...]
 _Values = Uncertain | tuple[Uncertain, ...]
 
 
-def _one_or_each(read: Callable[[Any], Any]) -> PlainValidator:
+def _one_or_each(read: Callable[[Any], Any]) -> ReadBy:
     def each(value: Any) -> Any:
         if not isinstance(value, list | tuple):
             return read(value)
-        return TypeAdapter(tuple[Annotated[Any, PlainValidator(read)], ...]).validate_python(value)
+        return TypeAdapter(tuple[Annotated[Any, ReadBy(read)], ...]).validate_python(value)
 
-    return PlainValidator(each)
+    return ReadBy(each)
 
 
 def _refuse_radians(*inclinations: float) -> None:
@@ -176,4 +176,4 @@ def _stage(value: Any) -> Any:
 
 class Construction(Block):
     overdig: Annotated[float, number(0, 10, "m")]
-    stage: Annotated[int | Literal["final"], PlainValidator(_stage)] | None = None
+    stage: Annotated[int | Literal["final"], ReadBy(_stage)] | None = None

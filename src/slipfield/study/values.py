@@ -1,10 +1,12 @@
 """The kinds of value in a study file: how each is read, and what is said when it is wrong."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter
+from pydantic import BeforeValidator, Field, TypeAdapter
+from pydantic_core import core_schema
 
 from slipfield.common import limits
 from slipfield.common.text import to_number
@@ -102,6 +104,16 @@ def _left_to_right(points: Any) -> Any:
     return points[::-1] if backwards else points
 
 
+@dataclass(frozen=True)
+class ReadBy:
+    """For a key whose values are of several types: one function reads it, and it is stored as it then is."""
+
+    read: Callable[[Any], Any]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+
 def _number_or_line(value: Any) -> Any:
     return TypeAdapter(Line).validate_python(value) if isinstance(value, list | tuple) else _coordinate(value)
 
@@ -114,7 +126,7 @@ Coordinate = Annotated[float, BeforeValidator(_coordinate)]
 Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: pair(value, "[x, y]"))]
 Span = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(lambda value: pair(value, "[from, to]"))]
 Line = Annotated[tuple[Point, ...], BeforeValidator(_left_to_right)]
-NumberOrLine = Annotated[float | tuple[tuple[float, float], ...], PlainValidator(_number_or_line)]
+NumberOrLine = Annotated[float | tuple[tuple[float, float], ...], ReadBy(_number_or_line)]
 _Scale = Annotated[float, number(1e-3, 1e12, "m", "a scale of fluctuation is a positive length")]
 Theta = Annotated[tuple[_Scale, _Scale], BeforeValidator(_one_or_two)]
 _Cells = Annotated[int, whole(1, limits.CELLS_PER_SIDE)]
