@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import (
     AfterValidator,
     Field,
-    PlainValidator,
     SerializerFunctionWrapHandler,
     model_serializer,
     model_validator,
@@ -17,7 +16,7 @@ from slipfield.common.errors import BadValue
 from slipfield.common.text import to_number
 from slipfield.study.block import Block
 from slipfield.study.uncertain import Uncertain, mean_within, number_or_uncertain
-from slipfield.study.values import ONE_OR_MORE, Coordinate, Flag, Line, choice, fraction, number
+from slipfield.study.values import ONE_OR_MORE, Coordinate, Flag, Line, ReadBy, choice, fraction, number
 
 WATER_WEIGHT = 9.81
 SUCTION_CAP = 100.0  # kPa: about where water cavitates, and so the most that a tensiometer could confirm
@@ -167,7 +166,7 @@ class Water(Block):
 class SoilWater(Block):
     """Those that stand in a soil."""
 
-    ru: Annotated[float | Uncertain, PlainValidator(_ratio)] = 0.0
+    ru: Annotated[float | Uncertain, ReadBy(_ratio)] = 0.0
     water_table: Line | None = None
     permeability: Annotated[Permeability, mean_within(*_PERMEABLE)] | None = None
     retention: Retention | None = None
