@@ -68,10 +68,10 @@ def interpolation():
     """The FOS of the example's slope between knots, against a flow and a search made anew for those values."""
     example = load_study(ROOT / "config/studies/storm.yaml").cases[0].as_data()
     certain = {f"soils.{i}.{name}.cov": 0 for i in (0, 1) for name in ("cohesion", "friction_angle")}
-    certain |= {"field": None, "nails.bond_strength": 80, "water.rain.intensity": 10}
+    certain |= {"field": None, "nails.bond_strength": 80, "reliability.model_factor": None, "water.rain.intensity": 8}
     example = changed(example, certain | {"water.rain.time": 48, "water.rain.times": [48]})
-    rain = {"water.rain.intensity": {"mean": 10, "cov": 0.25, "distribution": "gumbel"}}
-    permeability = {"soils.0.permeability": {"mean": 1e-5, "cov": 0.7, "vertical": 5e-6}}
+    rain = {"water.rain.intensity": {"mean": 8, "cov": 0.25, "distribution": "gumbel"}}
+    permeability = {"soils.0.permeability": {"mean": 6e-6, "cov": 0.7, "vertical": 3e-6}}
     rise = {"water.rise": {"mean": 0, "sd": 0.7, "distribution": "normal"}}
     for uncertain in rise, rain, permeability, rain | permeability:
         slope, errors = limit_state(example, uncertain), []

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
+from matplotlib.ticker import MaxNLocator
 
 from slipfield.common.arrays import Floats
 from slipfield.report import sections, storms
@@ -73,7 +74,7 @@ def water(case: Case, dataset: xr.Dataset, flow: Flow | None, title: str) -> Fig
     start = Heads(lattice, flow.heads[0]) if flow else now
     total = start.values + lattice.y
     low, high = np.quantile(total[(lattice.y >= case.slope.floor) | (lattice.depths == 0)], [0, 1])
-    levels = np.linspace(low, max(high, low + 0.1), 13)
+    levels = MaxNLocator(12).tick_values(low, max(high, low + 0.1))
     _contours(all_axes[0], case, start, total, "total head (m)", levels=levels, cmap="YlGnBu", alpha=0.6)
     if flow and flow.balance.get("inflow", 0) > 0 and high - low > 1e-3:
         _arrows(all_axes[0], flow.arrows)
