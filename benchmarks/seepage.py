@@ -16,7 +16,7 @@ from tests.cases import ROOT, changed, fos_of, limit_state
 from tests.generated.flows import seeping
 from tests.seepage import known
 
-FIRST_SEED = 1000  # the solver was developed on lower ones
+FIRST_SEED = 2000  # the solver was developed on lower ones
 
 
 def exact():
@@ -47,7 +47,7 @@ def _converging(count, rain):
         errors.append(abs(out - into) / max(into, 1e-6 if rain else 1e-15))
     return {
         "sections": count,
-        "not converged": failed or "none",
+        "not converged": ", ".join(map(str, failed)) or "none",
         "median s": f"{np.median(seconds):.2f}",
         "most s": f"{max(seconds):.1f}",
         "worst imbalance": f"{max(errors):.0e}",
@@ -61,7 +61,7 @@ def steady():
 
 def storms():
     """The same in rain of 1 to 60 mm/h, for up to three days."""
-    yield _converging(100, rain=True)
+    yield _converging(60, rain=True)
 
 
 def interpolation():

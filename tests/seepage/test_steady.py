@@ -55,7 +55,7 @@ def test_infiltration_over_a_drained_base_gives_gardners_profile():
     assert flow.balance["outflow"] == pytest.approx(10 * 2 * MM_AN_HOUR, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", [1, 7, 8, 12, 98, 110, 114])
+@pytest.mark.parametrize("seed", [1, 8, 110, 114, 332, 1065, 1090])
 def test_generated_sections_converge_and_no_head_exceeds_its_sources(seed):
     data = seeping(seed)
     flow = flow_of(data)

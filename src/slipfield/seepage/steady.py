@@ -26,7 +26,7 @@ MOST_STEPS, MOST_FAILURES = 50, 20
 LEAP = 3.0  # the most by which the suction is multiplied from one stage to the next
 BALANCE, SETTLED = 1e-6, 1e-4  # unbalanced flow as a share of all flow; and the last step, in heights of the slope
 OBTUSE = 0.02  # of the conductance round a point
-LEAST_TRUST = 0.05
+LEAST_TRUST, PATIENCE = 0.02, 20  # after that many steps, trust comes back slowly
 STRIDE = 0.7  # the most that one step may change log(1 + suction / reach)
 
 
@@ -84,7 +84,7 @@ class _Network:
         rows = np.concatenate([self.start, self.start, self.end, self.end])
         columns = np.concatenate([self.start, self.end, self.start, self.end])
         trust, before, moved = np.ones(count), np.zeros(count), np.inf
-        for _ in range(MOST_STEPS):
+        for done in range(MOST_STEPS * (1 if roughly else 3)):
             flow, by_start, by_end, conducts = self._flows(heads, suction)
             unbalanced, scale = self._summed(flow, -flow) - self.rain, self._summed(conducts, conducts)
             held: Flags = self.fixed | (self.open & (heads >= unbalanced / scale))
@@ -103,7 +103,7 @@ class _Network:
             except RuntimeError:
                 return None
             # A point that swings to and fro is trusted less.
-            trust = np.clip(trust * np.where(step * before < 0, 0.5, 1.5), LEAST_TRUST, 1)
+            trust = np.clip(trust * np.where(step * before < 0, 0.5, 1.5 if done < PATIENCE else 1.1), LEAST_TRUST, 1)
             stride = STRIDE * trust
             dryness = np.log1p(np.maximum(-heads, 0) / reach)
             driest = -reach * np.expm1(dryness + stride)
@@ -116,10 +116,10 @@ class _Network:
         return None
 
     def solve(self, heads: Floats, reached: float) -> Floats:
-        """From heads that are about right with the share `reached` of the suction."""
+        """Roughly, from heads that are about right with the share `reached` of the suction."""
         suction, failures = min(LEAP * reached, 1.0), 0
         while failures < MOST_FAILURES:
-            found = self.settle(heads, suction, roughly=suction < 1)
+            found = self.settle(heads, suction, roughly=True)
             if found is None:
                 failures += 1
                 reached = min(reached, suction / LEAP) if suction < 1.05 * reached else reached
@@ -131,7 +131,7 @@ class _Network:
         raise self.unsettled()
 
     def finish(self, heads: Floats) -> SteadyFlow | None:
-        """With the negative conductances too."""
+        """In full, and with the negative conductances too."""
         kept, self.conductance = self.conductance, self.exact
         if (found := self.settle(heads, 1.0, roughly=False)) is None:
             self.conductance = kept
