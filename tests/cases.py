@@ -189,3 +189,22 @@ def random_slope(random, nails=True):
         "action": str(random.choice(["passive", "active", "resisting"])),
     }
     return data | {"nails": rows} if nails else data
+
+
+# The wall of FHWA's GEC 7 (2015), Appendix C, in SI. The batter and the section's extent are assumed.
+GEC7 = {
+    "slope": {"ground": [[-15, 0], [0, 0], [0, 7.62], [25, 7.62]], "base": -6},
+    "soils": [{"unit_weight": 19.64, "cohesion": 4.79, "friction_angle": 32}],
+    "surcharges": [{"from": 0, "to": 25, "pressure": 7.18}],
+    "nails": {
+        "elevations": [6.706, 5.182, 3.658, 2.134, 0.61],
+        "length": 5.486,
+        "inclination": 15,
+        "spacing": 1.524,
+        "pullout_capacity": 47.87,
+        "tensile_capacity": 200.2,
+        "facing_capacity": 160.1,
+    },
+    "analysis": {"method": "spencer"},
+}
+FACING = {"thickness": 0.102, "concrete_strength": 27600, "plate": 0.229}

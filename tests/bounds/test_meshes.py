@@ -19,9 +19,7 @@ def test_a_mesh_fills_the_section_and_follows_its_soils_and_nails(seeds):
         assert mesh.lengths[mesh.on_outline].sum() == pytest.approx(domain.outline.length, rel=1e-6), seed
         body, inside = Body(domain, mesh), 0.9 * mesh.corners + 0.1 * mesh.centres[:, None]
         assert (section.at(*inside.T).soil == body.soils).all(), seed
-        for head, tip, length in zip(
-            *(getattr(section.nails, n, ()) for n in ("heads", "tips", "lengths")), strict=True
-        ):
+        for head, tip, length in ((row.head, row.tip, row.length) for row in section.rows):
             if tip[1] > 0 and section.at(*tip[:, None]).overburden > 0:
                 along = mesh.lengths[body.edges_along(np.array([head, tip]))].sum()
                 assert along == pytest.approx(length, rel=1e-4), seed

@@ -61,7 +61,7 @@ def test_the_evident_reading_is_taken(load, old, new):
         ("0.025", "25", "25 mm is 0.025"),
         ("412000", "412", "412 MPa is 412000"),
         ("mean: 35", "mean: 0.61", "looks like radians"),
-        ("  bond_strength: 60\n", "", "give either pullout_capacity, or both"),
+        ("  bond_strength: 60\n", "", "nails.bond_strength: missing"),
         ("", "sweep: {theta: []}", "line 24: sweep.theta: the axis is empty"),
         ("", "sweep: {thetta: [1]}", "did you mean 'theta'?"),
         ("", "sweep: {nails.lenght: [1]}", "did you mean 'length'?"),

@@ -32,7 +32,7 @@ def _too_small(model: Model, ends: Floats, area: float) -> list[str]:
 
     There the FOS only reflects the smallest trial surface.
     """
-    if model.case.analysis.surface or is_local(model, model.at_mean.surfaces):
+    if model.case.analysis.surface:
         return []
     section, (left, right) = model.section, np.sort(ends[:, 0])
     weight = area * section.strata[0].unit_weight
@@ -46,7 +46,7 @@ def _too_small(model: Model, ends: Floats, area: float) -> list[str]:
             f"the critical surface is a slab of {area:.2g} m2 that the water in the crack pushes off the face; "
             "the thinner the slab the lower its FOS, so place the crack with analysis.search.entry"
         ]
-    if area < SLIVER * np.ptp(section.ground[:, 1]) ** 2:
+    if area < SLIVER * np.ptp(section.ground[:, 1]) ** 2 and not is_local(model, model.at_mean.surfaces):
         return [
             f"the critical surface is a sliver of {area:.2g} m2, whose FOS can depend on the smallest trial surface "
             "and says little of the whole slope; set analysis.search.min_depth or entry to look past it"

@@ -8,6 +8,7 @@ from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
 from slipfield.section import geometry
 from slipfield.slices.surfaces import Surfaces
+from slipfield.study.as_section import face_of
 from slipfield.study.rows import lift
 
 LOCAL_AREA = 0.03  # of the square of the slope's height
@@ -19,7 +20,7 @@ def is_local(model: Model, surface: Surfaces) -> bool:
     if not nails or nails.facing or model.settings.given or not section.rows:
         return False
     table, slack = surface_table(model, surface), geometry.slack(section.ground)
-    (exit_point, entry), (inward, face) = table["points"][0, [0, -1]], geometry.main_face(section.ground)
+    (exit_point, entry), (inward, face) = table["points"][0, [0, -1]], face_of(model.case)
     heads = np.array([row.head for row in section.rows])
     carried = (heads[:, 1] > exit_point[1] + slack) & (inward * (entry[0] - heads[:, 0]) > 0)
     return bool(
@@ -49,7 +50,7 @@ def open_lift_warning(model: Model) -> list[str]:
     section, (floor, top) = model.section, lift(model.case)
     if not math.isfinite(top) or not section.rows:
         return []
-    face = geometry.main_face(section.ground)[1]
+    face = face_of(model.case)[1]
     foot, middle, head = geometry.along(
         face, geometry.stations_at_heights(face, np.linspace(max(floor, face[0, 1]), top, 3))
     )

@@ -12,7 +12,7 @@ from slipfield.slices.inspection import slices_and_crossings
 from slipfield.slices.layout import JANBU, to_layout
 from slipfield.slices.methods import admissible_ones
 from slipfield.slices.surfaces import polylines
-from slipfield.study.as_section import facing_panels
+from slipfield.study.as_section import face_of, facing_panels
 from slipfield.study.factors import PartialFactors
 from slipfield.study.rows import vertical_spacing
 
@@ -33,7 +33,7 @@ def nail_checks(ground: Ground) -> list[Check]:
     nails = {i: row for i, row in enumerate(capacities.rows) if row.kind == "nail"}
     if not nails:
         return []
-    panels, toe = facing_panels(case), geometry.main_face(ground.section.ground)[1][0, 1]
+    panels, toe = facing_panels(case), face_of(case)[1][0, 1]
     height = max(panels[row.head[1]][-1, 1] for row in nails.values()) - toe
     thrust, crossings = _coulomb_wedge(ground)
     anchorage, factors = (
@@ -60,7 +60,7 @@ def _coulomb_wedge(ground: Ground) -> tuple[float, Records]:
     As in Ka, cohesion counts only where the soil has no friction.
     """
     section, layout = ground.section, ground.layout._replace(method=JANBU, crack_depth=0.0)
-    inward, face = geometry.main_face(section.ground)
+    inward, face = face_of(ground.case)
     reach, ends = np.ptp(section.ground, axis=0).sum(), []
     for angle in WEDGE_ANGLES:
         ray = face[0] + np.array([[0, 0], [inward * np.cos(angle), np.sin(angle)]]) * reach

@@ -9,7 +9,9 @@ import numpy as np
 from slipfield.common.arrays import Flags, Floats, Ints
 from slipfield.fields.basis import Basis
 from slipfield.fields.marginals import Marginal
+from slipfield.fields.paths import Paths
 from slipfield.fields.synthesis import Synthesiser
+from slipfield.model.coefficients import SINGLE_VARIABLE
 from slipfield.section.section import StressHistory, equivalent_stress
 from slipfield.slices.layout import Strengths
 from slipfield.study.schema import MODEL_FACTOR
@@ -34,9 +36,20 @@ class SoilField:
     stresses: Floats | None = None  # in those cells
 
     @cached_property
-    def synthesise(self) -> Synthesiser:
+    def _synthesiser(self) -> Synthesiser:
         assert self.basis
         return Synthesiser(self.basis, self.cells)
+
+    def synthesise(self, coefficients: Floats, out: Floats) -> None:
+        """The standard normal values in all its rows."""
+        if self.basis is SINGLE_VARIABLE:
+            out[:] = coefficients.T
+        else:
+            self._synthesiser(coefficients, out)
+
+    def paths(self, places: Ints) -> Paths:
+        assert self.basis
+        return Paths(self.basis, self.cells[places.T] * (self.basis is not SINGLE_VARIABLE))
 
     def array_in(self, strengths: Strengths) -> Floats:
         return {"cohesion": strengths.cohesion, "friction_angle": strengths.tan_phi}.get(self.name, strengths.bars)

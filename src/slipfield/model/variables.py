@@ -14,7 +14,6 @@ import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
 from slipfield.fields.basis import Basis, FieldSpec
-from slipfield.fields.paths import Paths
 from slipfield.model.capacities import Capacities
 from slipfield.model.coefficients import SINGLE_VARIABLE, Mixer
 from slipfield.model.readings_in_cells import conditioner_of, scores_by_cell
@@ -57,8 +56,8 @@ class Variables:
         if factors := case.analysis.partial_factors:
             self.mean = self._at_mean(factors)
         at_mean = self._scalars(self.means)
-        doubled = [self._scalars(self.means | {key: 2 * self.means[key] + 1}) != at_mean for key in self.scalars]
-        self.varying_loads = np.flatnonzero(np.any([at_mean < 0, *doubled], axis=0)[: self.scalar_rows.model_factor])
+        moved = self._scalars(self.means | {key: self.means[key] + 1 for key in self.scalars}) != at_mean
+        self.varying_loads = np.flatnonzero(moved[: self.scalar_rows.model_factor])
         self.bars_vary = bool(section.rows) and (
             MODEL_FACTOR in self.means
             or self.capacities.by_friction.any()
@@ -75,7 +74,7 @@ class Variables:
                 field = SoilField(key, name, marginal_of(name, value), bases.get(key), self.soil_rows[i], self.cells[i])
                 if name == "bond_strength":
                     (pieces,) = (self.capacities.by_soil & (self.capacities.soil == i)).nonzero()
-                    cells, copies = np.unique(piece_cells[pieces] * bool(self.case.theta_of(soil)), return_inverse=True)
+                    cells, copies = np.unique(piece_cells[pieces], return_inverse=True)
                     field, self.bond_places[key] = (
                         replace(field, rows=slice(0, len(cells)), cells=cells),
                         (pieces, copies),
@@ -149,7 +148,9 @@ class Variables:
         for field in self.fields:
             places = self.bond_places.get(field.key)
             out = block_array(len(field.cells)) if places else field.array_in(strengths)[field.rows]
-            field.finish(field.synthesise(coefficients[field.key], out) if field.basis else out, values, slice(None))
+            if field.basis:
+                field.synthesise(coefficients[field.key], out)
+            field.finish(out, values, slice(None))
             if places:
                 strengths.bars[self.capacities.at.bond + places[0]] = out[places[1]]
         self._finish(values, strengths, BLOCK)
@@ -170,7 +171,7 @@ class Variables:
             read, own, places = self._read_by(field, rows)
             z = np.empty(places.shape, np.float32)
             if field.basis:
-                z[:] = Paths(field.basis, field.cells[places.T]).values(coefficients[field.key]).T
+                z[:] = field.paths(places).values(coefficients[field.key]).T
             field.array_in(strengths)[read[own], np.nonzero(own)[1]] = field.finish(z, values, places)[own]
         self._finish(values, strengths, len(u))
 
@@ -214,9 +215,7 @@ class Variables:
                 by_single[key] += (by_value * value * change).sum(axis=0) / NUDGE
             if field.basis:
                 slope = field.marginal.slope(value) if factor is None else factor * field.marginal.slope(value / factor)
-                found[field.key] = Paths(field.basis, field.cells[places.T]).pull_back(
-                    np.where(own, by_value * slope, 0).T
-                )
+                found[field.key] = field.paths(places).pull_back(np.where(own, by_value * slope, 0).T)
         found |= {key: slope[:, None].astype(np.float32) for key, slope in by_single.items()}
         parts = [mixer.pull_back(found) for mixer in self.mixers]
         return parts[0] if len(parts) == 1 else np.hstack(parts)

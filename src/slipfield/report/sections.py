@@ -205,7 +205,9 @@ def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, ti
     axes.fill_between([], [], color=SHEARING, label="shearing by limit analysis, FOS {:.3f} to {:.3f}".format(*bounds))
     if state in dataset["surface"]:
         draw_named_surface(axes, case, dataset, state)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    handles, labels = axes.get_legend_handles_labels()
+    figure.set_figheight(figure.get_figheight() + 0.12 * max(len(labels) - 4, 0))
+    figure.legend(handles, labels, loc="outside lower center", ncols=2)
     return figure
 
 

@@ -133,13 +133,14 @@ def snapped(line: Floats, ground: Floats) -> Floats:
     return np.column_stack([np.maximum.accumulate(x), line[:, 1]])
 
 
-def main_face(ground: Floats) -> tuple[int, Floats]:
+def main_face(ground: Floats, sides: tuple[int, ...] = (1, -1)) -> tuple[int, Floats]:
     """The sign of x into the slope, and the line from toe to crest.
 
     That is the highest rise of the ground line, or the steeper of two as high.
     """
     rises = []
-    for inward, line in ((1, ground), (-1, ground[::-1])):
+    for inward in sides:
+        line = ground[::inward]
         height = line[:, 1] - np.minimum.accumulate(line[:, 1])
         crest = int(height.argmax())
         toe = crest - int(line[crest::-1, 1].argmin())

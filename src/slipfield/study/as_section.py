@@ -29,6 +29,12 @@ def ground_of(case: Case) -> Floats:
     return geometry.dug_to(finished, floor) if floor > finished[:, 1].min() else finished
 
 
+def face_of(case: Case) -> tuple[int, Floats]:
+    """The main face, as far as the case's stage has laid it bare; with the sign of x into it."""
+    inward = geometry.main_face(np.array(case.slope.ground, float))[0]
+    return geometry.main_face(ground_of(case), (inward,))
+
+
 def base_of(case: Case) -> Floats:
     (left, _), *_, (right, _) = case.slope.ground
     base = case.slope.base
@@ -46,7 +52,7 @@ def section_of(case: Case) -> Section:
         base=base_of(case),
         water_table=geometry.snapped(np.array(case.water.table, float), ground) if case.water else None,
         water_weight=case.water.unit_weight if case.water else WATER_WEIGHT,
-        surcharges=tuple(_pressure(load, ground) for load in case.surcharges),
+        surcharges=tuple(_pressure(load, case, ground) for load in case.surcharges),
         line_loads=tuple(
             PointLoad(
                 load.x, load.force * math.cos(lean := math.radians(load.inclination)), load.force * math.sin(lean)
@@ -87,10 +93,9 @@ def _stratum(soil: Soil, ground: Floats) -> Stratum:
     )
 
 
-def _pressure(load: Surcharge, ground: Floats) -> Pressure:
+def _pressure(load: Surcharge, case: Case, ground: Floats) -> Pressure:
     if load.face:
-        inward, face = geometry.main_face(ground)
-        # A stage may not have laid all of it bare yet.
+        inward, face = face_of(case)
         low, high = geometry.stations_at_heights(face, np.clip(load.face, face[0, 1], face[-1, 1]))
         if high - low < geometry.TOLERANCE:
             return Pressure(face[:2][::inward], np.zeros((1, 2, 2)))

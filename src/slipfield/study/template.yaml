@@ -22,6 +22,8 @@ nails:
   yield_strength: 412000
   hole_diameter: 0.1
   bond_strength: 60
+  # facing: {thickness: 0.1, concrete_strength: 27600, plate: 0.23}
+# construction: {overdig: 0.3}  # each lift of the dig becomes a case
 field:                        # left out, each uncertain strength is one random variable
   theta: [20, 2]              # scale of fluctuation: horizontal, vertical
 analysis:

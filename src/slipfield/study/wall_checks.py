@@ -5,7 +5,7 @@ import numpy as np
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue
 from slipfield.section import geometry
-from slipfield.study.as_section import base_of
+from slipfield.study.as_section import base_of, face_of
 from slipfield.study.rows import all_rows, stages
 from slipfield.study.schema import Case
 
@@ -26,6 +26,8 @@ def check_wall(case: Case, ground: Floats) -> None:
         raise BadValue("construction", "its lifts follow the rows of nails; add a `nails` block")
     if case.construction and case.construction.stage not in (None, *stages(case)):
         raise BadValue("construction.stage", f"there are {len(stages(case)) - 1} lifts; give one of them, or final")
+    if case.construction and case.construction.stage and np.ptp(face_of(case)[1][:, 1]) < 1e-3:
+        raise BadValue("construction.overdig", "nothing is dug yet, as the top row lies at the crest; give more")
     if case.reliability.model_factor and case.action == "resisting":
         problem = "it needs a FOS that divides all the strengths alike; make the action passive or active"
         raise BadValue("reliability.model_factor", problem)
