@@ -4,6 +4,7 @@ import pytest
 from slipfield.section import geometry
 from slipfield.study.as_section import section_of
 from slipfield.study.load import build_case
+from tests.cases import transformed
 
 LAYERED = {
     "slope": {"ground": [[-10, 0], [0, 0], [0, 8], [20, 8]], "base": -5},
@@ -37,3 +38,14 @@ def test_nails_stay_on_the_steeper_face_of_an_embankment_that_is_not_quite_level
     ground[corner, 1] += rise
     inward, heads = geometry.face_points(ground, [3])
     assert (inward, heads[0]) == (1, pytest.approx(6, abs=0.01))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_wall_under_water_has_its_soils_effective_stress_whichever_way_it_faces(sign):
+    wall = {
+        "slope": {"ground": [[-9, 0], [0, 0], [0, 12], [9, 12]], "base": -3},
+        "water": {"table": [[-9, 16], [9, 16]]},
+    }
+    wall["soils"] = [{"unit_weight": 19, "cohesion": 50, "friction_angle": 0}]
+    section = section_of(build_case(transformed(wall, sign)))
+    assert section.effective_stress(np.zeros(1), np.array([2.0])) == pytest.approx(10 * (19 - 9.81))

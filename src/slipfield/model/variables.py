@@ -22,6 +22,7 @@ from slipfield.section.section import Section
 from slipfield.slices.derivatives import Derivatives
 from slipfield.slices.layout import ScalarRows, Strengths, strength_rows
 from slipfield.slices.settings import Cells
+from slipfield.study.as_flow import varying_water
 from slipfield.study.correlations import groups_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.factors import PartialFactors
@@ -36,6 +37,7 @@ class Variables:
         self, case: Case, resolution: Resolution, section: Section, grid: Cells, basis_of: Callable[[FieldSpec], Basis]
     ) -> None:
         self.case, self.scalar_rows, self.capacities = case, ScalarRows.of(section), Capacities(case, section)
+        self.water = varying_water(case)
         self.means = {key: np.array([value.mean]) for key, value in case.scalars.items()}
         self.scalars = {key: marginal_of(key, value) for key, value in case.scalars.items() if value.random}
         self.mixers = _mixers(case, resolution, basis_of)
@@ -128,6 +130,8 @@ class Variables:
                 rows[at.quake + i] = values["seismic.kh"] * values[f"soils.{i}.unit_weight"]
         for i in range(len(self.case.surcharges)):
             rows[at.surcharge + i] = values[f"surcharges.{i}.pressure"]
+        for i, key in enumerate(self.water):
+            rows[at.water + i] = values[key]
         rows[at.model_factor] = values.get(MODEL_FACTOR, 1)
         return rows
 
