@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from slipfield import arbis, form
 from slipfield.common.errors import BadValue
 from slipfield.model.case_warnings import case_warnings
+from slipfield.model.gradients import pull_back
 from slipfield.study.load import build_case
 from tests.cases import CHO, LOADED, NAILED, UNDRAINED, changed, limit_state, normals
 
@@ -27,7 +28,7 @@ def test_a_mechanism_has_a_gradient_by_every_kind_of_variable():
 
     trial = model.bound.trial(given := properties_at(u), 1)
     by = model.on_mesh.derivatives(np.zeros(1), [trial.mechanism.gradient(given)])
-    gradient = model.variables.pull_back(u, model.strengths, by)[0]
+    gradient = pull_back(model.variables, u, model.strengths, by)[0]
     for key, part in model.variables.parts.items():
         step = np.zeros_like(u)
         step[0, part] = 0.05 * gradient[part] / (np.linalg.norm(gradient[part]) or 1)

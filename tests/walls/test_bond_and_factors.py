@@ -7,6 +7,7 @@ from slipfield import arbis, form, load_study, monte_carlo
 from slipfield.common.errors import BadValue
 from slipfield.model.base import Ground
 from slipfield.model.case_warnings import case_warnings
+from slipfield.model.gradients import pull_back
 from slipfield.model.limit_state import SlopeLimitState
 from slipfield.slices.derivatives import differentiate
 from slipfield.study.load import build_case
@@ -118,7 +119,7 @@ def test_the_gradient_by_every_variable_is_that_by_differences(method):
     u = 0.5 * normals(1, slope.dimension).astype(np.float32)
     surface = model.critical(u).surfaces
     by = differentiate(model.layout, surface, model.strengths, variables.varying_loads, variables.bars_vary)
-    gradient = variables.pull_back(u, model.strengths, by)[0]
+    gradient = pull_back(variables, u, model.strengths, by)[0]
     assert len(variables.parts) == 20
     for key, part in variables.parts.items():
         step = np.zeros_like(u)

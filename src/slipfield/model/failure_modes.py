@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints
+from slipfield.model.gradients import pull_back
 from slipfield.model.variables import Variables
 from slipfield.reliability.design_points import (
     GREATEST_BETA,
@@ -73,7 +74,7 @@ class FailureModes:
     def _linearise(self, surfaces: Surfaces, u: Floats, strengths: Strengths) -> tuple[Floats, Floats]:
         """g and its gradient for surface i at u[i], which gave the strengths."""
         by = differentiate(self.layout, surfaces, strengths, self.variables.varying_loads, self.variables.bars_vary)
-        return by.fos - 1, self.variables.pull_back(u, strengths, by)
+        return by.fos - 1, pull_back(self.variables, u, strengths, by)
 
     def _iterate(self, surfaces: Surfaces, starts: Floats, iterations: int) -> DesignPoints:
         at_origin = differentiate(self.layout, surfaces, self.median, np.empty(0, np.int64))

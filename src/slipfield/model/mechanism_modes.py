@@ -12,6 +12,7 @@ import numpy as np
 from slipfield.bounds.mechanism import Mechanism
 from slipfield.bounds.reduction import Bound
 from slipfield.common.arrays import BLOCK, Floats, Ints
+from slipfield.model.gradients import pull_back
 from slipfield.model.on_mesh import OnMesh
 from slipfield.model.variables import Variables
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, iterate, merged
@@ -80,7 +81,7 @@ class MechanismModes:
             self.variables.realise(u, self.strengths)
             given = self.on_mesh.properties(self.strengths, 0)
             by = self.on_mesh.derivatives(np.array([mechanism.margin(given, 1)]), [mechanism.gradient(given)])
-            return by.fos, self.variables.pull_back(u, self.strengths, by)
+            return by.fos, pull_back(self.variables, u, self.strengths, by)
 
         at_origin = np.array([mechanism.margin(self.median, 1)])
         return iterate(linearise, start[None].astype(np.float32), at_origin, CHEAP_ITERATIONS)

@@ -30,8 +30,9 @@ class SoilField:
     name: str  # cohesion, friction_angle or bond_strength
     marginal: Marginal
     basis: Basis | None  # None if only factors vary it
-    rows: slice  # of its array in `Strengths`
+    rows: slice  # the soil's, in `Strengths`
     cells: Ints  # behind those rows
+    pieces: tuple[Ints, Ints] | None = None  # of the bars that take this bond, and the place of each among the cells
     history: StressHistory | None = None  # at mean values, if that is uncertain
     stresses: Floats | None = None  # in those cells
 

@@ -1,4 +1,4 @@
-"""The random variables of a case: from standard normal u to strengths and loads, and derivatives back to u.
+"""The random variables of a case: from standard normal u to strengths and loads.
 
 u holds the single variables first, then for each soil the coefficients of cohesion, friction angle and bond. Those
 that are correlated with an earlier one follow it.
@@ -19,7 +19,6 @@ from slipfield.model.coefficients import SINGLE_VARIABLE, Mixer
 from slipfield.model.readings_in_cells import conditioner_of, scores_by_cell
 from slipfield.model.soil_fields import RADIAN, SoilField, Values
 from slipfield.section.section import Section
-from slipfield.slices.derivatives import Derivatives
 from slipfield.slices.layout import ScalarRows, Strengths, strength_rows
 from slipfield.slices.settings import Cells
 from slipfield.study.as_flow import varying_water
@@ -28,8 +27,6 @@ from slipfield.study.distributions import marginal_of
 from slipfield.study.factors import PartialFactors
 from slipfield.study.resolution import Resolution, field_spec
 from slipfield.study.schema import MODEL_FACTOR, Case
-
-NUDGE = 1e-6  # in u
 
 
 class Variables:
@@ -49,16 +46,15 @@ class Variables:
         }
         rows, self.cells = strength_rows(section, grid)
         self.soil_rows = [slice(own.min(), own.max() + 1) for own in rows]
-        column, row = np.reshape(
-            [resolution.cell(*point) for point in self.capacities.pieces.middle], (-1, 2)
-        ).T.astype(int)
+        cells = [resolution.cell(x, y) for x, y in self.capacities.pieces.middle]
+        column, row = np.array(cells, int).reshape(-1, 2).T
         self.piece_rows = rows[self.capacities.soil, row, column]  # of the soil's strengths
         self.fields = self._fields(resolution, section, row * resolution.mesh[0] + column)
         self.unfactored = self.mean = self._at_mean(PartialFactors())
         if factors := case.analysis.partial_factors:
             self.mean = self._at_mean(factors)
-        at_mean = self._scalars(self.means)
-        moved = self._scalars(self.means | {key: self.means[key] + 1 for key in self.scalars}) != at_mean
+        at_mean = self.scalar_table(self.means)
+        moved = self.scalar_table(self.means | {key: self.means[key] + 1 for key in self.scalars}) != at_mean
         self.varying_loads = np.flatnonzero(moved[: self.scalar_rows.model_factor])
         self.bars_vary = bool(section.rows) and (
             MODEL_FACTOR in self.means
@@ -67,9 +63,8 @@ class Variables:
         )
 
     def _fields(self, resolution: Resolution, section: Section, piece_cells: Ints) -> list[SoilField]:
-        """Those that vary. The bond has a row for each piece, so its own are gathered in `bond_places`."""
+        """Those that vary."""
         bases, found = {key: mixer.basis for mixer in self.mixers for key in mixer.keys}, []
-        self.bond_places: dict[str, tuple[Ints, Ints]] = {}
         for i, soil in enumerate(self.case.soils):
             for name, value in soil.strengths.items():
                 key = f"soils.{i}.{soil.key_of(name)}"
@@ -77,15 +72,11 @@ class Variables:
                 if name == "bond_strength":
                     (pieces,) = (self.capacities.by_soil & (self.capacities.soil == i)).nonzero()
                     cells, copies = np.unique(piece_cells[pieces], return_inverse=True)
-                    field, self.bond_places[key] = (
-                        replace(field, rows=slice(0, len(cells)), cells=cells),
-                        (pieces, copies),
-                    )
+                    field = replace(field, cells=cells, pieces=(pieces, copies))
                 if name == "cohesion" and soil.uncertain_history:
                     row, column = np.divmod(field.cells, resolution.mesh[0])
-                    x, y = (
-                        resolution.origin + (np.column_stack([column, row]) + 0.5) * resolution.size / resolution.mesh
-                    ).T
+                    shares = (np.column_stack([column, row]) + 0.5) / resolution.mesh
+                    x, y = (resolution.origin + shares * resolution.size).T
                     field = replace(field, history=section.strata[i].history, stresses=section.effective_stress(x, y))
                 scaled = MODEL_FACTOR in self.means and name != "bond_strength"
                 if len(field.cells) and (field.basis or value.mean_cov or field.history or scaled):
@@ -97,12 +88,11 @@ class Variables:
         at, size = self.capacities.at, self.soil_rows[-1].stop
         mean = Strengths(*map(block_array, (size, size, self.scalar_rows.size, at.size)))
         values = {key: value for key, value in self.means.items() if key != MODEL_FACTOR}
-        mean.scalars[:] = self._scalars(values)
+        mean.scalars[:] = self.scalar_table(values)
         mean.scalars[self.scalar_rows.surcharge :][: len(self.case.surcharges)] *= factors.surcharge
         for soil, rows in zip(self.case.soils, self.soil_rows, strict=True):
-            mean.cohesion[rows] = soil.cohesion.law.mean / (
-                factors.cohesion if soil.friction_angle.mean else factors.undrained
-            )
+            factor = factors.cohesion if soil.friction_angle.mean else factors.undrained
+            mean.cohesion[rows] = soil.cohesion.law.mean / factor
             mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN) / factors.friction
         bonds = np.array([soil.bond_strength.mean if soil.bond_strength else 0 for soil in self.case.soils])
         mean.bars[at.bond :] = bonds[self.capacities.soil, None]
@@ -114,14 +104,14 @@ class Variables:
     def new_strengths(self) -> Strengths:
         return self.unfactored.copy_of()
 
-    def _draw(self, u: Floats, with_fields: bool = True) -> tuple[dict[str, Floats], Values]:
+    def draw(self, u: Floats, with_fields: bool = True) -> tuple[dict[str, Floats], Values]:
         """Each random quantity's coefficients, and all the single variables."""
         mixers = (mixer for mixer in self.mixers if with_fields or mixer.basis is SINGLE_VARIABLE)
         coefficients = {key: own for mixer in mixers for key, own in mixer.coefficients(u).items()}
         drawn = {key: marginal.value(coefficients[key][:, 0].astype(float)) for key, marginal in self.scalars.items()}
         return coefficients, self.means | drawn
 
-    def _scalars(self, values: Values) -> Floats:
+    def scalar_table(self, values: Values) -> Floats:
         """`Strengths.scalars`."""
         at, rows = self.scalar_rows, np.empty((self.scalar_rows.size, max(map(len, values.values()))))
         for i in range(len(self.case.soils)):
@@ -135,22 +125,21 @@ class Variables:
         rows[at.model_factor] = values.get(MODEL_FACTOR, 1)
         return rows
 
-    def _soil_along_bars(self, strengths: Strengths, values: Values, count: int) -> tuple[Floats, Floats]:
+    def soil_along_bars(self, strengths: Strengths, values: Values, count: int) -> tuple[Floats, Floats]:
         tan_phi = strengths.tan_phi[self.piece_rows, :count] / values.get(MODEL_FACTOR, 1)
         return strengths.bars[self.capacities.at.bond :, :count], tan_phi
 
     def _finish(self, values: Values, strengths: Strengths, count: int) -> None:
-        strengths.scalars[:, :count] = self._scalars(values)
+        strengths.scalars[:, :count] = self.scalar_table(values)
         if self.bars_vary:
-            self.capacities.store(
-                self.capacities.primary(values, *self._soil_along_bars(strengths, values, count)), strengths.bars
-            )
+            soil = self.soil_along_bars(strengths, values, count)
+            self.capacities.store(self.capacities.primary(values, *soil), strengths.bars)
 
     def realise(self, u: Floats, strengths: Strengths) -> None:
         """Overwrite what is random in `strengths`, for up to BLOCK samples."""
-        coefficients, values = self._draw(_as_block(u))
+        coefficients, values = self.draw(_as_block(u))
         for field in self.fields:
-            places = self.bond_places.get(field.key)
+            places = field.pieces
             out = block_array(len(field.cells)) if places else field.array_in(strengths)[field.rows]
             if field.basis:
                 field.synthesise(coefficients[field.key], out)
@@ -159,9 +148,9 @@ class Variables:
                 strengths.bars[self.capacities.at.bond + places[0]] = out[places[1]]
         self._finish(values, strengths, BLOCK)
 
-    def _read_by(self, field: SoilField, rows: Ints) -> tuple[Ints, Floats, Ints]:
+    def read_by(self, field: SoilField, rows: Ints) -> tuple[Ints, Floats, Ints]:
         """(k, samples) each: the rows of the field's array that surfaces read, which are its own, and their places."""
-        if places := self.bond_places.get(field.key):
+        if places := field.pieces:
             pieces, copies = (np.repeat(part[:, None], len(rows), axis=1) for part in places)
             return self.capacities.at.bond + pieces, np.ones(pieces.shape, bool), copies
         along_sheets = self.piece_rows[self.capacities.by_friction & (field.name == "friction_angle")]
@@ -170,59 +159,14 @@ class Variables:
 
     def realise_rows(self, u: Floats, rows: Ints, strengths: Strengths) -> None:
         """`realise`, but for sample i only in rows[i], which one surface reads, and along the bars."""
-        coefficients, values = self._draw(u)
+        coefficients, values = self.draw(u)
         for field in self.fields:
-            read, own, places = self._read_by(field, rows)
+            read, own, places = self.read_by(field, rows)
             z = np.empty(places.shape, np.float32)
             if field.basis:
                 z[:] = field.paths(places).values(coefficients[field.key]).T
             field.array_in(strengths)[read[own], np.nonzero(own)[1]] = field.finish(z, values, places)[own]
         self._finish(values, strengths, len(u))
-
-    def pull_back(self, u: Floats, strengths: Strengths, by: Derivatives) -> Floats:
-        """Derivatives by u, from those by the strengths that u gave."""
-        values, lanes, at = self._draw(u, with_fields=False)[1], np.arange(len(u)), self.capacities.at
-        soil, by_array = (
-            self._soil_along_bars(strengths, values, len(u)),
-            {"cohesion": by.cohesion.T, "friction_angle": by.tan_phi.T},
-        )
-
-        def linear_part(values: Values) -> Floats:
-            total = (self._scalars(values) * by.scalars.T).sum(axis=0)
-            return total + (self.capacities.primary(values, *soil) * by.bars.T).sum(axis=0) if self.bars_vary else total
-
-        nudged = {key: values | {key: values[key] + NUDGE * m.slope(values[key])} for key, m in self.scalars.items()}
-        before = linear_part(values)
-        by_single = {key: (linear_part(other) - before) / NUDGE for key, other in nudged.items()}
-        if MODEL_FACTOR in by_single:
-            scaled = (
-                by.cohesion.T * strengths.cohesion[by.rows.T, lanes]
-                + by.tan_phi.T * strengths.tan_phi[by.rows.T, lanes]
-            )
-            drawn = values[MODEL_FACTOR]
-            by_single[MODEL_FACTOR] += scaled.sum(axis=0) * self.scalars[MODEL_FACTOR].slope(drawn) / drawn
-        if self.bars_vary:
-            by_bond, by_friction = (by.bars.T[at.rate :] * gain for gain in self.capacities.linear(values, len(u))[1:])
-            by_array["bond_strength"] = by_bond
-            by_friction = by_friction[self.capacities.by_friction] / values.get(MODEL_FACTOR, 1)
-            by_array["friction_angle"] = np.vstack([by.tan_phi.T, by_friction])
-        found = {key: np.zeros((len(u), part.stop - part.start), np.float32) for key, part in self.parts.items()}
-        for field in self.fields:
-            read, own, places = self._read_by(field, by.rows)
-            by_stored = by_array[field.name][read[:, 0] - at.bond if field.key in self.bond_places else slice(None)]
-            value, by_value = field.unfinish(
-                field.array_in(strengths)[read, lanes], np.where(own, by_stored, 0), values
-            )
-            factor = field.factor(values, places)
-            for key in by_single.keys() & field.factor_keys:
-                change = np.asarray(field.factor(nudged[key], places)) / np.asarray(factor) - 1
-                by_single[key] += (by_value * value * change).sum(axis=0) / NUDGE
-            if field.basis:
-                slope = field.marginal.slope(value) if factor is None else factor * field.marginal.slope(value / factor)
-                found[field.key] = field.paths(places).pull_back(np.where(own, by_value * slope, 0).T)
-        found |= {key: slope[:, None].astype(np.float32) for key, slope in by_single.items()}
-        parts = [mixer.pull_back(found) for mixer in self.mixers]
-        return parts[0] if len(parts) == 1 else np.hstack(parts)
 
 
 def _mixers(case: Case, resolution: Resolution, basis_of: Callable[[FieldSpec], Basis]) -> list[Mixer]:

@@ -1,0 +1,68 @@
+"""Derivatives by standard normal u, from those by the strengths and loads that it gave.
+
+Arrays have the realisation as their last axis, but for the result.
+"""
+
+import numpy as np
+
+from slipfield.common.arrays import Floats
+from slipfield.model.soil_fields import Values
+from slipfield.model.variables import Variables
+from slipfield.slices.derivatives import Derivatives
+from slipfield.slices.layout import Strengths
+from slipfield.study.schema import MODEL_FACTOR
+
+NUDGE = 1e-6  # in u
+
+
+def pull_back(variables: Variables, u: Floats, strengths: Strengths, by: Derivatives) -> Floats:
+    values, lanes = variables.draw(u, with_fields=False)[1], np.arange(len(u))
+    nudged = {key: values | {key: values[key] + NUDGE * m.slope(values[key])} for key, m in variables.scalars.items()}
+    by_single, by_array = _by_singles(variables, strengths, by, values, nudged), _by_soil(variables, by, values)
+    found = {key: np.zeros((len(u), part.stop - part.start), np.float32) for key, part in variables.parts.items()}
+    for field in variables.fields:
+        read, own, places = variables.read_by(field, by.rows)
+        by_stored = by_array[field.name][slice(None) if field.pieces is None else field.pieces[0]]
+        value, by_value = field.unfinish(field.array_in(strengths)[read, lanes], np.where(own, by_stored, 0), values)
+        factor = field.factor(values, places)
+        for key in by_single.keys() & field.factor_keys:
+            change = np.asarray(field.factor(nudged[key], places)) / np.asarray(factor) - 1
+            by_single[key] += (by_value * value * change).sum(axis=0) / NUDGE
+        if field.basis:
+            slope = field.marginal.slope(value) if factor is None else factor * field.marginal.slope(value / factor)
+            found[field.key] = field.paths(places).pull_back(np.where(own, by_value * slope, 0).T)
+    found |= {key: slope[:, None].astype(np.float32) for key, slope in by_single.items()}
+    parts = [mixer.pull_back(found) for mixer in variables.mixers]
+    return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+
+def _by_singles(
+    variables: Variables, strengths: Strengths, by: Derivatives, values: Values, nudged: dict[str, Values]
+) -> Values:
+    """By each single variable, through the loads and the bars; and for the model factor, through the soil too."""
+    lanes = np.arange(len(by.fos))
+    soil = variables.soil_along_bars(strengths, values, len(lanes))
+
+    def linear_part(values: Values) -> Floats:
+        total = (variables.scalar_table(values) * by.scalars.T).sum(axis=0)
+        if variables.bars_vary:
+            total += (variables.capacities.primary(values, *soil) * by.bars.T).sum(axis=0)
+        return total
+
+    before = linear_part(values)
+    found = {key: (linear_part(other) - before) / NUDGE for key, other in nudged.items()}
+    if MODEL_FACTOR in found:
+        rows, factor = by.rows.T, values[MODEL_FACTOR]
+        scaled = by.cohesion.T * strengths.cohesion[rows, lanes] + by.tan_phi.T * strengths.tan_phi[rows, lanes]
+        found[MODEL_FACTOR] += scaled.sum(axis=0) * variables.scalars[MODEL_FACTOR].slope(factor) / factor
+    return found
+
+
+def _by_soil(variables: Variables, by: Derivatives, values: Values) -> Values:
+    """By each kind of strength where it is read: under the slices, and then along the bars."""
+    found, capacities = {"cohesion": by.cohesion.T, "friction_angle": by.tan_phi.T}, variables.capacities
+    if variables.bars_vary:
+        by_rate, (_, of_bond, of_friction) = by.bars.T[capacities.at.rate :], capacities.linear(values, len(by.fos))
+        along_sheets = (by_rate * of_friction)[capacities.by_friction] / values.get(MODEL_FACTOR, 1)
+        found |= {"bond_strength": by_rate * of_bond, "friction_angle": np.vstack([by.tan_phi.T, along_sheets])}
+    return found
