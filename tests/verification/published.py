@@ -22,8 +22,8 @@ search it spans the published minima. [Accuracy](accuracy.md) covers the searche
 ## Factor of safety
 
 {fos}
-The slide2 bands are 2%. In some of those studies repeated layers stand for a zone, or nails for a geosynthetic or a
-tieback; each file's title says so.
+The slide2 bands are 2%. Zones are in problems 6, 34, 77 and 87 to 94, a datum in 29 and 73, geosynthetics in 31, 39 and
+87 to 94, an anchor in 85, and a composite circle in 22. The walls of 87 to 94 all take the pullout of problem 90.
 
 ## Probability of failure
 

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.cases import fos_of, transformed
+from tests.cases import fos_of
+from tests.generated.real_sections import placed
 from tests.verification.published import data_of, estimates_of, rows_of
 
 
@@ -11,7 +12,7 @@ def name(row):
 @pytest.mark.parametrize("place", [(1, 0, 0), (-1, 0, 0), (1, 500_000, 2000)], ids=["drawn", "mirrored", "survey"])
 @pytest.mark.parametrize("row", rows_of("fos"), ids=name)
 def test_fos_is_in_its_band(row, place):
-    assert float(row["low"]) <= fos_of(transformed(data_of(row), *place)) <= float(row["high"])
+    assert float(row["low"]) <= fos_of(placed(data_of(row), *place)) <= float(row["high"])
 
 
 @pytest.mark.parametrize("row", rows_of("pf"), ids=name)
