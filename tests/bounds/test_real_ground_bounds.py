@@ -1,7 +1,5 @@
 import math
 
-import pytest
-
 from tests.bounds.test_closed_forms import BLOCK, ROCK, THICKNESS, bounds_of, sliding_block
 from tests.cases import changed
 from tests.generated.real_sections import placed

@@ -5,13 +5,12 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from slipfield.model.case_warnings import case_warnings
 from slipfield.study.load import build_case
 from tests.cases import changed, limit_state
-from tests.generated.identities import (
-    RESEARCHED,
-    ROUNDING, WATER, Pair, each_soil, is_given, resolved)
+from tests.generated.identities import RESEARCHED, ROUNDING, WATER, Pair, each_soil, is_given, resolved
 from tests.generated.real_sections import FACING, is_accepted, placed, real_section, with_more
 from tests.generated.roaming import METHODS, SEARCHES, Check, cause_among
 
@@ -58,7 +57,10 @@ def base_as_strong_soil(data, drawing):
     floor = min(y for _, y in base) - 1
     rock = {"unit_weight": 20, "cohesion": 1e5, "friction_angle": 0}
     rock["zone"] = [*base, [drawing.right, floor], [drawing.left, floor]]
-    sloping, strong = changed(data, {"slope.base": base}), with_more(changed(data, {"slope.base": floor}), "soils", rock)
+    sloping, strong = (
+        changed(data, {"slope.base": base}),
+        with_more(changed(data, {"slope.base": floor}), "soils", rock),
+    )
     if is_accepted(sloping, "analysis", "soils", "reinforcement"):
         yield Pair(sloping, strong, resolved(data))
 
@@ -70,7 +72,10 @@ def mirrored_and_moved(data, drawing):
 
 def scaled(data, drawing):
     """Scaling all lengths, with the strengths and loads to match, changes nothing. Spacings stay."""
-    factor, data = float(drawing.random.choice([0.4, 3])), changed(data, {"nails.facing": None} if "nails" in data else {})
+    factor, data = (
+        float(drawing.random.choice([0.4, 3])),
+        changed(data, {"nails.facing": None} if "nails" in data else {}),
+    )
     lengths = "slope top zone table surface tension_crack from to face x elevations head length free_length bond_length"
     powers = dict.fromkeys(f"{lengths} cohesion pop pressure pullout_capacity bond_strength".split(), 1)
     powers |= dict.fromkeys(("force", "tensile_capacity", "facing_capacity"), 2) | {"gradient": 0}
@@ -227,12 +232,12 @@ def composite_as_polyline(data, drawing):
     if "centre" in surface and data["analysis"]["method"] in METHODS[2:]:
         (x, y), radius = surface["centre"], surface["radius"] + 0.3 * drawing.height
         base = drawing.base_line()
-        along = np.union1d(x + radius * np.cos(np.linspace(0, np.pi, 400)), [point[0] for point in base[1:-1]])
-        along = along[np.abs(along - x) < radius]
-        arc = np.maximum(y - np.sqrt(radius**2 - (along - x) ** 2), np.interp(along, *np.transpose(base)))
+        arc = shapely.Point(x, y).buffer(radius, quad_segs=150)
+        kept = arc & shapely.Polygon([*base, [drawing.right, y], [drawing.left, y]])
+        outline = np.unique(shapely.get_coordinates(kept), axis=0)
         data = changed(data, {"slope.base": base, "analysis.surface.radius": radius})
         composite = changed(data, {"analysis.search.shape": "composite"})
-        drawn = changed(data, {"analysis.surface": {"points": np.column_stack([along, arc]).tolist()}})
+        drawn = changed(data, {"analysis.surface": {"points": outline[outline[:, 1] < y - 1e-6].tolist()}})
         if all(is_accepted(study, "analysis", "soils", "reinforcement") for study in (composite, drawn)):
             yield Pair(drawn, composite, STEPPED)
 

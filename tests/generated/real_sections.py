@@ -1,7 +1,5 @@
 """Generated sections with zones, a sloping base, reinforcement and the less usual strengths and loads."""
 
-import numpy as np
-
 from slipfield.common.errors import BadValue
 from slipfield.study.load import build_case
 from tests.cases import changed, transformed
@@ -17,7 +15,8 @@ def placed(data, sign=1, dx=0.0, dy=0.0):
         return [[sign * x + dx, y + dy] for x, y in line][::sign]
 
     base = data["slope"]["base"]
-    moved = transformed(data, sign, dx, dy)
+    moved = transformed(changed(data, {"reinforcement": None}), sign, dx, dy)
+    moved["reinforcement"] = [dict(row) for row in data.get("reinforcement", ())]
     if isinstance(base, list):
         moved["slope"]["base"] = points(base)
     for soil in moved["soils"]:
@@ -31,7 +30,9 @@ def placed(data, sign=1, dx=0.0, dy=0.0):
             load["face"] = [y + dy for y in load["face"]]
         elif "taper" in load:
             load["taper"] = load["taper"][::sign]
-    for row in moved.get("reinforcement", ()):
+    for row in moved["reinforcement"]:
+        if "elevations" in row:
+            row["elevations"] = [y + dy for y in row["elevations"]]
         if "head" in row:
             (row["head"],) = points([row["head"]])
         if "towards" in row and sign < 0:
@@ -110,7 +111,9 @@ class RealDrawing(Drawing):
         return changed(data, {"slope.base": self.base_line()})
 
     def with_saturation(self, data):
-        soils = [soil | {"saturated_unit_weight": soil["unit_weight"] + self.number(1, 3), "ru": 0} for soil in data["soils"]]
+        soils = [
+            soil | {"saturated_unit_weight": soil["unit_weight"] + self.number(1, 3), "ru": 0} for soil in data["soils"]
+        ]
         return data | {"soils": soils, "water": data.get("water") or self.water()}
 
     def with_datum(self, data):

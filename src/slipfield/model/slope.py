@@ -12,11 +12,12 @@ from slipfield.model import cautions, describe
 from slipfield.model.base import Model
 from slipfield.model.failure_modes import FailureModes
 from slipfield.model.governing_mass import of_governing_mass
-from slipfield.model.local_failure import OVERALL_HEADS
+from slipfield.model.local_failure import OVERALL_HEADS, open_lift_warning
 from slipfield.reliability.design_points import DesignPoints
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.search import Critical, Search
 from slipfield.slices.thrust import Thrusts, thrusts_on
+from slipfield.study.as_water import Flows, solve_flows
 from slipfield.study.schema import Case
 
 MUCH_LOWER = 0.95
@@ -26,8 +27,10 @@ STEEP_LAM = 2.5  # interslice forces at 68 degrees
 class SlopeModel(Model):
     defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
 
-    def __init__(self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis) -> None:
-        super().__init__(case, basis_of)
+    def __init__(
+        self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis, flows: Flows = solve_flows
+    ) -> None:
+        super().__init__(case, basis_of, flows)
         self.search = self._search_at(self.layout, self.variables.unfactored)
 
     def _search_at(self, layout: Layout, mean: Strengths) -> Search:
@@ -73,7 +76,7 @@ class SlopeModel(Model):
 
     def warnings_at_mean(self) -> list[str]:
         found = cautions.of_critical_surface(self.at_mean, self.search, self.layout, self.variables.mean)
-        found += of_governing_mass(self)
+        found += [*of_governing_mass(self), *open_lift_warning(self)]
         if self.thrusts and self.thrusts.fault:
             found.append(f"the FOS may be far too low, as no soil could follow the solution: {self.thrusts.fault}")
         if self.thrusts and (self.thrusts.lam > STEEP_LAM or not self.thrusts.exact):

@@ -9,12 +9,16 @@ from typing import Any
 
 import xarray as xr
 
-from slipfield.report.audits import NOT_AUDITED, TOO_HIGH, TOO_LOW, Audit, by_association, overall
+from slipfield.report.audits import NOT_AUDITED, PASSED, TOO_HIGH, TOO_LOW, Audit, by_association, overall
 from slipfield.report.axes import Axis
 from slipfield.report.betas import beta_value, bound_of
 from slipfield.report.labels import cell_of, column_of
 from slipfield.report.tables import Row
+from slipfield.section.heads import Flow
 from slipfield.storage import netcdf
+from slipfield.storage.flows import read_flows
+from slipfield.study.as_flow import moment_of
+from slipfield.study.as_water import wet_section
 from slipfield.study.schema import Case
 
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
@@ -22,13 +26,19 @@ DIAGNOSTICS = ["effective_samples", "largest_weight_share", "pf_series", "varian
 SURFACE_SIZES = ["radius", "area", "depth", "from_plane", "from_circle"]
 DESIGN_COLUMNS = [
     *("value", "beta", "reached", "steel", "nail_length"),
-    *("pf", "pf_low", "pf_high", "limited_by", "warnings"),
+    *("pf", "pf_low", "pf_high", "limited_by", "warnings", "worst_stage"),
 ]
 PREFERENCE = ("arbis", "mcs", "subset", "form", "deterministic")
+SURE_BETA = 5
+_MODEL_ERROR = (
+    f"at a beta above {SURE_BETA} the error of the method itself would govern, and Pf leaves that out; "
+    "give reliability.model_factor"
+)
 # Few enough to hold for thousands of cases. Maps, clouds and histories stay on disk.
 _HELD = [
     *(*COLUMNS, *DIAGNOSTICS, *SURFACE_SIZES, "engine", "resolution", "surface", "surface_fos", "points", "centre"),
-    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda"),
+    *("nail_head", "nail_tip", "nail_force", "nail_limit", "quantity", "share", "lambda", "water_line"),
+    *("nail_kind", "check_elevation", "check_name", "check_demand", "check_capacity"),
 ]
 _AUDITED = "surface_fos", "fos_lower", "fos_upper", "confined"
 _AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}
@@ -49,6 +59,7 @@ class CaseResult:
     design: dict[str, Any] | None = None
     audit_files: dict[str, Path] = field(default_factory=dict)  # by state
     is_twin: bool = False  # its bounds are another case's, whose slope is the same at mean values
+    flow_file: Path | None = None
     suspicion: str = ""  # a warning that other cases' audits give cause for
 
     @cached_property
@@ -85,6 +96,13 @@ class CaseResult:
     def verdict(self) -> str:
         return NOT_AUDITED if self.is_twin else overall(self.audits)
 
+    def flows(self, case: Case) -> list[Flow]:
+        return read_flows(self.flow_file, moment_of(case)) if self.flow_file else []
+
+    def _warnings_of(self, audit: Audit) -> list[str]:
+        case = Case.model_validate(self.data)  # not self.case, which would stay in memory
+        return audit.warnings(case, None if audit.verdict == PASSED else wet_section(case, self.flows))
+
     @cached_property
     def rows(self) -> list[Row]:
         """One for each engine."""
@@ -93,11 +111,12 @@ class CaseResult:
             self.keys | {"engine": str(engine)} | {name: v.item(i if v.ndim else 0) for name, v in values.items()}
             for i, engine in enumerate(self.held["engine"])
         ]
-        # Not self.case, which would stay in memory.
-        said = [text for audit in self.audits for text in audit.warnings(Case.model_validate(self.data))]
+        said = [text for audit in self.audits for text in self._warnings_of(audit)]
         said += [self.suspicion] if self.suspicion else []
         for row in rows:
-            row["warnings"] = "\n".join(dict.fromkeys([*said, *row["warnings"].splitlines()]))
+            too_sure = float(row["beta"]) > SURE_BETA and "model_factor" not in self.data["reliability"]
+            own = [*row["warnings"].splitlines(), *[_MODEL_ERROR] * too_sure]
+            row["warnings"] = "\n".join(dict.fromkeys([*said, *own]))
         return [row | {"beta_bound": bound_of(row), "audit": self.verdict} for row in rows]
 
     @cached_property
@@ -125,6 +144,16 @@ class CaseResult:
     @property
     def fos(self) -> float:
         return self.answer["fos"]
+
+    @property
+    def factored(self) -> bool:
+        """Whether its FOS is that of a code's check, with partial factors."""
+        return "partial_factors" in self.data["analysis"]
+
+    @property
+    def fails(self) -> bool:
+        """At mean values. A code's check that is not met is no failure."""
+        return self.fos < 1 and not self.factored
 
     @cached_property
     def beta(self) -> float:
@@ -155,6 +184,7 @@ class StudyResults:
                 netcdf.read_some(cache / case["design"], design_names) if "design" in case else None,
                 {state: cache / case[kind] for kind, state in _AUDIT_STATES.items() if kind in case},
                 "twin_audit" in case,
+                cache / case["flow"] if "flow" in case else None,
             )
             for number, case in enumerate(frozen["cases"], 1)
         ]
@@ -178,12 +208,12 @@ class StudyResults:
 
         Left out is any value of an axis at which every case fails at mean values, some too surely to have a beta.
         """
-        if all(case.fos < 1 for case in self.cases):
+        if all(case.fails for case in self.cases):
             return self.cases
         failed = set()
         for axis in self.axes:
             for cases in matched(self.cases, [axis]):
-                if all(c.fos < 1 for c in cases) and any(c.answer["beta_bound"] == "upper" for c in cases):
+                if all(c.fails for c in cases) and any(c.answer["beta_bound"] == "upper" for c in cases):
                     failed.update(cases)
         return [case for case in self.cases if case not in failed]
 
