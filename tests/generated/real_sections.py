@@ -1,5 +1,7 @@
 """Generated sections with zones, a sloping base, reinforcement and the less usual strengths and loads."""
 
+import numpy as np
+
 from slipfield.common.errors import BadValue
 from slipfield.study.load import build_case
 from tests.cases import changed, transformed
@@ -32,7 +34,7 @@ def placed(data, sign=1, dx=0.0, dy=0.0):
             load["taper"] = load["taper"][::sign]
     for row in moved["reinforcement"]:
         if "elevations" in row:
-            row["elevations"] = [y + dy for y in row["elevations"]]
+            row["elevations"] = np.add(row["elevations"], dy).tolist()
         if "head" in row:
             (row["head"],) = points([row["head"]])
         if "towards" in row and sign < 0:
