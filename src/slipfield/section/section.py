@@ -151,14 +151,18 @@ class Section:
             head = head if stratum.water_table is None else np.where(soil == i, under(stratum.water_table), head)
         return head
 
+    def _in_strip(self, x: Floats) -> tuple[Ints, Floats]:
+        """The strip at each x, and an x just inside it, where every line has that strip's height."""
+        edges, ground = self._strips.edges, self._strips.tops[:, 0]
+        left, right = (edges[1:-1].searchsorted(x, side) for side in ("left", "right"))
+        strip = np.where(ground[left, 1] > ground[right, 0], left, right)
+        return strip, np.clip(x, np.nextafter(edges[strip], np.inf), np.nextafter(edges[strip + 1], -np.inf))
+
     def at(self, x: Floats, y: Floats) -> Contents:
         """A point on a vertical step belongs to its higher side, and one beyond the ends to the last strip's end."""
         x, y = np.broadcast_arrays(x, y)
-        strips = self._strips
-        edges, x = strips.edges, np.clip(x, *strips.edges[[0, -1]])
-        left, right = (edges[1:-1].searchsorted(x, side) for side in ("left", "right"))
-        strip = np.where(strips.tops[left, 0, 1] > strips.tops[right, 0, 0], left, right)
-        share = ((x - edges[strip]) / (edges[strip + 1] - edges[strip]))[..., None]
+        strips, (strip, x) = self._strips, self._in_strip(x)
+        share = ((x - strips.edges[strip]) / np.diff(strips.edges)[strip])[..., None]
         tops = strips.tops[strip, :, 0] * (1 - share) + strips.tops[strip, :, 1] * share
         soils = strips.soil[strip]
         layer = np.maximum((tops >= y[..., None] - 1e-9).sum(axis=-1) - 1, 0)
@@ -178,7 +182,7 @@ class Section:
     def effective_stress(self, x: Floats, y: Floats) -> Floats:
         """Vertical, under the soil and any pond at mean values. Surcharges are taken to be too brief to count."""
         here = self.at(x, y)
-        return np.maximum(here.overburden + self.pond_pressure(x, y) - here.pore_pressure, 0)
+        return np.maximum(here.overburden + self.pond_pressure(self._in_strip(x)[1], y) - here.pore_pressure, 0)
 
     def pond_pressure(self, x: Floats, y: Floats) -> Floats:
         """Of open water at each point, or on the ground above it."""
