@@ -227,3 +227,26 @@ def test_each_parameter_of_shansep_may_be_uncertain(name):
     uncertain = {"mean": means[name], "cov": 0.1, "distribution": "normal"}
     drawn = limit_state(clay, {f"soils.0.shansep.{name}": uncertain}).fos(np.array([[-2.0]]))
     assert drawn == pytest.approx(fos_of(clay, {f"soils.0.shansep.{name}": 0.8 * means[name]}), rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words", "said"),
+    [
+        ({"nails.bond_strength": 40}, "acts nowhere", True),
+        ({"water.table": [[-15, 5], [25, 5]]}, "taken as flooded", True),
+        ({"water.table": [[-15, 1], [0, 1], [25, 5]]}, "taken as flooded", False),
+        (
+            {"soils.0": {"unit_weight": 19, "shansep": {"ratio": 0.3, "pop": 200}, "bond_strength": 20}},
+            "open lift",
+            False,
+        ),
+    ],
+)
+def test_what_a_stage_may_hide_is_warned_of(changes, words, said):
+    stage = {"slope.ground.2": [1, 7.62], "field": None, "construction": {"overdig": 0.6, "stage": 4}}
+    assert any(words in text for text in case_warnings(limit_state(BONDED, stage | changes).model)) == said
+
+
+def test_a_sweep_over_sets_is_labelled_by_their_names(tmp_path):
+    study = write_study(tmp_path / "study.yaml", UNDRAINED | {"sweep": {"analysis.partial_factors": ["M1", "DA3"]}})
+    assert [labels["analysis.partial_factors"] for labels in load_study(study).labels] == ["M1", "DA3"]

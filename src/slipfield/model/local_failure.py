@@ -50,12 +50,14 @@ def open_lift_warning(model: Model) -> list[str]:
     section, (floor, top) = model.section, lift(model.case)
     if not math.isfinite(top) or not section.rows:
         return []
-    face = face_of(model.case)[1]
-    foot, middle, head = geometry.along(
-        face, geometry.stations_at_heights(face, np.linspace(max(floor, face[0, 1]), top, 3))
-    )
-    soil, (run, height) = section.strata[section.at(*middle[:, None]).soil[0]], np.abs(head - foot)
-    cohesion, slope = soil.reference * section.cohesion_factor(*middle[:, None])[0], math.atan2(height, run)
+    inward, face = face_of(model.case)
+    foot, head = geometry.along(face, geometry.stations_at_heights(face, [max(floor, face[0, 1]), top]))
+    run, height = np.abs(head - foot)
+    if height < geometry.slack(section.ground):
+        return []
+    behind = ((foot + head) / 2 + [inward * height / 4, 0])[:, None]
+    soil, slope = section.strata[section.at(*behind).soil[0]], math.atan2(height, run)
+    cohesion = soil.reference * section.cohesion_factor(*behind)[0]
     # Culmann's plane: the cohesion that it needs, with the friction that a trial FOS leaves.
     fos = np.geomspace(0.05, 20, 2000)
     phi = np.minimum(np.arctan(math.tan(math.radians(soil.friction_angle)) / fos), slope)

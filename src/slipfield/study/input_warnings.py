@@ -8,9 +8,10 @@ from slipfield.fields.basis import FieldSpec, build_basis
 from slipfield.section import geometry
 from slipfield.section.section import Section
 from slipfield.study import water_warnings
-from slipfield.study.as_section import section_of
+from slipfield.study.as_section import face_of, section_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.resolution import Resolution, field_spec
+from slipfield.study.rows import lift
 from slipfield.study.schema import Case
 from slipfield.study.soil_keys import Soil
 
@@ -23,7 +24,7 @@ def _kept(spec: FieldSpec) -> tuple[int, float]:
 
 def of_inputs(case: Case, resolution: Resolution, wet: Section | None = None) -> list[str]:
     """Without the `wet` section, they leave out what only a flow or a grid would show."""
-    found = list(resolution.warnings)
+    found = [*resolution.warnings, *_of_wall(case)]
     for i, soil in enumerate(case.soils):
         if soil.cohesion.gradient and soil.cohesion.datum is None and (x := _cut_into(case, soil)) is not None:
             found.append(
@@ -44,6 +45,20 @@ def of_inputs(case: Case, resolution: Resolution, wet: Section | None = None) ->
         + water_warnings.of_water(case, wet or section_of(case))
         + (for_limit_analysis(case, wet) if case.analysis.is_bound else [])
     )
+
+
+def _of_wall(case: Case) -> list[str]:
+    found, nails, floor = [], case.active_nails, lift(case)[0]
+    if nails and nails.bond_strength and all(soil.bond_strength for soil in case.soils):
+        found.append("nails.bond_strength acts nowhere, since every soil has a bond of its own")
+    if case.water and case.water.table and floor > np.min(case.slope.ground, axis=0)[1]:
+        inward, face = face_of(case)
+        if geometry.level(np.array(case.water.table), face[0, 0], "left" if inward > 0 else "right") > floor + 0.01:
+            found.append(
+                "the water table lies above the floor of the dig, which is taken as flooded, and the pond holds the "
+                "wall up; if the dig is pumped dry, draw the table down to its floor or use water.seepage"
+            )
+    return found
 
 
 def _cut_into(case: Case, soil: Soil) -> float | None:

@@ -165,8 +165,8 @@ def label_of(typed: Any, checked: Any) -> Any:
         return int(checked)
     if isinstance(typed, str) and is_number(typed):
         return _plain(to_number(typed))
-    if isinstance(checked, dict) and not isinstance(typed, dict) and "mean" in checked:
-        return _plain(checked["mean"])
+    if isinstance(checked, dict) and not isinstance(typed, dict):
+        return _plain(checked.get("mean", typed))
     return "auto" if checked is None else _plain(checked)
 
 
