@@ -8,6 +8,7 @@ from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
 from slipfield.section import geometry
 from slipfield.slices.surfaces import Surfaces
+from slipfield.study.as_section import face_of
 from slipfield.study.rows import lift
 
 LOCAL_AREA = 0.03  # of the square of the slope's height
@@ -19,7 +20,7 @@ def is_local(model: Model, surface: Surfaces) -> bool:
     if not nails or nails.facing or model.settings.given or not section.rows:
         return False
     table, slack = surface_table(model, surface), geometry.slack(section.ground)
-    (exit_point, entry), (inward, face) = table["points"][0, [0, -1]], geometry.main_face(section.ground)
+    (exit_point, entry), (inward, face) = table["points"][0, [0, -1]], face_of(model.case)
     heads = np.array([row.head for row in section.rows])
     carried = (heads[:, 1] > exit_point[1] + slack) & (inward * (entry[0] - heads[:, 0]) > 0)
     return bool(
@@ -49,12 +50,14 @@ def open_lift_warning(model: Model) -> list[str]:
     section, (floor, top) = model.section, lift(model.case)
     if not math.isfinite(top) or not section.rows:
         return []
-    face = geometry.main_face(section.ground)[1]
-    foot, middle, head = geometry.along(
-        face, geometry.stations_at_heights(face, np.linspace(max(floor, face[0, 1]), top, 3))
-    )
-    soil, (run, height) = section.strata[section.at(*middle[:, None]).soil[0]], np.abs(head - foot)
-    cohesion, slope = soil.reference * section.cohesion_factor(*middle[:, None])[0], math.atan2(height, run)
+    inward, face = face_of(model.case)
+    foot, head = geometry.along(face, geometry.stations_at_heights(face, [max(floor, face[0, 1]), top]))
+    run, height = np.abs(head - foot)
+    if height < geometry.slack(section.ground):
+        return []
+    behind = ((foot + head) / 2 + [inward * height / 4, 0])[:, None]
+    soil, slope = section.strata[section.at(*behind).soil[0]], math.atan2(height, run)
+    cohesion = soil.reference * section.cohesion_factor(*behind)[0]
     # Culmann's plane: the cohesion that it needs, with the friction that a trial FOS leaves.
     fos = np.geomspace(0.05, 20, 2000)
     phi = np.minimum(np.arctan(math.tan(math.radians(soil.friction_angle)) / fos), slope)

@@ -9,7 +9,9 @@ import numpy as np
 from slipfield.common.arrays import Flags, Floats, Ints
 from slipfield.fields.basis import Basis
 from slipfield.fields.marginals import Marginal
+from slipfield.fields.paths import Paths
 from slipfield.fields.synthesis import Synthesiser
+from slipfield.model.coefficients import SINGLE_VARIABLE
 from slipfield.section.section import StressHistory, equivalent_stress
 from slipfield.slices.layout import Strengths
 from slipfield.study.schema import MODEL_FACTOR
@@ -28,15 +30,27 @@ class SoilField:
     name: str  # cohesion, friction_angle or bond_strength
     marginal: Marginal
     basis: Basis | None  # None if only factors vary it
-    rows: slice  # of its array in `Strengths`
+    rows: slice  # the soil's, in `Strengths`
     cells: Ints  # behind those rows
+    pieces: tuple[Ints, Ints] | None = None  # of the bars that take this bond, and the place of each among the cells
     history: StressHistory | None = None  # at mean values, if that is uncertain
     stresses: Floats | None = None  # in those cells
 
     @cached_property
-    def synthesise(self) -> Synthesiser:
+    def _synthesiser(self) -> Synthesiser:
         assert self.basis
         return Synthesiser(self.basis, self.cells)
+
+    def synthesise(self, coefficients: Floats, out: Floats) -> None:
+        """The standard normal values in all its rows."""
+        if self.basis is SINGLE_VARIABLE:
+            out[:] = coefficients.T
+        else:
+            self._synthesiser(coefficients, out)
+
+    def paths(self, places: Ints) -> Paths:
+        assert self.basis
+        return Paths(self.basis, self.cells[places.T] * (self.basis is not SINGLE_VARIABLE))
 
     def array_in(self, strengths: Strengths) -> Floats:
         return {"cohesion": strengths.cohesion, "friction_angle": strengths.tan_phi}.get(self.name, strengths.bars)
