@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
-.PHONY: run paper test test-slurm test-lowest lint bench statistics roam bounds endurance verification
+.PHONY: run paper test test-slurm test-lowest lint bench statistics roam bounds seepage endurance verification
 
 run: .venv/base  ## the default study
 	$(BIN)/snakemake --cores $(CORES) --logger slipfield
@@ -41,6 +41,9 @@ roam: .venv/test  ## the identities on 2,000 generated sections
 
 bounds: .venv/test  ## limit analysis on generated sections, and Cho's Pf between its bounds
 	$(BIN)/python -m benchmarks.bounds
+
+seepage: .venv/test  ## the figures behind docs/water.md
+	$(BIN)/python -m benchmarks.seepage
 
 endurance: .venv/test  ## killed runs, large runs and oversized input
 	$(BIN)/python -m benchmarks.endurance

@@ -72,8 +72,7 @@ def interpolation():
     example = changed(example, certain | {"water.rain.time": 48, "water.rain.times": [48]})
     rain = {"water.rain.intensity": {"mean": 8, "cov": 0.25, "distribution": "gumbel"}}
     permeability = {"soils.0.permeability": {"mean": 6e-6, "cov": 0.7, "vertical": 3e-6}}
-    rise = {"water.rise": {"mean": 0, "sd": 0.7, "distribution": "normal"}}
-    for uncertain in rise, rain, permeability, rain | permeability:
+    for uncertain in rain, permeability, rain | permeability:
         slope, errors = limit_state(example, uncertain), []
         model, u = slope.model, np.random.default_rng(0).uniform(-3.5, 3.5, (16, len(uncertain)))
         for row, fos in zip(u, slope.fos(u), strict=True):

@@ -4,7 +4,7 @@ from tests.running import rows, slipfield
 from tests.seepage.known import GARDNER
 from tests.water.test_pressures import CIRCLE, SLOPE
 
-SOIL = {"cohesion": {"mean": 3, "cov": 0.3}, "permeability": 3e-6, "retention": GARDNER | {"alpha": 1}}
+SOIL = {"friction_angle": {"mean": 22, "cov": 0.15}, "permeability": 3e-6, "retention": GARDNER | {"alpha": 1}}
 STORM = changed(
     SLOPE,
     {

@@ -4,7 +4,9 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from slipfield import form, monte_carlo
-from tests.cases import changed, fos_of, limit_state, normals
+from slipfield.slices.methods import fos_table
+from slipfield.study import as_flow
+from tests.cases import NAILED, changed, fos_of, limit_state, normals
 from tests.seepage.known import GARDNER, MM_AN_HOUR
 from tests.water.test_pressures import BOUND, CIRCLE, SLOPE
 
@@ -63,3 +65,32 @@ def test_interpolated_rain_is_close_to_rain_that_is_solved_anew():
     anew = [fos_of(data, {"water.rain.intensity": 5 + 1.5 * z}) for z in u.ravel()]
     assert limit_state(data).fos(u) == pytest.approx(anew, rel=3e-3)
     assert anew[0] > 1.01 * anew[-1]
+
+
+def test_the_screen_finds_the_critical_surface_where_two_quantities_act_together(monkeypatch):
+    monkeypatch.setitem(as_flow.SCORES, 2, (1.5, 3))
+    soil = {
+        "permeability": NORMAL | {"mean": 2e-6, "sd": 4e-7},
+        "retention": GARDNER | {"alpha": 1},
+        "suction_angle": 25,
+    }
+    rain = {"intensity": NORMAL | {"mean": 5, "sd": 1.2}, "duration": 40, "times": [40]}
+    water = {"table": [[x, y - 3] for x, y in SLOPE["slope"]["ground"]], "rain": rain}
+    model = limit_state(WEAK, {"water": water, "soils": [WEAK["soils"][0] | soil]}).model
+    found = model.critical(1.5 * normals(16, 2)).fos
+    every = fos_table(model.layout, model.search.family.surfaces, model.strengths, 16)
+    assert found == pytest.approx(np.nanmin(every, axis=0), rel=2e-3)
+    assert np.ptp(found) > 0.05
+
+
+def test_rain_and_seepage_follow_the_dug_ground_of_a_stage():
+    soil = {"unit_weight": 19, "cohesion": 8, "friction_angle": 33, "suction_angle": 20, "permeability": 2e-6}
+    water = {
+        "seepage": {"heads": [{"along": [[25, -3], [25, 11.5]], "head": 6}]},
+        "rain": {"intensity": 6, "duration": 24, "times": [24]},
+    }
+    data = changed(NAILED, {"soils": [soil | {"retention": GARDNER | {"alpha": 1}}], "water": water, "field": None})
+    staged = limit_state(data, {"construction": {"overdig": 0.5, "stage": 3}})
+    dug = {"slope.ground": staged.model.section.ground.tolist(), "nails.elevations": [8.5, 7]}
+    assert len(staged.model.section.rows) == 2
+    assert staged.mean_fos == pytest.approx(fos_of(data, dug), rel=5e-3)

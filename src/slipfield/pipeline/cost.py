@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from slipfield.common.arrays import BLOCK
 from slipfield.seepage.flow_problem import FlowProblem
+from slipfield.slices.settings import MOST_KNOTS
 from slipfield.study.as_flow import knots_of
 from slipfield.study.field_mesh import terms_of
 from slipfield.study.resolution import AUDIT_ELEMENTS, Resolution
@@ -39,7 +40,7 @@ class Cost:
         values = max(values, terms_of(case, resolution.size, resolution.mesh))
         terms = resolution.slices * resolution.surfaces
         loads = sum(value.random for key, value in case.scalars.items() if not key.startswith(_NO_LOADS))
-        loads += sum(map(len, knots_of(case).values())) // 2
+        loads += math.prod(min(len(knots), MOST_KNOTS) for knots in knots_of(case).values()) - 1
         readings = min(len(case.field.observations), values) if case.field else 0
         search = (
             7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)

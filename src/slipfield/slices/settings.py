@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from slipfield.section.drawn import DrawnSurface
 
 USUAL_SURFACES = 5000  # the effort that the search's other counts are given for
+MOST_KNOTS = 14  # of one quantity of the water, in the scan; with 7 it missed the critical surface by up to 5%
 
 
 @dataclass(frozen=True)
