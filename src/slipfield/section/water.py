@@ -37,11 +37,9 @@ def uplift(section: Section) -> tuple[float, float] | None:
     here = section.at(x, y)
     excess = here.pore_pressure - here.overburden - section.pond_pressure(x, tops[0])
     worst = np.unravel_index(excess.argmax(), excess.shape)
-    return (
-        (float(x[worst]), float(y[worst]))
-        if excess[worst] > section.water_weight * geometry.slack(section.ground)
-        else None
-    )
+    # At a toe the gradient of any seepage is infinite, so a little excess there says nothing.
+    least = section.water_weight * geometry.slack(section.ground) * (SHALLOW if section.heads else 1)
+    return (float(x[worst]), float(y[worst])) if excess[worst] > least else None
 
 
 def bursting_wall(section: Section) -> float | None:
