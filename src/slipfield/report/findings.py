@@ -123,7 +123,7 @@ def _code_checks(results: StudyResults) -> Iterator[str]:
     if not (met := [case for case in factored if case.fos >= 1]):
         yield "With the partial factors, no case has a FOS of 1."
         return
-    least = min(met, key=lambda case: case.fos)
+    least = min(met, key=lambda case: (round(case.fos, 2), case.answer["beta"]))
     beta = f"; its beta, with no factors, is {beta_text(least.answer)}" if least.uncertain else ""
     yield (
         f"With the partial factors, the check is met in {which(results, met)}. The least margin is in "
