@@ -120,3 +120,10 @@ def test_merged_warnings_lend_no_figures(capsys):
     ]
     assert listed([1, 2, 3, 5, 6, 9]) == "cases 1-3, 5, 6, 9"
     assert listed(range(1, 41, 2)).endswith("21, 23 and 8 more")
+
+
+@pytest.mark.parametrize(("beta", "factor", "notes"), [(4.9, None, 0), (6, None, 1), (6, 1.05, 0)])
+def test_a_beta_above_5_gets_one_note_unless_there_is_a_model_factor(tmp_path, beta, factor, notes):
+    study = study_of(tmp_path, {"cov": [0.1, 0.2]} | ({"reliability.model_factor": [factor]} if factor else {}))
+    results = results_of(study, lambda *_: [sampled(beta)])
+    assert sum("model_factor" in text for _, text in trust.study_warnings(results)) == notes

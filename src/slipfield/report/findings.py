@@ -69,7 +69,7 @@ def _designs(results: StudyResults) -> Iterator[str]:
         if met := [case for case in own if case.design_row["reached"]]:
             where = f" in {which(results, met)}" if len(results.cases) > 1 else ""
             if stages := sorted({case.design_row["worst_stage"] for case in met} - {""}):
-                where = f" at every stage; the worst is {joined(stages, 'or')}"
+                where = f" at every stage; the worst is stage {joined(stages, 'or')}"
             values = span((case.design_row["value"] for case in met), ".4g")
             yield f"The design meets beta = {target:g} with {key} = {values}{where}."
             if not math.isnan((row := met[0].design_row)["steel"]) and len(met) == 1:

@@ -26,7 +26,7 @@ DIAGNOSTICS = ["effective_samples", "largest_weight_share", "pf_series", "varian
 SURFACE_SIZES = ["radius", "area", "depth", "from_plane", "from_circle"]
 DESIGN_COLUMNS = [
     *("value", "beta", "reached", "steel", "nail_length"),
-    *("pf", "pf_low", "pf_high", "limited_by", "warnings", "worst_stage"),
+    *("pf", "pf_low", "pf_high", "limited_by", "warnings"),
 ]
 PREFERENCE = ("arbis", "mcs", "subset", "form", "deterministic")
 SURE_BETA = 5
@@ -113,17 +113,19 @@ class CaseResult:
         ]
         said = [text for audit in self.audits for text in self._warnings_of(audit)]
         said += [self.suspicion] if self.suspicion else []
+        rows = [row | {"beta_bound": bound_of(row), "audit": self.verdict} for row in rows]
+        betas = [beta for beta in map(beta_value, rows) if not math.isnan(beta)]
+        too_sure = min(betas, default=0) > SURE_BETA and "model_factor" not in self.data["reliability"]
         for row in rows:
-            too_sure = float(row["beta"]) > SURE_BETA and "model_factor" not in self.data["reliability"]
-            own = [*row["warnings"].splitlines(), *[_MODEL_ERROR] * too_sure]
+            own = [*str(row["warnings"]).splitlines(), *[_MODEL_ERROR] * too_sure]
             row["warnings"] = "\n".join(dict.fromkeys([*said, *own]))
-        return [row | {"beta_bound": bound_of(row), "audit": self.verdict} for row in rows]
+        return rows
 
     @cached_property
     def design_row(self) -> Row:
         assert self.design
         row = self.keys | {name: self.design[name].item() for name in DESIGN_COLUMNS}
-        return row | {"beta_bound": bound_of(row)}
+        return row | {"beta_bound": bound_of(row), "worst_stage": str(self.design.get("worst_stage", ""))}
 
     @cached_property
     def answer(self) -> Row:
@@ -173,7 +175,7 @@ class StudyResults:
 
     @classmethod
     def read(cls, frozen: dict[str, Any], cache: Path) -> "StudyResults":
-        design_names = [*DESIGN_COLUMNS, "trial_value", "trial_beta"]
+        design_names = [*DESIGN_COLUMNS, "trial_value", "trial_beta", "worst_stage"]
         cases = [
             CaseResult(
                 number,

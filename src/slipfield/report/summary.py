@@ -137,7 +137,8 @@ def audit_rows(case: CaseResult) -> list[Row]:
 def nail_rows(case: CaseResult) -> list[Row]:
     if "nail_force" not in case.held:
         return []
-    columns = (case.held[f"nail_{name}"] for name in ("head", "force", "limit", "kind"))
+    held = {"nail_kind": ["nail"] * len(case.held["nail_force"])} | case.held  # older files hold nails alone
+    columns = (held[f"nail_{name}"] for name in ("head", "force", "limit", "kind"))
     return [
         {"elevation": head[1], "force": force, "limited_by": str(limit), "kind": str(kind)}
         for head, force, limit, kind in zip(*columns, strict=True)
