@@ -69,7 +69,7 @@ def _designs(results: StudyResults) -> Iterator[str]:
         if met := [case for case in own if case.design_row["reached"]]:
             where = f" in {which(results, met)}" if len(results.cases) > 1 else ""
             if stages := sorted({case.design_row["worst_stage"] for case in met} - {""}):
-                where = f" at every stage; the worst is {joined(stages, 'or')}"
+                where = f" at every stage; the worst is stage {joined(stages, 'or')}"
             values = span((case.design_row["value"] for case in met), ".4g")
             yield f"The design meets beta = {target:g} with {key} = {values}{where}."
             if not math.isnan((row := met[0].design_row)["steel"]) and len(met) == 1:
@@ -123,7 +123,7 @@ def _code_checks(results: StudyResults) -> Iterator[str]:
     if not (met := [case for case in factored if case.fos >= 1]):
         yield "With the partial factors, no case has a FOS of 1."
         return
-    least = min(met, key=lambda case: case.fos)
+    least = min(met, key=lambda case: (round(case.fos, 2), case.answer["beta"]))
     beta = f"; its beta, with no factors, is {beta_text(least.answer)}" if least.uncertain else ""
     yield (
         f"With the partial factors, the check is met in {which(results, met)}. The least margin is in "
