@@ -5,7 +5,9 @@ import pytest
 from slipfield import load_study
 from slipfield.common.errors import InputError
 from slipfield.pipeline.plan import Plan
+from slipfield.study.as_water import wet_section
 from slipfield.study.load import build_case
+from slipfield.study.water_warnings import of_water
 from tests.cases import changed, write_study
 from tests.seepage.known import COLUMN, GARDNER, rectangular_dam
 from tests.water.test_pressures import SLOPE, TABLE
@@ -36,6 +38,7 @@ RANDOM = {"mean": 1, "cov": 0.3}
         (DAM, {"water.seepage.heads.0.along": [[-2, 0], [-2, 12]]}, "misses the section"),
         (DAM, {"water.seepage.heads.0.head": 0, "water.seepage.heads.1.head": -1}, "no water enters"),
         (DAM, {"water.seepage.drains": [[[20, 0], [30, 0]]]}, "misses the soil"),
+        (COLUMN, {"water.rain.intensity": 5.5e-6}, "looks like m/s"),
         (COLUMN, {"water.rain.duration": None}, "intensity and duration, or a storm"),
         (COLUMN, {"water.rain": {"storm": [[2, 5], [1, 5]]}}, "must rise"),
         (COLUMN, {"water.rain.factor": 2}, "scales a `storm`"),
@@ -88,3 +91,14 @@ def test_cases_share_a_flow_unless_they_differ_in_what_it_depends_on(tmp_path):
     plan.add_study(study)
     assert len(study.cases) == 2 * 2 * 4
     assert sum(step.rule == "seepage" for step in plan.steps.values()) == 2
+
+
+@pytest.mark.parametrize(("permeability", "warned"), [(1e-3, True), (1e-7, False)])
+def test_rain_that_would_have_drained_sideways_is_warned_of(permeability, warned):
+    soil = {"unit_weight": 19, "cohesion": 2, "friction_angle": 30, "permeability": permeability}
+    soil["retention"] = {"alpha": 0.8, "n": 1.5, "saturated": 0.42, "residual": 0.12}
+    water = {"table": [[-15, -2], [40, -2]], "rain": {"intensity": 20, "duration": 48, "times": 48}}
+    case = build_case(
+        {"slope": {"ground": [[-15, 0], [0, 0], [16, 8], [40, 8]], "base": -6}, "soils": [soil], "water": water}
+    )
+    assert any("cannot flow sideways" in text for text in of_water(case, wet_section(case))) == warned

@@ -58,7 +58,8 @@ def _draw(study: Study, path: Path) -> None:
     firsts = {json.dumps(at_mean_values(case)): i for i, case in reversed(list(enumerate(study.cases)))}
     for i in sorted(firsts.values())[:MOST_DRAWN]:
         name = path.with_stem(path.stem + f"_case{i + 1}" * (len(firsts) > 1))
-        style.save(sections.as_drawn(study.cases[i], study.title), name)
+        title = ", ".join([study.title, *(f"{axis} {cell_of(label)}" for axis, label in study.labels[i].items())])
+        style.save(sections.as_drawn(study.cases[i], title), name)
         print(f"Drew {name}.")
 
 

@@ -20,6 +20,7 @@ from slipfield.study.values import ONE_OR_MORE, Coordinate, Flag, Line, ReadBy, 
 
 WATER_WEIGHT = 9.81
 SUCTION_CAP = 100.0  # kPa: about where water cavitates, and so the most that a tensiometer could confirm
+LEAST_RAIN = 1e-3  # mm/h; the heaviest rain is less than this in m/s
 STORM_STEPS, STEPS_AFTER = 8, 4  # the moments that are studied unless others are asked for
 
 Hours = Annotated[float, number(0, 1e5, "hours")]
@@ -103,6 +104,8 @@ class Rain(Block):
     def _is_one_storm(self) -> Self:
         if not (self.intensity is None) == (self.duration is None) == (self.storm is not None):
             raise ValueError("give either intensity and duration, or a storm")
+        if 0 < (hardest := max(self.hyetograph[1])) < LEAST_RAIN:
+            raise BadValue("storm" if self.storm else "intensity", f"{hardest:g} looks like m/s; give mm/h")
         if self.factor and not self.storm:
             raise BadValue("factor", "it scales a `storm`; give the intensity itself a cov instead")
         for i in np.flatnonzero(np.diff([end for end, _ in self.spells], prepend=0) <= 0):

@@ -7,12 +7,16 @@ import numpy as np
 
 from slipfield.section import geometry, water
 from slipfield.section.section import Section
+from slipfield.seepage.flow_problem import HOUR
 from slipfield.study.as_flow import knots_of
 from slipfield.study.distributions import marginal_of
 from slipfield.study.schema import Case
 
 RARE = 2.33  # standard deviations
 MOST_UNCOVERED = 0.1  # of the saturated soil, by a grid
+RISEN = 0.1  # of the slope's height
+# Water moves sideways at about 1.5 times the permeability: a gradient of 0.3 over a drainable porosity of 0.2.
+DRAINING_SPEED, DRAINED_REACH = 1.5, 0.25  # the reach is in heights of the slope
 
 
 def _states(case: Case, section: Section) -> Iterator[tuple[str, Section]]:
@@ -51,7 +55,7 @@ def of_water(case: Case, section: Section) -> list[str]:
                 f"{when}at ({point[0]:.1f}, {point[1]:.1f}) the pore pressure exceeds the weight above, so the ground "
                 "would float or heave; the FOS covers sliding only"
             )
-    return found + ponds[:1] + uplifts[:1] + _beyond_the_grid(case, section)
+    return found + ponds[:1] + uplifts[:1] + _beyond_the_grid(case, section) + _trapped_rain(case, section)
 
 
 def of_bursting(case: Case, section: Section) -> list[str]:
@@ -65,6 +69,25 @@ def of_bursting(case: Case, section: Section) -> list[str]:
                 f"so by limit analysis the face bursts; {mend}"
             ]
     return []
+
+
+def _trapped_rain(case: Case, section: Section) -> list[str]:
+    """Rain stays in its column, which is far out where the ground would have drained it sideways by now."""
+    if not (case.water and (rain := case.water.rain) and section.heads and section.water_table is not None):
+        return []
+    x, height = section.heads.lattice.x, np.ptp(section.ground[:, 1])
+    base = geometry.level(section.base, x)
+    risen = section.heads.levels(base) - np.maximum(geometry.level(section.water_table, x), base)
+    reach = (
+        DRAINING_SPEED * max(soil.permeability.mean for soil in case.soils if soil.permeability) * rain.moment * HOUR
+    )
+    drained = case.water.seepage and case.water.seepage.drains
+    if risen.max() < RISEN * height or not (drained or reach > DRAINED_REACH * height):
+        return []
+    return [
+        f"the rain has raised the water by up to {risen.max():.2g} m, but it cannot flow sideways or to drains, as it "
+        "would in this ground, so the FOS may be far too low; give it as steady water.infiltration with water.seepage"
+    ]
 
 
 def _beyond_the_grid(case: Case, section: Section) -> list[str]:
