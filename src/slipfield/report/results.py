@@ -148,6 +148,11 @@ class CaseResult:
         return self.answer["fos"]
 
     @property
+    def safety(self) -> tuple[float, ...]:
+        """Least for the worst of some cases: by beta, or its bound, and then by the FOS."""
+        return tuple(math.inf if math.isnan(value) else value for value in (self.answer["beta"], self.fos))
+
+    @property
     def factored(self) -> bool:
         """Whether its FOS is that of a code's check, with partial factors."""
         return "partial_factors" in self.data["analysis"]

@@ -1,6 +1,5 @@
 """What the stages of construction show."""
 
-import math
 from collections.abc import Iterator
 
 from slipfield.report.betas import beta_text
@@ -15,19 +14,14 @@ def worst_stage(results: StudyResults) -> Iterator[str]:
     """Of the walls that differ in nothing but their stage, the one that comes closest to failing."""
     if STAGE not in results.axes or not (walls := results.along(STAGE, results.cases)):
         return
-    worst = [min(wall, key=_safety) for wall in walls]
-    least, wall = min(zip(worst, walls, strict=True), key=lambda pair: _safety(pair[0]))
+    worst = [min(wall, key=lambda case: case.safety) for wall in walls]
+    least, wall = min(zip(worst, walls, strict=True), key=lambda pair: pair[0].safety)
     stage, final = least.labels[STAGE], [case for case in wall if case.labels[STAGE] == FINAL]
     which = "the finished wall" if stage == FINAL else f"stage {stage}, while that lift stands open"
     against = f", against {_rated(final[0])} when finished" if final and stage != FINAL else ""
     others = sum(case.labels[STAGE] != stage for case in worst)
     rest = f" In {others} of the {len(walls)} settings another stage is worse." if others else ""
     yield f"The most dangerous is {which} (case {least.number}): {_rated(least)}{against}.{rest}"
-
-
-def _safety(case: CaseResult) -> tuple[float, float]:
-    beta = case.answer["beta"]
-    return math.inf if math.isnan(beta) else beta, -math.inf if math.isnan(case.fos) else case.fos
 
 
 def _rated(case: CaseResult) -> str:

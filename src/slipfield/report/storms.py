@@ -1,6 +1,5 @@
 """A study's storms, each a run of cases through time, and their worst moments."""
 
-import math
 from collections.abc import Iterator
 
 from slipfield.report.betas import beta_text, pf_text
@@ -26,13 +25,8 @@ def is_water_load(axis: str) -> bool:
     return axis.startswith("water.") and name in ("rise", "head", "intensity", "factor", "duration", "infiltration")
 
 
-def _danger(case: CaseResult) -> tuple[float, ...]:
-    """Least for the worst: by beta, or its bound, and then by the FOS."""
-    return tuple(math.inf if math.isnan(value) else value for value in (case.answer["beta"], case.fos))
-
-
 def worst(cases: list[CaseResult]) -> CaseResult:
-    return min(cases, key=_danger)
+    return min(cases, key=lambda case: case.safety)
 
 
 def storms_of(results: StudyResults) -> list[list[CaseResult]]:
@@ -40,7 +34,7 @@ def storms_of(results: StudyResults) -> list[list[CaseResult]]:
     rained_on = [case for case in results.cases if "rain" in case.data.get("water", {})]
     groups = matched(rained_on, [axis for axis in results.axes if axis not in TIME_AXES])
     groups = [sorted(cases, key=hour) for cases in groups if len(cases) > 1]
-    return sorted(groups, key=lambda cases: _danger(worst(cases)))
+    return sorted(groups, key=lambda cases: worst(cases).safety)
 
 
 def in_words(results: StudyResults) -> Iterator[str]:

@@ -1,13 +1,13 @@
 """The keys of a study that describe loads."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from slipfield.common.errors import BadValue
 from slipfield.study.block import Block
-from slipfield.study.uncertain import Uncertain, mean_within, number_or_uncertain
-from slipfield.study.values import Coordinate, ReadBy, Span, number, pair, to_fraction
+from slipfield.study.uncertain import Uncertain, fraction_or_uncertain, mean_within
+from slipfield.study.values import Coordinate, ReadBy, Span, number, pair
 
 _Share = Annotated[float, number(0, 100)]
 _Lean = Annotated[float, number(-90, 90, "degrees from downwards, towards +x")]
@@ -47,14 +47,8 @@ class LineLoad(Block):
     inclination: _Lean = 0.0
 
 
-def _coefficient(value: Any) -> float | Uncertain:
-    if isinstance(value, dict | Uncertain):
-        return number_or_uncertain(0, 1, "", "it is a fraction, so 10% is 0.1")(value)
-    return to_fraction(value, 1)
-
-
 class Seismic(Block):
-    kh: Annotated[float | Uncertain, ReadBy(_coefficient)] = 0.0
+    kh: Annotated[float | Uncertain, ReadBy(fraction_or_uncertain)] = 0.0
     kv: Annotated[float, number(-0.9, 1, "", "it is a fraction, and acts downwards")] = 0.0
 
 

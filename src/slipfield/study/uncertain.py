@@ -10,7 +10,7 @@ from slipfield.common.errors import BadValue
 from slipfield.common.text import to_number
 from slipfield.fields.quantiles import Law, TooWide, quantiles
 from slipfield.study.block import Block
-from slipfield.study.values import Coordinate, choice, fraction, number, within
+from slipfield.study.values import Coordinate, choice, fraction, number, to_fraction, within
 
 DISTRIBUTIONS = ("lognormal", "normal", "uniform", "beta", "truncated_normal", "gumbel")
 SCATTER = ("cov", "sd", "low", "high")  # the keys that say how widely a value varies
@@ -129,6 +129,12 @@ def number_or_uncertain(low: float, high: float, unit: str, hint: str = "") -> C
     """A number stays one, for the keys whose attributes programs read as numbers."""
     plain, uncertain = within(low, high, unit, hint), uncertain_within(low, high, unit, hint)
     return lambda value: uncertain(value) if isinstance(value, dict | Uncertain) else plain(value)
+
+
+def fraction_or_uncertain(value: Any) -> float | Uncertain:
+    if isinstance(value, dict | Uncertain):
+        return uncertain_within(0, 1, "", "it is a fraction, so 10% is 0.1")(value)
+    return to_fraction(value, 1)
 
 
 def uncertain_within(

@@ -13,9 +13,8 @@ from pydantic import (
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue
-from slipfield.common.text import to_number
 from slipfield.study.block import Block
-from slipfield.study.uncertain import Uncertain, mean_within, number_or_uncertain
+from slipfield.study.uncertain import Uncertain, fraction_or_uncertain, mean_within
 from slipfield.study.values import ONE_OR_MORE, Coordinate, Flag, Line, ReadBy, choice, fraction, number
 
 WATER_WEIGHT = 9.81
@@ -26,12 +25,6 @@ STORM_STEPS, STEPS_AFTER = 8, 4  # the moments that are studied unless others ar
 Hours = Annotated[float, number(0, 1e5, "hours")]
 _RAIN = 0, 1000, "mm/h"
 _PERMEABLE = 1e-15, 10, "m/s"
-
-
-def _ratio(value: Any) -> float | Uncertain:
-    if isinstance(value, str) and value.rstrip().endswith("%"):
-        value = to_number(value.rstrip()[:-1]) / 100
-    return number_or_uncertain(0, 1, "", "it is a fraction, so 10% is 0.1")(value)
 
 
 class Permeability(Uncertain):
@@ -169,7 +162,7 @@ class Water(Block):
 class SoilWater(Block):
     """Those that stand in a soil."""
 
-    ru: Annotated[float | Uncertain, ReadBy(_ratio)] = 0.0
+    ru: Annotated[float | Uncertain, ReadBy(fraction_or_uncertain)] = 0.0
     water_table: Line | None = None
     permeability: Annotated[Permeability, mean_within(*_PERMEABLE)] | None = None
     retention: Retention | None = None
