@@ -4,6 +4,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from slipfield import form, monte_carlo
+from slipfield.model.interpolated_flow import sudden_changes
 from slipfield.slices.methods import fos_table
 from slipfield.study import as_flow
 from tests.cases import NAILED, changed, fos_of, limit_state, normals
@@ -94,3 +95,12 @@ def test_rain_and_seepage_follow_the_dug_ground_of_a_stage():
     dug = {"slope.ground": staged.model.section.ground.tolist(), "nails.elevations": [8.5, 7]}
     assert len(staged.model.section.rows) == 2
     assert staged.mean_fos == pytest.approx(fos_of(data, dug), rel=5e-3)
+
+
+@pytest.mark.parametrize(("cov", "warned"), [(0.6, True), (0.01, False)])
+def test_a_fos_that_bends_between_the_flows_is_warned_of(monkeypatch, cov, warned):
+    monkeypatch.setitem(as_flow.SCORES, 1, (1.5, 3))
+    soil = {"permeability": 40 * MM_AN_HOUR, "retention": GARDNER | {"alpha": 1}, "suction_angle": 20}
+    soil = {"soils": [WEAK["soils"][0] | soil]}
+    rain = {"water.rain": {"intensity": {"mean": 15, "cov": cov}, "duration": 48, "times": 48}}
+    assert bool(sudden_changes(limit_state(WEAK, soil | rain).model)) == warned
