@@ -29,16 +29,21 @@ def by_cause(checks):
     return [{"warning": cause or "none", "sections": count} for cause, count in sections.most_common()]
 
 
-def main(sections=2000, first=0):
+def report(checks_by_section):
+    """Print each unexplained break as it comes, and then the tables. Returns whether there was any."""
     checks = []
-    with ProcessPoolExecutor() as pool:
-        for found in pool.map(partial(roam, searched_pairs=SEARCHED_PAIRS), range(first, first + sections)):
-            checks += found
-            for check in unexplained(found):
-                print(check, flush=True)
+    for found in checks_by_section:
+        checks += found
+        for check in unexplained(found):
+            print(check, flush=True)
     for rows in (list(by_identity(checks)), by_cause(checks)):
         print(markdown(rows) if rows else "")
     return bool(unexplained(checks))
+
+
+def main(sections=2000, first=0):
+    with ProcessPoolExecutor() as pool:
+        return report(pool.map(partial(roam, searched_pairs=SEARCHED_PAIRS), range(first, first + sections)))
 
 
 if __name__ == "__main__":
