@@ -5,42 +5,44 @@ import numpy as np
 from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
 from slipfield.fields.basis import Basis
 from slipfield.kernel.jit import inlined, kernel
-from slipfield.kernel.lanes import Lanes, load, spread, store
+from slipfield.kernel.lanes import WIDTH, Group, Lanes, read, spread, store
 
 
 @inlined
-def _sums(modes: Floats, cell: int, other: int, parity: int, source: Floats, first: int) -> tuple[Lanes, Lanes]:
+def _sums(modes: Floats, cell: int, other: int, parity: int, line: Floats, group: Group) -> tuple[Lanes, Lanes]:
     """Over the even or the odd modes, in two cells at once, which halves the loads."""
     here, there = spread(0.0), spread(0.0)
     for mode in range(parity, modes.shape[1], 2):
-        coefficient = load(source, first + mode)
+        coefficient = read(line, mode, group)
         here += modes[np.uint64(cell), np.uint64(mode)] * coefficient
         there += modes[np.uint64(other), np.uint64(mode)] * coefficient
     return here, there
 
 
 @inlined
-def _store_mirrored(out: Floats, targets: Ints, cell: int, even: Lanes, odd: Lanes) -> None:
+def _store_mirrored(out: Floats, targets: Ints, cell: int, group: Group, even: Lanes, odd: Lanes) -> None:
     """The modes' symmetry gives a cell and its mirror image for the price of one."""
     if targets[cell] >= 0:
-        store(out, targets[cell], even + odd)
+        store(out, targets[cell], group, even + odd)
     if targets[-1 - cell] >= 0:
-        store(out, targets[-1 - cell], even - odd)
+        store(out, targets[-1 - cell], group, even - odd)
 
 
 @kernel
 def _synthesise(modes: Floats, source: Floats, targets: Ints, out: Floats) -> None:
     """Along one direction. Each line of `source` has a row for each mode; its cell j goes to out[targets[line, j]]."""
     half = (len(modes) + 1) // 2
-    for line in range(len(targets)):
-        rows, first = targets[line], line * modes.shape[1]
-        for cell in range(0, half, 2):
-            other = min(cell + 1, half - 1)
-            if max(rows[cell], rows[other], rows[-1 - cell], rows[-1 - other]) >= 0:
-                even, other_even = _sums(modes, cell, other, 0, source, first)
-                odd, other_odd = _sums(modes, cell, other, 1, source, first)
-                _store_mirrored(out, rows, cell, even, odd)
-                _store_mirrored(out, rows, other, other_even, other_odd)
+    for i in range(len(targets)):
+        rows, line = targets[i], source[i * modes.shape[1] :]
+        for first in range(0, BLOCK, WIDTH):
+            group = Group(first)
+            for cell in range(0, half, 2):
+                other = min(cell + 1, half - 1)
+                if max(rows[cell], rows[other], rows[-1 - cell], rows[-1 - other]) >= 0:
+                    even, other_even = _sums(modes, cell, other, 0, line, group)
+                    odd, other_odd = _sums(modes, cell, other, 1, line, group)
+                    _store_mirrored(out, rows, cell, group, even, odd)
+                    _store_mirrored(out, rows, other, group, other_even, other_odd)
 
 
 class Synthesiser:

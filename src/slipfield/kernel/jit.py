@@ -16,12 +16,18 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from platformdirs import user_cache_dir
 
 from slipfield.common import fingerprint
+from slipfield.kernel.linking import PART, WHOLE, call_by_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit  # its annotations leave out options that it takes
 # Kernels allocate nothing, so reference counting is off. NaN and infinity keep their meaning.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 _ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield"))
 
 
@@ -53,17 +59,27 @@ class _ForgivingCache(FunctionCache):
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, pipeline_class=PART, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """For a small function in a hot loop."""
-    return _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, pipeline_class=PART, forceinline=True, **_OPTIONS)(function)
+
+
+def shared(function: Function) -> Function:
+    """For a large function that several kernels call. It must raise nothing."""
+    call_by_name(function, _cached(function, no_cpython_wrapper=True))
+    return function
 
 
 def kernel(function: Function) -> Function:
     """For a function that Python calls."""
-    dispatcher = _njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return _cached(function)
+
+
+def _cached(function: Function, **options: Any) -> Any:
+    dispatcher = _njit(pipeline_class=WHOLE, **_OPTIONS, **options)(function)
     config: Any = numba.config
     folder = _ROOT / fingerprint.of_code(Path(inspect.getfile(function)))
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)

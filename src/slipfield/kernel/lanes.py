@@ -1,28 +1,38 @@
-"""A numba type for one float32 in each of 64 realisations.
+"""A numba type for one float32 in each of a group of realisations.
 
 Arithmetic on it compiles straight to vector instructions of whatever width the processor has, so speed does
 not hang on the auto-vectoriser. Every operation here also takes plain floats: a formula written once serves
-a block of realisations and a single one alike.
+a group of realisations and a single one alike.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
 from llvmlite import ir
-from numba import extending, types
+from numba import config, extending, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, register_model
 
 from slipfield.common.arrays import BLOCK
 
 # numba's annotations keep the typing context, which callers do not pass.
 intrinsic: Any = extending.intrinsic
-overload: Any = extending.overload
+lower_builtin: Any = extending.lower_builtin
+type_callable: Any = extending.type_callable
+_config: Any = config
 
-Lanes: TypeAlias = Any  # 64 float32 values, or one float
-_VECTOR = ir.VectorType(ir.FloatType(), BLOCK)
+Lanes: TypeAlias = Any  # WIDTH float32 values, or one float
+# Four registers hold one value. With more, the hot loops run out of them; with fewer, they wait for each result.
+WIDTH = BLOCK if "+avx512f" in (_config.CPU_FEATURES or get_host_cpu_features()) else BLOCK // 2
+_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+
+
+class Group(NamedTuple):
+    """WIDTH neighbouring realisations of a block."""
+
+    first: int
 
 
 class _LanesType(types.Type):
@@ -51,7 +61,7 @@ def _operation(result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) ->
             if not wide:
                 return value
             first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None))
+            return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
 
         return emit(builder, *map(convert, arguments, kinds))
 
@@ -61,6 +71,16 @@ def _operation(result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) ->
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
     return _operation(_LANES, (value,), lambda builder, lanes: lanes)
+
+
+@intrinsic
+def plain(_: Any, value: Any) -> Any:
+    """A float as it is, or the first of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(arguments[0], ir.IntType(32)(0)) if value == _LANES else arguments[0]
+
+    return (types.float32 if value == _LANES else value)(value), generate
 
 
 @intrinsic
@@ -77,15 +97,19 @@ def any_less(_: Any, a: Any, b: Any) -> Any:
         less = builder.fcmp_ordered("<", a, b)
         if a.type != _VECTOR:
             return less
-        return builder.icmp_unsigned("!=", builder.bitcast(less, ir.IntType(BLOCK)), ir.IntType(BLOCK)(0))
+        return builder.icmp_unsigned("!=", builder.bitcast(less, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
 
     return _operation(types.boolean, (a, b), emit)
 
 
-def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [builder.mul(row, cgutils.intp_t(BLOCK))]), _VECTOR.as_pointer())
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Of an array's row, in a lane or a group."""
+    (array, row, where), (kind, row_kind, lane_kind) = arguments[:3], signature.args[:3]
+    if isinstance(lane_kind, types.BaseTuple):
+        where, lane_kind = builder.extract_value(where, 0), lane_kind[0]
+    row, lane = context.cast(builder, row, row_kind, types.intp), context.cast(builder, where, lane_kind, types.intp)
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.gep(builder.gep(data, [lane]), [builder.mul(row, cgutils.intp_t(BLOCK))])
 
 
 def _is_block(array: Any) -> bool:
@@ -93,52 +117,38 @@ def _is_block(array: Any) -> bool:
 
 
 @intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    """One row of a (rows, 64) float32 array."""
+def read(_: Any, array: Any, row: Any, where: Any) -> Any:
+    """From a row of a (rows, BLOCK) float32 array: a `Group`'s lanes, or one lane in double precision."""
+    is_group = isinstance(where, types.BaseTuple)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_row_address(context, builder, signature, arguments), align=4, typ=_VECTOR)
+        address = _address(context, builder, signature, arguments)
+        if is_group:
+            return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=4)
+        return builder.fpext(builder.load(address), ir.DoubleType())
 
-    return (_LANES(array, row), generate) if _is_block(array) else None
+    return ((_LANES if is_group else types.float64)(array, row, where), generate) if _is_block(array) else None
 
 
 @intrinsic
-def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
+def store(_: Any, array: Any, row: Any, group: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=4)
+        address = builder.bitcast(_address(context, builder, signature, arguments), _VECTOR.as_pointer())
+        builder.store(arguments[3], address, align=4)
 
-    return (types.void(array, row, _LANES), generate) if _is_block(array) else None
-
-
-def read(array: Any, row: int, lane: int | None) -> Lanes:
-    """One value of a row, in double precision; or with no lane, all of it."""
-    return array[row] if lane is None else float(array[row, lane])
-
-
-@overload(read, jit_options={"forceinline": True, "_nrt": False})
-def _compiled_read(array: Any, row: Any, lane: Any) -> Any:
-    def whole(array: Any, row: Any, lane: Any) -> Any:
-        return load(array, row)
-
-    def one(array: Any, row: Any, lane: Any) -> Any:
-        return np.float64(array[row, lane])
-
-    return whole if isinstance(lane, types.NoneType) else one
+    return (types.void(array, row, group, _LANES), generate) if _is_block(array) else None
 
 
 def _define(functions: tuple[Any, ...], emit: Callable[..., Any]) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _operation(_LANES, (a, b), emit)
+    """As instructions in the caller. An overload would be a function to compile for each pair of types."""
 
-    def choose(a: Any, b: Any) -> Any:
-        def implementation(a: Any, b: Any) -> Any:
-            return apply(a, b)
-
-        return implementation if _LANES in (a, b) else None
+    def lower(context: Any, builder: Any, kinds: Any, arguments: Any) -> Any:
+        return _operation(_LANES, kinds.args, emit)[1](context, builder, kinds, arguments)
 
     for function in functions:
-        overload(function, jit_options={"forceinline": True, "_nrt": False})(choose)
+        type_callable(function)(lambda _: lambda a, b: _LANES if _LANES in (a, b) else None)
+        for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(function, *pair)(lower)
 
 
 _FUSED = ("contract", "nsz")

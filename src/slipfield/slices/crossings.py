@@ -3,8 +3,8 @@
 from typing import Any
 
 from slipfield.common.arrays import Floats, Records
-from slipfield.kernel.jit import compiled, inlined
-from slipfield.kernel.lanes import Lanes, read
+from slipfield.kernel.jit import compiled, inlined, shared
+from slipfield.kernel.lanes import Group, Lanes, read
 from slipfield.section.reinforcement import capacities
 from slipfield.slices.heights import ON_BOUNDARY, rides_on
 from slipfield.slices.layout import ACTIVE, PASSIVE, Layout
@@ -15,8 +15,8 @@ _capacities = inlined(capacities)
 
 
 @inlined
-def limits(layout: Layout, bars: Floats, c: Records, lane: int | None) -> tuple[Any, Any, Any, Any]:
-    """The `capacities` at a crossing, in one lane or all; and the grip of a mass that a sheet runs through."""
+def limits(layout: Layout, bars: Floats, c: Records, lane: int | Group) -> tuple[Any, Any, Any, Any]:
+    """The `capacities` at a crossing, in one lane or a group; and the grip of a mass that a sheet runs through."""
     at = layout.bar_rows
     rate = read(bars, at.rate + c.piece, lane)
     before = read(bars, at.before + c.piece, lane) + rate * c.into
@@ -31,7 +31,7 @@ def limits(layout: Layout, bars: Floats, c: Records, lane: int | None) -> tuple[
 
 
 @inlined
-def nail_force(layout: Layout, bars: Floats, c: Records, lane: int | None) -> Lanes:
+def nail_force(layout: Layout, bars: Floats, c: Records, lane: int | Group) -> Lanes:
     """Per metre of wall."""
     bar, anchorage, stripping, grip = limits(layout, bars, c, lane)
     return min(min(bar, anchorage), min(stripping, grip)) * c.per_metre
@@ -53,10 +53,10 @@ def mobilised(action: int, k: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def stretched(action: int, along: float, across: float, tan_phi: float, k: float) -> bool:
-    """Whether a nail's pull helps. On a base so steep that sliding would shorten the nail, it takes no tension."""
+def pull(action: int, along: Lanes, across: Lanes, tan_phi: Lanes, k: Lanes) -> Lanes:
+    """What nails add to the shear on a base. Negative where it is so steep that sliding would shorten them."""
     k_along, k_across = mobilised(action, k)
-    return k_along * along + k * k_across * across * tan_phi > 0
+    return k_along * along + k * k_across * across * tan_phi
 
 
 @compiled
@@ -105,7 +105,7 @@ def _piece_at(layout: Layout, nail: Records, distance: float) -> tuple[int, floa
     return piece, from_head
 
 
-@compiled
+@shared
 def cross(layout: Layout, exit_point: Floats, slices: Records, n: int, crossings: Records) -> int:
     """Fill `crossings` for the rows that hold the sliding mass, and return how many there are.
 

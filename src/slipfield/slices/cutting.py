@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Floats, Records
-from slipfield.kernel.jit import compiled, inlined
+from slipfield.kernel.jit import inlined, shared
+from slipfield.kernel.references import by_reference
 from slipfield.slices.heights import EPS, ON_BOUNDARY, depths, height, strip_at
 from slipfield.slices.layout import Layout
 from slipfield.slices.pressures import State, level_at, press_base, state_of
@@ -59,6 +60,7 @@ CROSSING = np.dtype(
 )
 
 
+@by_reference
 class Workspace(NamedTuple):
     """Room for one surface in one realisation."""
 
@@ -73,7 +75,7 @@ def workspace(layout: Layout, vertices: int) -> Workspace:
     return Workspace(np.zeros(most, SLICE), np.zeros(len(layout.nails), CROSSING), np.zeros(scalars))
 
 
-@compiled
+@shared
 def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int:
     """Fill `slices` from the exit to the entry, and return how many there are."""
     edges, lines = layout.edges, layout.lines

@@ -12,6 +12,7 @@ from slipfield.slices.cutting import Workspace, workspace
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import solve_slices, solve_surface, take_scalars
 from slipfield.slices.outcome import Outcome, outcome_of
+from slipfield.slices.rigorous import NO_RIVAL
 from slipfield.slices.surfaces import Surfaces
 
 
@@ -68,7 +69,7 @@ def _differentiate(
         for j in range(solution.crossings if by.bars.shape[1] else 0):
             c = work.crossings[j]
             c.extra = step = 1e-4 * max(c.force, 1.0)
-            nudged = solve_slices(layout, x, y, strengths, lane, work, n, solution.crossings, 0.0).k
+            nudged = solve_slices(layout, x, y, strengths, lane, work, n, solution.crossings, NO_RIVAL).k
             c.extra = 0.0
             _by_capacities(layout, strengths.bars, c, lane, (1 / nudged - 1 / k) / step, by.bars[lane])
         for j in varying:

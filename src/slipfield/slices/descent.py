@@ -15,6 +15,7 @@ from slipfield.slices.heights import admissible, base_at
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import prepare, solve_slices, take_scalars
 from slipfield.slices.outcome import Outcome, outcome_of
+from slipfield.slices.rigorous import Rival
 from slipfield.slices.thrust import implausibility
 
 VERTICES = 13
@@ -103,7 +104,7 @@ def _k_of(layout: Layout, shape: Floats, strengths: Strengths, lane: int, work: 
     if not (_repaired(points) and admissible(layout, points)):
         return 0.0
     n, crossings = prepare(layout, points, work)
-    found = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, to_beat)
+    found = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, Rival(to_beat, np.nan))
     if outcome_of(found.k) == Outcome.NO_SOLUTION or (found.k > to_beat and implausibility(layout, work.slices, found)):
         return 0.0
     return found.k

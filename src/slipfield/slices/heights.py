@@ -3,7 +3,7 @@
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.kernel.jit import compiled, inlined
+from slipfield.kernel.jit import inlined, shared
 from slipfield.slices.layout import Layout
 
 EPS = 1e-7  # m
@@ -32,7 +32,7 @@ def base_at(layout: Layout, x: float) -> float:
     return height(layout.edges, layout.floors, strip_at(layout.edges, x), 0, x) if layout.sloping_base else 0.0
 
 
-@compiled
+@shared
 def depths(layout: Layout, points: Floats) -> tuple[float, float, float]:
     """The least distance inside the ground and the base, the greatest depth, and the x where it ends or is cracked."""
     edges, lines, crack = layout.edges, layout.lines, layout.crack_depth

@@ -7,7 +7,7 @@ import numpy as np
 from slipfield.common.arrays import Flags, Floats, Ints, Records
 from slipfield.kernel.jit import kernel
 from slipfield.slices import simplified
-from slipfield.slices.crossings import governing_limit, limits, stretched
+from slipfield.slices.crossings import governing_limit, limits, pull
 from slipfield.slices.cutting import Workspace, workspace
 from slipfield.slices.layout import BISHOP, JANBU, METHOD_CODES, Layout, Strengths
 from slipfield.slices.methods import solve_surface, take_scalars, to_fos
@@ -62,7 +62,7 @@ def _solve_own(
         floored[lane] = solved and tilted and simplified.floored(work.slices, solution.slices, solution.k)
         for j in range(crossings):
             c = work.crossings[j]
-            c.stretched = stretched(layout.action, c.cos, c.sin, work.slices[c.slice].tan_phi, k[lane] if solved else 1)
+            c.stretched = pull(layout.action, c.cos, c.sin, work.slices[c.slice].tan_phi, k[lane] if solved else 1) > 0
             c.limit = governing_limit(layout, strengths.bars, c, lane)
             c.anchorage = limits(layout, strengths.bars, c, lane)[1]
     return crossings

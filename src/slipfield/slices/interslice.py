@@ -12,23 +12,32 @@ the still water of a pond, which carries no shear.
 import math
 from typing import NamedTuple
 
-from slipfield.common.arrays import Records
+from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined
-from slipfield.slices.crossings import mobilised, stretched
-from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER
+from slipfield.kernel.lanes import Group, Lanes, if_less, plain, read
+from slipfield.slices.crossings import mobilised, pull
+from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER, Strengths
 from slipfield.slices.simplified import FLOOR
 
 
 class Balance(NamedTuple):
     """The thrust and the moment that are left over, each with its derivatives by k and by lam."""
 
-    usable: bool  # no slice is near a pole of 1 / m, and more strength would push back harder
-    force: float
-    force_k: float
-    force_lam: float
-    moment: float
-    moment_k: float
-    moment_lam: float
+    margin: Lanes  # positive if no slice is near a pole of 1 / m, and more strength would push back harder
+    force: Lanes
+    force_k: Lanes
+    force_lam: Lanes
+    moment: Lanes
+    moment_k: Lanes
+    moment_lam: Lanes
+
+
+class InLanes(NamedTuple):
+    """A group of realisations, in place of the one whose strengths the slices hold."""
+
+    strengths: Strengths
+    group: Group
+    nails: Floats  # three rows for each slice: `nail_along`, `nail_across` and `nail_moment`
 
 
 @compiled
@@ -46,36 +55,40 @@ def set_terms(method: int, slices: Records, n: int) -> None:
 
 
 @inlined
-def _factors(s: Records, k: float) -> tuple[float, float]:
+def _factors(s: Records, friction: Lanes) -> tuple[Lanes, Lanes]:
     """m(f) = first + lam f second."""
-    return s.cos + k * s.tan_phi * s.sin, s.sin - k * s.tan_phi * s.cos
-
-
-@inlined
-def _is_held(action: int, s: Records, k: float) -> bool:
-    return s.nail_across != 0 and stretched(action, s.nail_along, s.nail_across, s.tan_phi, k)
+    return s.cos + friction * s.sin, s.sin - friction * s.cos
 
 
 @compiled
-def balance(action: int, slices: Records, n: int, k: float, lam: float) -> Balance:
+def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: InLanes | None) -> Balance:
+    """Without lanes, it leaves the thrusts in the slices."""
     k_along, k_across = mobilised(action, k)
     along_k, across_k = 1.0 * (action != ACTIVE), 1.0 * (action == PASSIVE)
-    thrust = thrust_k = thrust_lam = moment = moment_k = moment_lam = 0.0
-    left, margin = slices[n - 1].shape, 1.0  # f is the same at both ends
+    thrust = thrust_k = thrust_lam = moment = moment_k = moment_lam = zero = k * 0.0  # in lanes if k is
+    left, margin = slices[n - 1].shape, zero + 1.0  # f is the same at both ends
     for i in range(n):
         s = slices[i]
-        right, t = s.shape, s.tan_phi
-        first, second = _factors(s, k)
+        right, cohesion, t = s.shape, zero + s.cohesion, zero + s.tan_phi
+        if lanes is not None:
+            cohesion = s.bond * read(lanes.strengths.cohesion, s.row, lanes.group)
+            t = read(lanes.strengths.tan_phi, s.row, lanes.group)
+        first, second = _factors(s, k * t)
         m_left, m_right = first + lam * left * second, first + lam * right * second
         facing = s.cos + lam * right * s.sin  # turns negative where the thrust leans past the base's normal
-        margin = min(margin, m_right - max(FLOOR * facing, 0.01), facing if lam < 0 else 1.0)
-        r_k = s.cohesion + s.normal * t
+        margin = min(min(margin, m_right - max(FLOOR * facing, 0.01)), if_less(lam, 0.0, facing, 1.0))
+        r_k = cohesion + s.normal * t
         r = k * r_k - s.driving
-        if _is_held(action, s, k):
-            r += k * k_across * s.nail_across * t + k_along * s.nail_along
-            r_k += (k_across + k * across_k) * s.nail_across * t + along_k * s.nail_along
-            moment, moment_k = moment + k_along * s.nail_moment, moment_k + along_k * s.nail_moment
-        inverse = 1 / m_right
+        if s.nail_across:
+            along, across, turning = zero + s.nail_along, zero + s.nail_across, zero + s.nail_moment
+            if lanes is not None:
+                along, across = read(lanes.nails, 3 * i, lanes.group), read(lanes.nails, 3 * i + 1, lanes.group)
+                turning = read(lanes.nails, 3 * i + 2, lanes.group)
+            held = if_less(0.0, pull(action, along, across, t, k), 1.0, 0.0)
+            r += held * pull(action, along, across, t, k)
+            r_k += held * ((k_across + k * across_k) * across * t + along_k * along)
+            moment, moment_k = moment + held * k_along * turning, moment_k + held * along_k * turning
+        inverse = 1.0 / m_right
         new = (thrust * m_left + r) * inverse
         shear, step = right * new - left * thrust, new - thrust
         new_k = (thrust_k * m_left + r_k - t * (s.sin * step - lam * s.cos * shear)) * inverse
@@ -84,15 +97,23 @@ def balance(action: int, slices: Records, n: int, k: float, lam: float) -> Balan
         moment += s.couple + x * lam * shear - y * step
         moment_k += x * lam * (right * new_k - left * thrust_k) - y * (new_k - thrust_k)
         moment_lam += x * (shear + lam * (right * new_lam - left * thrust_lam)) - y * (new_lam - thrust_lam)
-        s.thrust, s.moment_so_far = new, moment
+        if lanes is None:
+            s.thrust, s.moment_so_far = plain(new), plain(moment)
         thrust, thrust_k, thrust_lam, left = new, new_k, new_lam, right
-    return Balance(margin > 0 and thrust_k > 0, thrust, thrust_k, thrust_lam, moment, moment_k, moment_lam)
+    return Balance(if_less(0.0, thrust_k, margin, 0.0), thrust, thrust_k, thrust_lam, moment, moment_k, moment_lam)
+
+
+@inlined
+def moment_once_forces_balance(at: Balance) -> tuple[Lanes, Lanes]:
+    """To first order: the moment, and its derivative by lam."""
+    share = at.moment_k / at.force_k
+    return at.moment - share * at.force, at.moment_lam - share * at.force_lam
 
 
 @compiled
 def differentiate(action: int, slices: Records, n: int, k: float, lam: float, lam_moves: bool) -> None:
     """Set each slice's derivatives of k, by its cohesive force and by its tan(phi): an adjoint sweep."""
-    at = balance(action, slices, n, k, lam)
+    at = balance(action, slices, n, k, lam, None)
     determinant = at.force_k * at.moment_lam - at.force_lam * at.moment_k
     by_force, by_moment = at.moment_lam / determinant, -at.force_lam / determinant
     if not (lam_moves and abs(by_force * at.force_k) < 1e3):
@@ -102,12 +123,12 @@ def differentiate(action: int, slices: Records, n: int, k: float, lam: float, la
     for i in range(n - 1, -1, -1):
         s = slices[i]
         left, left_thrust = (slices[i - 1].shape, slices[i - 1].thrust) if i else (slices[n - 1].shape, 0.0)
-        first, second = _factors(s, k)
+        first, second = _factors(s, k * s.tan_phi)
         carried += by_moment * (lam * s.shape * (s.x - next_x) - (s.y - next_y))
         by_r = carried / (first + lam * s.shape * second)
         shear = lam * (s.shape * s.thrust - left * left_thrust)
         normal = s.normal - (s.thrust - left_thrust) * s.sin + shear * s.cos
-        if _is_held(action, s, k):
+        if pull(action, s.nail_along, s.nail_across, s.tan_phi, k) > 0:
             normal += k_across * s.nail_across
         s.by_cohesion = -by_r * k
         s.by_tan_phi = s.by_cohesion * normal

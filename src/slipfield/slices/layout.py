@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints, Records, block_array
+from slipfield.kernel.references import by_reference
 from slipfield.section import geometry
 from slipfield.section.layers import layers_in, strip_edges
 from slipfield.section.section import Section
@@ -54,6 +55,7 @@ class ScalarRows(NamedTuple):
         return cls(0, surcharge=soils, quake=quake if varies else -1, water=water, model_factor=loads, size=loads + 1)
 
 
+@by_reference
 class Layout(NamedTuple):
     """In a strip, a line is its value at the left edge and its gradient."""
 
@@ -93,6 +95,7 @@ class Layout(NamedTuple):
     slack: float  # m: lines that pass closer than this were meant to meet
 
 
+@by_reference
 class Strengths(NamedTuple):
     """What may differ between realisations, with the realisation as the last axis. All float32."""
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Flags, Floats, Ints, Records
-from slipfield.kernel.jit import compiled, inlined, kernel
+from slipfield.kernel.jit import inlined, kernel, shared
 from slipfield.slices import interslice, rigorous, simplified
 from slipfield.slices.crossings import cross, nail_force
 from slipfield.slices.cutting import Workspace, cut, workspace
 from slipfield.slices.heights import admissible
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.outcome import UNSOLVED_K, without_limits
+from slipfield.slices.rigorous import NO_RIVAL, Rival
 from slipfield.slices.surfaces import Surfaces
 
 PLANE = 1e-6  # the `bend` of a surface that is straight but for rounding
@@ -31,7 +32,7 @@ def take_scalars(strengths: Strengths, lane: int, work: Workspace) -> None:
         work.scalars[j] = strengths.scalars[j, lane]
 
 
-@compiled
+@shared
 def solve_slices(
     layout: Layout,
     centre_x: float,
@@ -41,9 +42,9 @@ def solve_slices(
     work: Workspace,
     n: int,
     crossings: int,
-    to_beat: float,
+    rival: Rival,
 ) -> Solution:
-    """Solve the slices and crossings that are in the workspace. A k below `to_beat` may be rough."""
+    """Solve the slices and crossings that are in the workspace."""
     slices, method = work.slices, layout.method
     if n == 0:
         return Solution(UNSOLVED_K, np.nan, False, 0, 0)
@@ -73,7 +74,7 @@ def solve_slices(
         else:
             s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c)
     if both_equations:
-        root = rigorous.solve(layout.action, slices, n, to_beat)
+        root = rigorous.solve(layout.action, slices, n, rival)
         return Solution(without_limits(root.k), root.lam, root.exact, n, crossings)
     return Solution(simplified.solve(layout.action, slices, n), np.nan, True, n, crossings)
 
@@ -101,7 +102,7 @@ def solve_surface(
     layout: Layout, points: Floats, centre_x: float, centre_y: float, strengths: Strengths, lane: int, work: Workspace
 ) -> Solution:
     n, crossings = prepare(layout, points, work)
-    return solve_slices(layout, centre_x, centre_y, strengths, lane, work, n, crossings, 0.0)
+    return solve_slices(layout, centre_x, centre_y, strengths, lane, work, n, crossings, NO_RIVAL)
 
 
 @inlined
@@ -113,16 +114,19 @@ def _loads_change(strengths: Strengths, lane: int) -> bool:
 
 
 @kernel
-def _solve_all(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Workspace, k: Floats) -> None:
+def _solve_all(
+    layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Workspace, k: Floats, counts: Ints
+) -> None:
     for i in range(len(k)):
         take_scalars(strengths, 0, work)
         n, crossings = prepare(layout, surfaces.points[i], work)
+        counts[i, 0], counts[i, 1] = n, crossings
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
         for lane in range(k.shape[1]):
             if lane and _loads_change(strengths, lane):
                 take_scalars(strengths, lane, work)
                 n, crossings = prepare(layout, surfaces.points[i], work)
-            k[i, lane] = solve_slices(layout, x, y, strengths, lane, work, n, crossings, 0.0).k
+            k[i, lane] = solve_slices(layout, x, y, strengths, lane, work, n, crossings, NO_RIVAL).k
 
 
 def to_fos(k: Floats) -> Floats:
@@ -130,11 +134,16 @@ def to_fos(k: Floats) -> Floats:
         return 1 / k
 
 
+def fos_and_counts(layout: Layout, surfaces: Surfaces, strengths: Strengths, lanes: int = 1) -> tuple[Floats, Ints]:
+    """The `fos_table`, and each surface's number of slices and of nail crossings."""
+    k, counts = np.empty((surfaces.size, lanes)), np.empty((surfaces.size, 2), np.int64)
+    _solve_all(layout, surfaces, strengths, workspace(layout, surfaces.points.shape[1]), k, counts)
+    return to_fos(k), counts
+
+
 def fos_table(layout: Layout, surfaces: Surfaces, strengths: Strengths, lanes: int = 1) -> Floats:
     """(surfaces, lanes): each surface's FOS in the first realisations."""
-    k = np.empty((surfaces.size, lanes))
-    _solve_all(layout, surfaces, strengths, workspace(layout, surfaces.points.shape[1]), k)
-    return to_fos(k)
+    return fos_and_counts(layout, surfaces, strengths, lanes)[0]
 
 
 @kernel

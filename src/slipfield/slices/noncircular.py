@@ -10,9 +10,9 @@ from slipfield.slices.circles import Rate, best_first
 from slipfield.slices.cutting import workspace
 from slipfield.slices.descent import MOVES, VERTICES, descend, resample
 from slipfield.slices.ends import Side
+from slipfield.slices.family import Family
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import admissible_ones, to_fos
-from slipfield.slices.scan import Family
 from slipfield.slices.settings import USUAL_SURFACES
 from slipfield.slices.surfaces import Surfaces, joined, polylines
 from slipfield.slices.thrust import plausible_fos

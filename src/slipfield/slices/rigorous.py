@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from slipfield.common.arrays import Records
 from slipfield.kernel.jit import compiled, inlined
-from slipfield.slices.interslice import Balance, balance
+from slipfield.kernel.lanes import Lanes, if_less
+from slipfield.slices.interslice import balance, moment_once_forces_balance
 from slipfield.slices.layout import ACTIVE
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNRESISTED_K, UNSOLVED_K
 
@@ -31,6 +32,16 @@ class Root(NamedTuple):
     exact: bool  # moments balance too, and not just nearly
 
 
+class Rival(NamedTuple):
+    """A solution to beat. A k below its own may be rough."""
+
+    k: float
+    lam: float  # if the surfaces are much alike, to start from; or else NaN
+
+
+NO_RIVAL = Rival(0.0, math.nan)
+
+
 class _Trial(NamedTuple):
     """Forces in balance at one interslice angle. The rest is NaN where they cannot be."""
 
@@ -41,10 +52,11 @@ class _Trial(NamedTuple):
 
 
 @inlined
-def _moment_once_forces_balance(at: Balance) -> tuple[float, float]:
-    """To first order: the moment, and its derivative by lam."""
-    share = at.moment_k / at.force_k
-    return at.moment - share * at.force, at.moment_lam - share * at.force_lam
+def at_most(k: Lanes, step_k: Lanes, step_lam: Lanes) -> Lanes:
+    """The root's k, after a Newton step. What is left after a short one is of second order."""
+    return if_less(
+        step_lam * step_lam, 0.01, k * (1.0 + 0.2 * step_lam * step_lam) + 0.1 * max(step_k, 0.0 - step_k), math.inf
+    )
 
 
 @compiled
@@ -53,15 +65,15 @@ def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: fl
     step_k = step_lam = 0.0
     retreats = 0
     for _ in range(MOST_STEPS):
-        at = balance(action, slices, n, k, lam)
-        if not at.usable:
+        at = balance(action, slices, n, k, lam, None)
+        if not at.margin > 0:
             retreats += 1
             if retreats > 5:
                 break
             step_k, step_lam = (step_k / 2, step_lam / 2) if step_k or step_lam else (k / 3, lam / 2)
             k, lam = k - step_k, lam - step_lam
             continue
-        left_over, turning = _moment_once_forces_balance(at)
+        left_over, turning = moment_once_forces_balance(at)
         if turning > 0:
             break
         step_lam = 0.0 if abs(left_over) < 1e-10 * size else -left_over / turning
@@ -71,9 +83,7 @@ def _newton(action: int, slices: Records, n: int, k: float, lam: float, size: fl
         k, lam = k + step_k, lam + step_lam
         if not (LEAST_LAM <= lam < GREATEST_LAM and k < GREATEST_K):
             break
-        # What is left after a short Newton step is of second order, so a clear loser need not be finished.
-        lost = abs(step_lam) < 0.1 and k * (1 + 0.2 * step_lam**2) + 0.1 * abs(step_k) < to_beat
-        if lost or (abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4):
+        if at_most(k, step_k, step_lam) < to_beat or (abs(step_k) < 1e-5 * k and abs(step_lam) < 1e-4):
             return Root(k, lam, True)
     return Root(UNSOLVED_K, math.nan, False)
 
@@ -83,15 +93,15 @@ def _try_angle(action: int, slices: Records, n: int, k: float, angle: float) -> 
     """Newton's method on k alone. Poles lie at a greater k, so a step that meets one goes back."""
     lam, too_great = math.tan(angle), GREATEST_K
     for _ in range(MOST_STEPS):
-        at = balance(action, slices, n, k, lam)
-        if not at.usable:
+        at = balance(action, slices, n, k, lam, None)
+        if not at.margin > 0:
             if too_great < GREATEST_K / 10 and k < too_great / 1.9:
                 break
             k, too_great = k / 2, k
             continue
         step = -at.force / at.force_k
         if abs(step) < 1e-4 * k:
-            return _Trial(angle, k + step, *_moment_once_forces_balance(at))
+            return _Trial(angle, k + step, *moment_once_forces_balance(at))
         if k + step > too_great and k > 0.98 * too_great:
             break
         k = min(max(k + step, k / 4), 4 * k, (k + 3 * too_great) / 4)
@@ -147,8 +157,12 @@ def bend(slices: Records, n: int) -> float:
 
 
 @compiled
-def solve(action: int, slices: Records, n: int, to_beat: float) -> Root:
-    """A k below `to_beat` may be rough."""
+def solve(action: int, slices: Records, n: int, rival: Rival) -> Root:
+    run, rise = slices[n - 1].x - slices[0].x, slices[n - 1].y - slices[0].y
+    if rival.lam == rival.lam:
+        root = _newton(action, slices, n, rival.k, rival.lam, 0.0, rival.k)
+        if root.exact:
+            return root
     resisting = driving = outwards = weight = 0.0
     for i in range(n):
         s = slices[i]
@@ -159,9 +173,8 @@ def solve(action: int, slices: Records, n: int, to_beat: float) -> Root:
     driven = max(driving, outwards) > 1e-9 * weight
     if resisting <= 0:
         return Root(UNRESISTED_K if driven else UNDRIVEN_K, math.nan, False)
-    run, rise = slices[n - 1].x - slices[0].x, slices[n - 1].y - slices[0].y
     k, slope = min(max(driving / resisting, 0.01), GREATEST_K / 10), math.atan2(rise, run)
-    root = _newton(action, slices, n, k, math.tan(min(START * slope, 1.3)), weight * run, to_beat)
+    root = _newton(action, slices, n, k, math.tan(min(START * slope, 1.3)), weight * run, rival.k)
     if root.exact:
         return root
     if not driven:

@@ -14,10 +14,10 @@ from slipfield.section.drawn import DrawnSurface
 from slipfield.section.section import Section
 from slipfield.slices.circles import trial_circles
 from slipfield.slices.ends import Side, loaded, rising, sides
+from slipfield.slices.family import Family
 from slipfield.slices.layout import SPENCER, Layout, Strengths, to_layout
 from slipfield.slices.methods import admissible_ones, fos_table
 from slipfield.slices.noncircular import PolylineSearch
-from slipfield.slices.scan import Family
 from slipfield.slices.settings import Settings
 from slipfield.slices.surfaces import Surfaces, joined
 from slipfield.slices.thrust import plausible_fos

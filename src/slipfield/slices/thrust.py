@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Floats, Records
-from slipfield.kernel.jit import compiled, inlined, kernel
+from slipfield.kernel.jit import compiled, inlined, kernel, shared
 from slipfield.slices import interslice
 from slipfield.slices.cutting import Workspace, water_force, workspace
 from slipfield.slices.heights import height, strip_at
@@ -98,14 +98,14 @@ def _unpaid_shearing(layout: Layout, slices: Records, n: int, k: float, lam: flo
     return least
 
 
-@compiled
+@shared
 def implausibility(layout: Layout, slices: Records, found: Solution) -> int:
     """Why no soil could follow a polyline's solution, as an index of FAULTS; 0 if it could."""
     if not (found.lam == found.lam and 0 < found.k < np.inf):
         return 0
     if found.lam < LEAST_LAM:
         return 1
-    interslice.balance(layout.action, slices, found.slices, found.k, found.lam)
+    interslice.balance(layout.action, slices, found.slices, found.k, found.lam, None)
     if _outside_the_mass(layout, slices, found.slices, found.lam) > MOST_OUTSIDE:
         return 2
     return 3 * (_unpaid_shearing(layout, slices, found.slices, found.k, found.lam) > MOST_UNPAID)
@@ -119,7 +119,7 @@ def _judge(layout: Layout, surfaces: Surfaces, strengths: Strengths, work: Works
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
         found = solve_surface(layout, surfaces.points[i], x, y, strengths, 0, work)
         if found.lam == found.lam:
-            interslice.balance(layout.action, work.slices, found.slices, found.k, found.lam)
+            interslice.balance(layout.action, work.slices, found.slices, found.k, found.lam, None)
         out[i, 0], out[i, 1], out[i, 2] = found.k, found.lam, found.slices
         out[i, 4] = found.exact
         out[i, 3] = 0 if x == x else implausibility(layout, work.slices, found)

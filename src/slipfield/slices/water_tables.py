@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.common.arrays import Floats
+from slipfield.kernel.references import by_reference
 from slipfield.section.section import Section
 
 
+@by_reference
 class WaterTables(NamedTuple):
     """Columns are those of the drawn copy of the section."""
 

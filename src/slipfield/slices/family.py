@@ -1,0 +1,79 @@
+"""A fixed family of trial surfaces, and the least FOS among them in each realisation of a block.
+
+The scan is exact for the methods with one equation. For the other two it is a screen, by Bishop (circles) or Janbu
+(polylines) and scaled to agree at mean values.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from slipfield.common.arrays import BLOCK, Ints, block_array
+from slipfield.slices.cutting import workspace
+from slipfield.slices.knots import Knots
+from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
+from slipfield.slices.methods import fos_and_counts, fos_table, to_fos
+from slipfield.slices.scan import WINNER, K, refine, scan
+from slipfield.slices.settling import ROWS, Screen, Winners, settle
+from slipfield.slices.surfaces import Surfaces
+from slipfield.slices.table import Table, condensed, tabulate
+
+SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
+# Where a method is far from the screen at mean values, their ratio also varies more between realisations.
+STRAYING = 0.7  # a surface's margin is at least this share of that difference
+UNSOLVED_MARGIN = 0.15  # for one that has no solution at mean values
+LEADERS = 100
+
+
+class Family:
+    """All circles or all polylines, led by those with the least FOS at mean values."""
+
+    def __init__(self, layout: Layout, surfaces: Surfaces, mean: Strengths, varying_loads: Ints) -> None:
+        self.layout, self.mean, self.varying_loads, self.knots = layout, mean, varying_loads, Knots(layout, mean)
+        self.is_screened = layout.method >= SPENCER or len(self.knots.rows) > 0
+        self.screen_layout = layout
+        if layout.method >= SPENCER:
+            self.screen_layout = layout._replace(method=JANBU if np.isnan(surfaces.centres).any() else BISHOP)
+        fos, counts = fos_and_counts(layout, surfaces, mean)
+        order = np.argsort(fos[:, 0], kind="stable")
+        # Past the likeliest few, neighbours go together: they read the same cells, which then stay in cache.
+        rest = surfaces.points[order[LEADERS:]]
+        order[LEADERS:] = order[LEADERS:][np.lexsort((rest[:, -1, 0], rest[:, 0, 1], rest[:, 0, 0]))]
+        self.surfaces, self.mean_fos, self.counts = surfaces.take(order), fos[order, 0], counts[order]
+        self.work, self.rows = workspace(layout, surfaces.points.shape[1]), block_array(ROWS)
+        self.nails = block_array(3 * int(counts[:, 0].max(initial=0)))
+
+    @cached_property
+    def screen(self) -> Screen:
+        fos, method = self.mean_fos, self.layout.method
+        if method < SPENCER:
+            return Screen(np.ones(len(fos), np.float32), np.zeros(len(fos), np.float32))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            scale = fos / fos_table(self.screen_layout, self.surfaces, self.mean)[:, 0]
+        scale = np.clip(np.nan_to_num(scale, nan=1.0, posinf=1.0), 0.5, 2)
+        margin = np.where(np.isnan(fos), UNSOLVED_MARGIN, STRAYING * np.abs(scale - 1) / scale)
+        margin = np.maximum(margin, SPENCER_MARGIN if method == SPENCER else HALF_SINE_MARGIN)
+        return Screen(scale.astype(np.float32), margin.astype(np.float32))
+
+    @cached_property
+    def table(self) -> Table:
+        return tabulate(self.screen_layout, self.surfaces, self.counts, self.mean, self.varying_loads, self.knots)
+
+    @cached_property
+    def short_table(self) -> Table:
+        return condensed(self.table, self.mean)
+
+    def scan(self, strengths: Strengths, count: int = BLOCK) -> Winners:
+        """The critical surface in each of the first `count` realisations."""
+        winners = Winners(np.empty(count), np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, np.inf))
+        if strengths is self.mean and count == 1 and self.layout.method < SPENCER:
+            return winners._replace(fos=self.mean_fos[:1])  # which spares `slipfield fos` the tables
+        layout, table, rows, strengths = self.layout, self.short_table, self.rows, self.knots.with_weights(strengths)
+        scan(layout, table, self.screen.scale, strengths, count, rows)
+        if self.is_screened:
+            settle(layout, table, self.screen, self.surfaces, strengths, self.work, rows, self.nails, winners)
+        else:
+            if table is not self.table:
+                refine(layout, self.table, strengths, count, rows)
+            winners.fos[:], winners.surface_index[:] = rows[K, :count], rows[WINNER, :count]
+        return winners._replace(fos=to_fos(winners.fos))

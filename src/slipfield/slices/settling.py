@@ -1,0 +1,149 @@
+"""The critical surface where the scan is only a screen: with interslice forces, or with water that varies.
+
+A surface that the screen puts within its margin of the best gets a few Newton steps in all the lanes at once. It is
+solved in full, one realisation at a time, only where it may then still win.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipfield.common.arrays import Floats, Ints
+from slipfield.kernel.jit import compiled, inlined, kernel
+from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, if_less, read, spread, store
+from slipfield.slices import interslice, rigorous
+from slipfield.slices.crossings import nail_force
+from slipfield.slices.cutting import Workspace
+from slipfield.slices.interslice import InLanes, balance, moment_once_forces_balance
+from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.methods import PLANE, Solution, prepare, solve_slices, solve_surface, take_scalars
+from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
+from slipfield.slices.rigorous import GREATEST_LAM, LEAST_LAM, Rival, at_most
+from slipfield.slices.scan import WINNER, root, surplus
+from slipfield.slices.surfaces import Surfaces
+from slipfield.slices.table import Table
+
+# Rows of the scratch block, after the scan's: the best solution so far, and a negative number where a surface may win.
+BEST, LAM, OPEN, SCREENED, ROWS = 2, 3, 4, 5, 6
+LANE_STEPS = 4
+
+
+class Screen(NamedTuple):
+    """An entry for each surface."""
+
+    scale: Floats  # the method's FOS over the screen's, at mean values
+    margin: Floats  # how far above the best the screen must put a surface to rule it out
+
+
+class Winners(NamedTuple):
+    fos: Floats  # as `Outcome.of_fos` names it
+    surface_index: Ints
+    unsolved: Ints  # surfaces that might have won, but had no solution
+    unsolved_fos: Floats  # the least FOS that the screen gives those
+
+
+@inlined
+def _gather_nails(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes) -> None:
+    for i in range(n):
+        work.slices[i].nail_across = 0.0
+    for j in range(crossings):
+        c = work.crossings[j]
+        s, force = work.slices[c.slice], nail_force(layout, lanes.strengths.bars, c, lanes.group)
+        for part, share in enumerate((c.cos, c.sin, -c.sin * c.offset)):
+            before = read(lanes.nails, 3 * c.slice + part, lanes.group) if s.nail_across else spread(0.0)
+            store(lanes.nails, 3 * c.slice + part, lanes.group, before + force * share)
+        s.nail_across = 1.0  # only marks the slice
+
+
+@compiled
+def _rule_out(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes, rows: Floats) -> None:
+    """Close the lanes in which Newton's method, from the best solution so far, shows that the surface loses."""
+    group = lanes.group
+    best, lam, is_open = read(rows, BEST, group), read(rows, LAM, group), read(rows, OPEN, group)
+    k, moving = best, is_open
+    _gather_nails(layout, work, n, crossings, lanes)
+    for _ in range(LANE_STEPS):
+        if not any_less(moving, 0.0):
+            break
+        at = balance(layout.action, work.slices, n, k, lam, lanes)
+        left_over, turning = moment_once_forces_balance(at)
+        reach = 0.35 * (1.0 + max(lam, 0.0))
+        step_lam = max(min((0.0 - left_over) / turning, reach), 0.0 - reach)
+        step_k = (0.0 - at.force - at.force_lam * step_lam) / at.force_k
+        k, lam = k + step_k, lam + step_lam
+        sound = min(min(at.margin, 0.0 - turning), min(lam - LEAST_LAM, GREATEST_LAM - lam))
+        moving, most = if_less(0.0, sound, if_less(0.0, k, moving, 0.0), 0.0), at_most(k, step_k, step_lam)
+        is_open = if_less(moving, 0.0, if_less(most, (1 - 1e-5) * best, 0.0, is_open), is_open)
+        moving = if_less(most - k, max(k - best, 1e-4 * k), 0.0, if_less(is_open, 0.0, moving, 0.0))
+    store(rows, OPEN, group, is_open)
+
+
+@inlined
+def _keep(found: Solution, i: int, lane: int, rows: Floats, winners: Winners) -> None:
+    winners.fos[lane], winners.surface_index[lane] = found.k, i
+    rows[BEST, lane] = 0.0 if outcome_of(found.k) == Outcome.NO_SOLUTION else min(found.k, GREATEST_K)
+    rows[LAM, lane] = found.lam if found.lam == found.lam else 0.5
+
+
+@inlined
+def _screen_k(screen: Screen, i: int, rows: Floats, group: Group) -> Lanes:
+    return read(rows, BEST, group) * (screen.scale[i] / (1 + screen.margin[i]))
+
+
+@kernel
+def settle(
+    layout: Layout,
+    table: Table,
+    screen: Screen,
+    surfaces: Surfaces,
+    strengths: Strengths,
+    work: Workspace,
+    rows: Floats,
+    nails: Floats,
+    winners: Winners,
+) -> None:
+    """Solve in full the scan's winners, and then every surface that cannot be ruled out. `winners.fos` gets k."""
+    best, count = winners.fos, len(winners.fos)
+    rows[BEST, count:] = np.nan  # which leaves a spare lane closed
+    for lane in range(count):
+        i = int(rows[WINNER, lane])
+        take_scalars(strengths, lane, work)
+        x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
+        _keep(solve_surface(layout, surfaces.points[i], x, y, strengths, lane, work), i, lane, rows, winners)
+    for i in range(len(screen.scale)):
+        n, crossings, in_lanes = -1, 0, False
+        for first in range(0, count, WIDTH):
+            group = Group(first)
+            k = _screen_k(screen, i, rows, group)
+            at = surplus(layout, table, i, strengths, group, k, True)
+            store(rows, OPEN, group, if_less(0.0, k + 1.0, at[0], 0.0))
+            if not any_less(read(rows, OPEN, group), 0.0):
+                continue
+            if not len(table.loads):  # then all the lanes have the same slices
+                if n < 0:
+                    n, crossings = prepare(layout, surfaces.points[i], work)
+                    in_lanes = n > 0 and rigorous.bend(work.slices, n) > PLANE
+                if in_lanes:
+                    interslice.set_terms(layout.method, work.slices, n)
+                    _rule_out(layout, work, n, crossings, InLanes(strengths, group, nails), rows)
+            screened = False
+            for lane in range(first, min(first + WIDTH, count)):
+                if not rows[OPEN, lane] < 0:
+                    continue
+                if len(table.loads):
+                    take_scalars(strengths, lane, work)
+                    n, crossings = prepare(layout, surfaces.points[i], work)
+                x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
+                found = solve_slices(layout, x, y, strengths, lane, work, n, crossings, Rival(best[lane], np.nan))
+                if outcome_of(found.k) == Outcome.NO_SOLUTION:
+                    if not screened:
+                        store(rows, SCREENED, group, root(layout, table, i, strengths, group, k, at, at[0]))
+                        screened = True
+                    winners.unsolved[lane] += 1
+                    screen_fos = screen.scale[i] / without_limits(rows[SCREENED, lane])
+                    winners.unsolved_fos[lane] = min(winners.unsolved_fos[lane], screen_fos)
+                elif not found.k <= best[lane]:
+                    _keep(found, i, lane, rows, winners)
+    for lane in range(count):
+        if best[lane] == UNDRIVEN_K and winners.unsolved[lane]:
+            best[lane] = UNSOLVED_K  # something does drive the surfaces that have no solution
