@@ -14,12 +14,14 @@ from slipfield.model.failure_modes import FailureModes
 from slipfield.model.governing_mass import of_governing_mass
 from slipfield.model.local_failure import OVERALL_HEADS, open_lift_warning
 from slipfield.reliability.design_points import DesignPoints
+from slipfield.reliability.normals import Stream, normal_block
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.search import Critical, Search
 from slipfield.slices.thrust import Thrusts, thrusts_on
 from slipfield.study.as_water import Flows, solve_flows
 from slipfield.study.schema import Case
 
+EXAMPLE_SPREAD = 1.3
 MUCH_LOWER = 0.95
 STEEP_LAM = 2.5  # interslice forces at 68 degrees
 
@@ -34,7 +36,15 @@ class SlopeModel(Model):
         self.search = self._search_at(self.layout, self.variables.unfactored)
 
     def _search_at(self, layout: Layout, mean: Strengths) -> Search:
-        return Search(self.section, self.settings, layout, mean, self.variables.varying_loads)
+        return Search(self.section, self.settings, layout, mean, self.variables.varying_loads, self._example)
+
+    def _example(self, block: int) -> Strengths:
+        """Realisations for the search to learn from: the same for every seed, and wider than most, as failures are."""
+        strengths = self.variables.new_strengths()
+        self.variables.realise(
+            EXAMPLE_SPREAD * normal_block(0, Stream.EXAMPLES, block, self.variables.dimension), strengths
+        )
+        return strengths
 
     @cached_property
     def at_mean(self) -> Critical:

@@ -25,6 +25,7 @@ class Stream(IntEnum):
     ARBIS = 1
     SUBSET = 2
     EXPLORE = 3
+    EXAMPLES = 4
 
 
 def lane_states(seed: int, stream: Stream, block: int) -> Ints:

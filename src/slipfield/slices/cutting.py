@@ -99,8 +99,9 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
             continue
         length, gradient = math.sqrt(run**2 + rise**2), rise / run
         parts = max(1, math.ceil(length / total * layout.slices - 0.05))
+        cos, sin, secant, step = run / length, rise / length, length / run, run / parts
         for part in range(1, parts + 1):
-            stop = min(points[j, 0] + run * part / parts, end)
+            stop = min(points[j, 0] + step * part, end)
             while x0 < stop - EPS:
                 while edges[strip + 1] <= x0 + EPS and strip < len(edges) - 2:
                     strip += 1
@@ -111,9 +112,9 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                     if abs(gap) > ON_BOUNDARY and 0 < gap * closing < (x1 - x0 - 10 * EPS) * closing**2:
                         x1 = x0 + max(gap / closing, 2 * EPS)
                 y1 = points[j, 1] + gradient * (x1 - points[j, 0])
-                s = slices[n]
-                s.x, s.y, s.cos, s.sin = (x0 + x1) / 2, (y0 + y1) / 2, run / length, rise / length
-                s.length = (x1 - x0) * length / run
+                s = slices[np.uint64(n)]
+                s.x, s.y, s.cos, s.sin = (x0 + x1) / 2, (y0 + y1) / 2, cos, sin
+                s.length = (x1 - x0) * secant
                 level, ground = level_at(layout, state, strip, x0), height(edges, lines, strip, 0, x0)
                 s.level = level_at(layout, state, strip, x1)
                 soil = weigh(layout, scalars, strip, s, x1 - x0, y1 - y0, level)

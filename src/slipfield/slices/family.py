@@ -63,6 +63,11 @@ class Family:
     def short_table(self) -> Table:
         return condensed(self.table, self.mean)
 
+    def likeliest(self, strengths: Strengths, count: int) -> Surfaces:
+        """By the screen alone."""
+        scan(self.layout, self.short_table, self.screen.scale, self.knots.with_weights(strengths), count, self.rows)
+        return self.surfaces.take(self.rows[WINNER, :count].astype(int))
+
     def scan(self, strengths: Strengths, count: int = BLOCK) -> Winners:
         """The critical surface in each of the first `count` realisations."""
         winners = Winners(np.empty(count), np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, np.inf))

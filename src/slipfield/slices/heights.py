@@ -24,7 +24,8 @@ def strip_at(edges: Floats, x: float) -> int:
 
 @inlined
 def height(edges: Floats, lines: Floats, strip: int, line: int, x: float) -> float:
-    return lines[strip, line, 0] + lines[strip, line, 1] * (x - edges[strip])
+    i, j = np.uint64(strip), np.uint64(line)  # spares the test for an index from the end
+    return lines[i, j, 0] + lines[i, j, 1] * (x - edges[i])
 
 
 @inlined

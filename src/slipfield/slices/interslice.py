@@ -13,10 +13,11 @@ import math
 from typing import NamedTuple
 
 from slipfield.common.arrays import Floats, Records
-from slipfield.kernel.jit import compiled, inlined
-from slipfield.kernel.lanes import Group, Lanes, if_less, plain, read
-from slipfield.slices.crossings import mobilised, pull
-from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER, Strengths
+from slipfield.kernel.jit import compiled, inlined, shared
+from slipfield.kernel.lanes import Group, Lanes, if_less, plain, read, spread, store
+from slipfield.slices.crossings import mobilised, nail_force, pull
+from slipfield.slices.cutting import Workspace
+from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER, Layout, Strengths
 from slipfield.slices.simplified import FLOOR
 
 
@@ -55,12 +56,26 @@ def set_terms(method: int, slices: Records, n: int) -> None:
 
 
 @inlined
+def gather_nails(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes) -> None:
+    """Make the slices in the workspace ready for a `balance` in these lanes."""
+    for i in range(n):
+        work.slices[i].nail_across = 0.0
+    for j in range(crossings):
+        c = work.crossings[j]
+        s, force = work.slices[c.slice], nail_force(layout, lanes.strengths.bars, c, lanes.group)
+        for part, share in enumerate((c.cos, c.sin, -c.sin * c.offset)):
+            before = read(lanes.nails, 3 * c.slice + part, lanes.group) if s.nail_across else spread(0.0)
+            store(lanes.nails, 3 * c.slice + part, lanes.group, before + force * share)
+        s.nail_across = 1.0  # only marks the slice
+
+
+@inlined
 def _factors(s: Records, friction: Lanes) -> tuple[Lanes, Lanes]:
     """m(f) = first + lam f second."""
     return s.cos + friction * s.sin, s.sin - friction * s.cos
 
 
-@compiled
+@shared
 def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: InLanes | None) -> Balance:
     """Without lanes, it leaves the thrusts in the slices."""
     k_along, k_across = mobilised(action, k)

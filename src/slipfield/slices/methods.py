@@ -6,6 +6,7 @@ import numpy as np
 
 from slipfield.common.arrays import Flags, Floats, Ints, Records
 from slipfield.kernel.jit import inlined, kernel, shared
+from slipfield.kernel.lanes import read
 from slipfield.slices import interslice, rigorous, simplified
 from slipfield.slices.crossings import cross, nail_force
 from slipfield.slices.cutting import Workspace, cut, workspace
@@ -32,6 +33,24 @@ def take_scalars(strengths: Strengths, lane: int, work: Workspace) -> None:
         work.scalars[j] = strengths.scalars[j, lane]
 
 
+@inlined
+def take_strengths(layout: Layout, strengths: Strengths, lane: int, work: Workspace, n: int, crossings: int) -> float:
+    """Into the slices, with the nails' moments about the middles of their bases. Returns the sum of tan(phi)."""
+    friction = 0.0
+    for i in range(n):
+        s = work.slices[i]
+        s.cohesion, s.tan_phi = s.bond * read(strengths.cohesion, s.row, lane), read(strengths.tan_phi, s.row, lane)
+        s.nail_along = s.nail_across = s.nail_moment = 0.0
+        friction += s.tan_phi
+    for j in range(crossings):
+        c = work.crossings[j]
+        s, c.force = work.slices[c.slice], nail_force(layout, strengths.bars, c, lane) + c.extra
+        s.nail_along += c.force * c.cos
+        s.nail_across += c.force * c.sin
+        s.nail_moment -= c.force * c.sin * c.offset
+    return friction
+
+
 @shared
 def solve_slices(
     layout: Layout,
@@ -48,12 +67,7 @@ def solve_slices(
     slices, method = work.slices, layout.method
     if n == 0:
         return Solution(UNSOLVED_K, np.nan, False, 0, 0)
-    friction = 0.0
-    for i in range(n):
-        s = slices[i]
-        s.cohesion, s.tan_phi = s.bond * strengths.cohesion[s.row, lane], strengths.tan_phi[s.row, lane]
-        s.nail_along = s.nail_across = s.nail_moment = 0.0
-        friction += s.tan_phi
+    friction = take_strengths(layout, strengths, lane, work, n, crossings)
     if method >= SPENCER and friction == 0 and centre_x == centre_x and not layout.composite:
         method = BISHOP  # without friction, moments about the centre fix the FOS whatever the interslice forces are
     both_equations = method >= SPENCER and rigorous.bend(slices, n) > PLANE
@@ -63,19 +77,14 @@ def solve_slices(
         interslice.set_terms(method, slices, n)
         if not both_equations:
             _as_one_block(slices, n)
-    for j in range(crossings):
-        c = work.crossings[j]
-        s = slices[c.slice]
-        c.force = nail_force(layout, strengths.bars, c, lane) + c.extra
-        s.nail_along += c.force * c.cos
-        s.nail_across += c.force * c.sin
-        if both_equations:
-            s.nail_moment -= c.force * c.sin * c.offset
-        else:
-            s.nail_moment += c.force * simplified.nail_reach(min(method, JANBU), s, c)
     if both_equations:
         root = rigorous.solve(layout.action, slices, n, rival)
         return Solution(without_limits(root.k), root.lam, root.exact, n, crossings)
+    for j in range(crossings):
+        slices[work.crossings[j].slice].nail_moment = 0.0
+    for j in range(crossings):
+        c = work.crossings[j]
+        slices[c.slice].nail_moment += c.force * simplified.nail_reach(min(method, JANBU), slices[c.slice], c)
     return Solution(simplified.solve(layout.action, slices, n), np.nan, True, n, crossings)
 
 

@@ -1,45 +1,84 @@
-"""The non-circular search: several starts in each realisation, of which the best is followed furthest."""
+"""The non-circular search: several starts in each realisation, of which the best is followed furthest.
+
+It first learns from two blocks of examples, which are the same in every job. What it finds in them serves as
+starts, and shows whether this section needs the thorough search or only the quick one.
+"""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints
-from slipfield.section.geometry import station_of
 from slipfield.slices.circles import Rate, best_first
 from slipfield.slices.cutting import workspace
-from slipfield.slices.descent import MOVES, VERTICES, descend, resample
+from slipfield.slices.descent import descend
 from slipfield.slices.ends import Side
 from slipfield.slices.family import Family
-from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.layout import Strengths
 from slipfield.slices.methods import admissible_ones, to_fos
+from slipfield.slices.polyline import VERTICES, shapes_of
+from slipfield.slices.precedents import NO_PRECEDENTS, Precedents, weakest_unlike
 from slipfield.slices.settings import USUAL_SURFACES
+from slipfield.slices.splicing import splice
 from slipfield.slices.surfaces import Surfaces, joined, polylines
 from slipfield.slices.thrust import plausible_fos
 from slipfield.slices.wedges import trial_wedges
 
-# At the default effort. A move costs about two trial surfaces.
-FIRST_MOVES = 80
-LAST_MOVES = 400
+Examples = Callable[[int], Strengths]  # a block of realisations, by its number
+
+
+class Stage(NamedTuple):
+    improve: Callable[..., Floats]
+    steps: int  # at the default effort
+    first: float  # the size of a step, as a share of the chord
+    last: float
+    most: int = 1  # starts that go on to the next stage,
+    within: float = 0.0  # if their k is this near to the best
+    rounds: int = 1  # at most; a start gets another while the last one gained enough
+
+
+class Plan(NamedTuple):
+    precedents: int  # that join the best circle and the best wedge as starts
+    stages: tuple[Stage, ...]
+
+
+QUICK = Plan(3, (Stage(descend, 0, 1, 1, 3, 0.01), Stage(splice, 6, 0.02, 0.01), Stage(splice, 28, 0.015, 0.001)))
+THOROUGH = Plan(
+    7,
+    (
+        Stage(descend, 0, 1, 1, 6, 0.08),
+        Stage(descend, 30, 0.12, 0.03, 3, 0.025),
+        Stage(descend, 60, 0.2, 0.02, rounds=3),
+        Stage(descend, 120, 0.15, 0.01, rounds=3),
+        Stage(splice, 15, 0.01, 0.001),
+    ),
+)
+# For the mean and the first examples, where there is little to start from.
+LONG = Plan(
+    7,
+    (
+        Stage(descend, 60, 0.2, 0.03, 3, 0.04),
+        Stage(descend, 150, 0.2, 0.02),
+        Stage(descend, 300, 0.15, 0.005, rounds=3),
+    ),
+)
+SEEDING = Stage(descend, 1500, 0.2, 0.005)
 WEDGES = 1500
 SEEDS = 32  # wedges and circles that are refined once, in the scenarios, to serve as starts
-SEED_MOVES = 1500
+QUICK_ENOUGH = 0.008  # the most that the thorough search may gain on the quick one, on average
+GAIN = 0.002  # in k, which earns another round
 
 
 class PolylineSearch:
     def __init__(
-        self,
-        layout: Layout,
-        sides: list[Side],
-        circles: Surfaces,
-        effort: int,
-        scenarios: Strengths,
-        rate: Rate,
-        varying_loads: Ints,
+        self, circles: Family, sides: list[Side], effort: int, scenarios: Strengths, rate: Rate, examples: Examples
     ) -> None:
-        self.layout, self.effort = layout, effort / USUAL_SURFACES
-        self.work = workspace(layout, VERTICES)
-        self.spans = np.zeros((2, 2, 2))
+        self.circles, self.examples, self.effort = circles, examples, effort / USUAL_SURFACES
+        self.layout = layout = circles.layout
+        self.work, self.spans = workspace(layout, VERTICES), np.zeros((2, 2, 2))
         for side in sides:
             self.spans[side.index] = side.exit, side.entry
         wedges = trial_wedges(sides, 22 * self.effort ** (1 / 4))
@@ -47,49 +86,66 @@ class PolylineSearch:
         wedge_fos = rate(wedges)
         wedge_fos[np.isnan(plausible_fos(layout, wedges, scenarios)) & np.isfinite(wedge_fos[:, 0])] = np.nan
         kept = best_first(wedge_fos)[: math.ceil(WEDGES * self.effort)]
-        kept = kept[np.isfinite(wedge_fos[kept]).any(axis=1)]
-        seeds = self._seeds([(wedges, wedge_fos), (circles, rate(circles))], scenarios)
-        self.families = [
-            Family(layout, found, scenarios, varying_loads) for found in (wedges.take(kept), seeds) if found.size
-        ]
+        kept = wedges.take(kept[~np.isnan(wedge_fos[kept, 0]) & np.isfinite(wedge_fos[kept]).any(axis=1)])
+        self.wedges = [Family(layout, kept, scenarios, circles.varying_loads)] if kept.size else []
+        self.seeds = self._seeds([(wedges, wedge_fos), (circles.surfaces, rate(circles.surfaces))], scenarios)
 
-    def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Strengths) -> Surfaces:
-        """Each scenario's best few surfaces, refined in it. Half of the work goes to the first, the mean."""
-        starts, lanes = [], []
-        for surfaces, fos in rated:
-            order = np.argsort(fos.astype(np.float32), axis=0, kind="stable")
-            for scenario in range(fos.shape[1]):
-                count = SEEDS // 4 if scenario == 0 else max(SEEDS // 4 // (fos.shape[1] - 1), 1)
-                ranks = np.arange(count) ** 2
-                chosen = order[ranks[ranks < len(order)], scenario]
-                starts.append(surfaces.take(chosen))
-                lanes += [scenario] * len(chosen)
-        found, every = [], joined(starts)
-        for first in range(0, len(lanes), BLOCK):
-            strengths = scenarios.copy_of(lanes[first : first + BLOCK])
-            shapes = self._shapes(every.take(slice(first, first + BLOCK)))
-            k = self._descend(shapes, strengths, SEED_MOVES, 0.2, 0.005)
-            found.append(shapes[:-1, :VERTICES][k > 0])
-        return polylines(np.concatenate(found))
-
-    def _shapes(self, surfaces: Surfaces) -> Floats:
-        shapes = np.zeros((surfaces.size + 1, VERTICES + 1, 2))
-        resample(surfaces.points, shapes)
-        for side, ground in enumerate(self.layout.ground):
-            own = np.flatnonzero((shapes[:-1, 0, 0] > 0) == side)
-            ends = shapes[own][:, [0, VERTICES - 1]].reshape(-1, 2)
-            shapes[own, VERTICES] = station_of(ground[:, :2], ends).reshape(-1, 2)
-        return shapes
-
-    def _descend(self, shapes: Floats, strengths: Strengths, moves: int, first: float, last: float) -> Floats:
-        k, steps = np.empty(len(shapes) - 1), np.geomspace(first, last, max(round(moves * self.effort), 10))
-        descend(self.layout, self.spans, strengths, self.work, np.roll(MOVES, -moves, axis=0), steps, shapes, k)
-        return k
+    @property
+    def fixed_surfaces(self) -> list[Surfaces]:
+        return [*(family.surfaces for family in self.wedges), polylines(self.seeds.shapes[:, :VERTICES])]
 
     def critical(self, strengths: Strengths, circles: Surfaces) -> tuple[Floats, Surfaces]:
         """The least FOS found in each realisation, given its critical circle, and the polyline that has it."""
-        starts = [circles, *(f.surfaces.take(f.scan(strengths, circles.size).surface_index) for f in self.families)]
-        shapes = np.array([self._shapes(start) for start in starts])
-        k = np.array([self._descend(shape, strengths, FIRST_MOVES, 0.2, 0.05) for shape in shapes])
-        best = shapes[np.append(k.argmax(axis=0), 0), np.arange(circles.size + 1)]
-        return to_fos(self._descend(best, strengths, LAST_MOVES, 0.15, 0.01)), polylines(best[:-1, :VERTICES])
+        plan, precedents = (LONG, self.seeds) if strengths is self.circles.mean else self._learnt
+        shapes, found = self._search(plan, precedents, strengths, circles)
+        return to_fos(found[:, 0]), polylines(shapes[:, :VERTICES])
+
+    def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Strengths) -> Precedents:
+        """Each scenario's best few surfaces that are unlike each other, refined in it. Half of the work goes to the first, the mean."""
+        starts, lanes = [], []
+        for surfaces, fos in rated:
+            for scenario in range(fos.shape[1] if surfaces.size else 0):
+                count = SEEDS // 4 if scenario == 0 else max(SEEDS // 4 // (fos.shape[1] - 1), 1)
+                chosen = np.concatenate(weakest_unlike(surfaces.points, to_fos(fos[:, [scenario]]), count))
+                starts.append(surfaces.take(chosen))
+                lanes += [scenario] * len(chosen)
+        shapes = shapes_of(self.layout, joined(starts))
+        return NO_PRECEDENTS.with_more(shapes, self._improve(SEEDING, scenarios, np.array(lanes), shapes, 15))
+
+    @cached_property
+    def _learnt(self) -> tuple[Plan, Precedents]:
+        precedents = self.seeds
+        for block, plan in enumerate((LONG, THOROUGH)):
+            strengths, before = self.examples(block), precedents
+            circles = self.circles.likeliest(strengths, BLOCK)
+            shapes, found = self._search(plan, precedents, strengths, circles, 20 * (block + 1))
+            precedents = precedents.with_more(shapes, found)
+        quick = self._search(QUICK, before, strengths, circles)[1]
+        return QUICK if found[:, 0].sum() <= (1 + QUICK_ENOUGH) * quick[:, 0].sum() else THOROUGH, precedents
+
+    def _improve(self, stage: Stage, strengths: Strengths, lanes: Ints, shapes: Floats, turn: int) -> Floats:
+        steps = np.geomspace(stage.first, stage.last, stage.steps and max(round(stage.steps * self.effort), 10))
+        return stage.improve(self.layout, self.spans, strengths, self.work, steps, lanes, shapes, turn)
+
+    def _search(
+        self, plan: Plan, precedents: Precedents, strengths: Strengths, circles: Surfaces, turn: int = 0
+    ) -> tuple[Floats, Floats]:
+        """Each realisation's best shape, and its k and lam."""
+        count = circles.size
+        starts = [shapes_of(self.layout, s) for s in (circles, *(f.likeliest(strengths, count) for f in self.wedges))]
+        shapes = np.array(
+            starts + precedents.likeliest(self.layout, self.circles.mean, strengths, count, plan.precedents)
+        )
+        found, running = np.zeros((len(shapes), count, 2)), np.ones((len(shapes), count), bool)
+        for stage in plan.stages:
+            going = running.copy()
+            for _ in range(stage.rounds):
+                own, before, turn = shapes[going], found[going][:, 0], turn + 1
+                found[going] = self._improve(stage, strengths, np.nonzero(going)[1].copy(), own, turn)
+                shapes[going] = own
+                going[going] = found[going][:, 0] > (1 + GAIN) * before
+            k = np.where(running, found[..., 0], -1)
+            ranks = np.argsort(np.argsort(-k, axis=0, kind="stable"), axis=0)
+            running = (ranks < stage.most) & (k >= (1 - stage.within) * k.max(axis=0))
+        best = running.argmax(axis=0), np.arange(count)
+        return shapes[best], found[best]

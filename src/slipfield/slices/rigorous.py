@@ -163,6 +163,8 @@ def solve(action: int, slices: Records, n: int, rival: Rival) -> Root:
         root = _newton(action, slices, n, rival.k, rival.lam, 0.0, rival.k)
         if root.exact:
             return root
+        if not _try_angle(action, slices, n, rival.k, math.atan(rival.lam)).k > rival.k:
+            return Root(UNSOLVED_K, math.nan, False)  # a sweep is slow, and would seldom find a winner
     resisting = driving = outwards = weight = 0.0
     for i in range(n):
         s = slices[i]

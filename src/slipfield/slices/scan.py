@@ -88,7 +88,7 @@ def root(
     at: tuple[Lanes, Lanes],
     moving: Lanes,
 ) -> Lanes:
-    """Surface i's own k in the lanes where `moving` is negative, from its `surplus` at the given k. The rest keep that."""
+    """Surface i's own k in the lanes where `moving` is negative, from its `surplus` at the k that the rest keep."""
     k0, (surplus0, at_0) = k, at
     moving = if_less(at_0, 0.0, moving, 0.0)
     k1 = if_less(moving, 0.0, if_less(0.0, k, next_k(spread(0.0), at_0, k, surplus0), 1.0), k)

@@ -17,7 +17,7 @@ from slipfield.slices.ends import Side, loaded, rising, sides
 from slipfield.slices.family import Family
 from slipfield.slices.layout import SPENCER, Layout, Strengths, to_layout
 from slipfield.slices.methods import admissible_ones, fos_table
-from slipfield.slices.noncircular import PolylineSearch
+from slipfield.slices.noncircular import Examples, PolylineSearch
 from slipfield.slices.settings import Settings
 from slipfield.slices.surfaces import Surfaces, joined
 from slipfield.slices.thrust import plausible_fos
@@ -46,7 +46,13 @@ class Critical(NamedTuple):
 
 class Search:
     def __init__(
-        self, section: Section, settings: Settings, layout: Layout, mean: Strengths, varying_loads: Ints
+        self,
+        section: Section,
+        settings: Settings,
+        layout: Layout,
+        mean: Strengths,
+        varying_loads: Ints,
+        examples: Examples,
     ) -> None:
         self.polylines: PolylineSearch | None = None
         self.sides: list[Side] = []
@@ -75,13 +81,12 @@ class Search:
                 circles = joined([circles, bearing.take(np.flatnonzero(np.fmin.reduce(rate(bearing), axis=1) < reach))])
         self.family = Family(layout, circles, mean, varying_loads)
         if settings.noncircular:
-            self.polylines = PolylineSearch(layout, self.sides, circles, surfaces, scenarios, rate, varying_loads)
+            self.polylines = PolylineSearch(self.family, self.sides, surfaces, scenarios, rate, examples)
 
     @property
     def fixed_surfaces(self) -> Surfaces:
         """The trial surfaces that every realisation shares."""
-        families = [self.family, *(self.polylines.families if self.polylines else [])]
-        return joined([family.surfaces for family in families])
+        return joined([self.family.surfaces, *(self.polylines.fixed_surfaces if self.polylines else [])])
 
     @property
     def unsolved_at_mean(self) -> int:

@@ -10,11 +10,10 @@ import numpy as np
 
 from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import compiled, inlined, kernel
-from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, if_less, read, spread, store
+from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, if_less, read, store
 from slipfield.slices import interslice, rigorous
-from slipfield.slices.crossings import nail_force
 from slipfield.slices.cutting import Workspace
-from slipfield.slices.interslice import InLanes, balance, moment_once_forces_balance
+from slipfield.slices.interslice import InLanes, balance, gather_nails, moment_once_forces_balance
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import PLANE, Solution, prepare, solve_slices, solve_surface, take_scalars
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
@@ -42,26 +41,13 @@ class Winners(NamedTuple):
     unsolved_fos: Floats  # the least FOS that the screen gives those
 
 
-@inlined
-def _gather_nails(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes) -> None:
-    for i in range(n):
-        work.slices[i].nail_across = 0.0
-    for j in range(crossings):
-        c = work.crossings[j]
-        s, force = work.slices[c.slice], nail_force(layout, lanes.strengths.bars, c, lanes.group)
-        for part, share in enumerate((c.cos, c.sin, -c.sin * c.offset)):
-            before = read(lanes.nails, 3 * c.slice + part, lanes.group) if s.nail_across else spread(0.0)
-            store(lanes.nails, 3 * c.slice + part, lanes.group, before + force * share)
-        s.nail_across = 1.0  # only marks the slice
-
-
 @compiled
 def _rule_out(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes, rows: Floats) -> None:
     """Close the lanes in which Newton's method, from the best solution so far, shows that the surface loses."""
     group = lanes.group
     best, lam, is_open = read(rows, BEST, group), read(rows, LAM, group), read(rows, OPEN, group)
     k, moving = best, is_open
-    _gather_nails(layout, work, n, crossings, lanes)
+    gather_nails(layout, work, n, crossings, lanes)
     for _ in range(LANE_STEPS):
         if not any_less(moving, 0.0):
             break

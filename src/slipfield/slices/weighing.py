@@ -1,5 +1,7 @@
 """The soil and the loads on top of one slice, and the soil that its base lies in."""
 
+import numpy as np
+
 from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined
 from slipfield.section.section import equivalent_stress
@@ -14,8 +16,8 @@ def _trapezium(floor0: float, floor1: float, top0: float, top1: float) -> tuple[
     """Of unit width: its area, and that times its centroid's distance to the right of the middle, and upwards."""
     return (
         (top0 - floor0 + top1 - floor1) / 2,
-        (top1 - floor1 - top0 + floor0) / 12,
-        (top0**2 + top0 * top1 + top1**2 - floor0**2 - floor0 * floor1 - floor1**2) / 6,
+        (top1 - floor1 - top0 + floor0) * (1 / 12),
+        (top0**2 + top0 * top1 + top1**2 - floor0**2 - floor0 * floor1 - floor1**2) * (1 / 6),
     )
 
 
@@ -32,8 +34,8 @@ def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float,
     floor0, floor1 = -rise / 2, rise / 2
     soil = under = -1
     for j in range(water - 1, -1, -1):
-        top, lean = height(edges, lines, strip, j, s.x) - s.y, lines[strip, j, 1] * width / 2
-        own = layout.layers[strip, j]
+        top, lean = height(edges, lines, strip, j, s.x) - s.y, lines[np.uint64(strip), np.uint64(j), 1] * width / 2
+        own = layout.layers[np.uint64(strip), np.uint64(j)]
         if top <= ON_BOUNDARY and j > 0 and soil < 0:
             under = own if top >= -ON_BOUNDARY and under < 0 else under
             continue

@@ -1,0 +1,76 @@
+"""Polylines that were critical in other realisations, as starts for the search in this one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slipfield.common.arrays import Floats, Ints, block_array
+from slipfield.kernel.jit import kernel
+from slipfield.kernel.lanes import WIDTH, Group, if_less, spread, store
+from slipfield.slices import interslice
+from slipfield.slices.cutting import Workspace, workspace
+from slipfield.slices.interslice import InLanes, balance, gather_nails
+from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.methods import prepare, take_scalars
+from slipfield.slices.polyline import VERTICES
+
+NEAR = 0.04  # of the chord: two surfaces whose ends and lowest points are as close are alike
+GROWTH = 1.3  # of that with each pick, so that the last ones come from far away
+
+
+@kernel
+def _rate(
+    layout: Layout,
+    shapes: Floats,
+    solutions: Floats,
+    mean: Strengths,
+    strengths: Strengths,
+    count: int,
+    work: Workspace,
+    nails: Floats,
+    out: Floats,
+) -> None:
+    """Each shape's k by forces alone, at the lam that it had and under the mean loads."""
+    take_scalars(mean, 0, work)
+    for i in range(len(shapes)):
+        n, crossings = prepare(layout, shapes[i, :VERTICES], work)
+        if n:
+            interslice.set_terms(layout.method, work.slices, n)
+        for first in range(0, count if n else 0, WIDTH):
+            lanes, k, lam = InLanes(strengths, Group(first), nails), spread(solutions[i, 0]), spread(solutions[i, 1])
+            gather_nails(layout, work, n, crossings, lanes)
+            for _ in range(2):
+                at = balance(layout.action, work.slices, n, k, lam, lanes)
+                k = if_less(0.0, at.margin, k - at.force / at.force_k, 0.7 * k)
+            store(out, i, lanes.group, k)
+
+
+@dataclass(frozen=True)
+class Precedents:
+    shapes: Floats
+    solutions: Floats  # (shapes, 2): the k and the lam that each had
+
+    def with_more(self, shapes: Floats, solutions: Floats) -> "Precedents":
+        kept = (solutions[:, 0] > 0) & np.isfinite(solutions[:, 0])
+        solutions = np.nan_to_num(solutions[kept])  # Janbu's lam is 0, and a plane's makes no difference
+        return Precedents(np.concatenate([self.shapes, shapes[kept]]), np.concatenate([self.solutions, solutions]))
+
+    def likeliest(self, layout: Layout, mean: Strengths, strengths: Strengths, count: int, most: int) -> list[Floats]:
+        """For each realisation the weakest shape, then the weakest that is unlike it, and so on."""
+        work, k = workspace(layout, VERTICES), block_array(len(self.shapes))
+        _rate(layout, self.shapes, self.solutions, mean, strengths, count, work, block_array(3 * len(work.slices)), k)
+        return [self.shapes[index] for index in weakest_unlike(self.shapes[:, :VERTICES], k[:, :count], most)]
+
+
+def weakest_unlike(points: Floats, k: Floats, most: int) -> list[Ints]:
+    """In each column of k the surface with the greatest, then the greatest of those unlike it, and so on."""
+    marks = np.column_stack([points[:, 0], points[:, -1], 2 * points[..., 1].min(axis=1)])
+    chords, k, found = np.linalg.norm(points[:, -1] - points[:, 0], axis=1), np.nan_to_num(k), []
+    for i in range(most if len(k) else 0):
+        found.append(weakest := k.argmax(axis=0))
+        k[np.linalg.norm(marks[:, None] - marks[weakest], axis=2) < NEAR * GROWTH**i * chords[weakest]] = -1
+    return found
+
+
+NO_PRECEDENTS = Precedents(np.empty((0, VERTICES + 1, 2)), np.empty((0, 2)))
