@@ -11,6 +11,7 @@ from slipfield.common.arrays import Floats
 from slipfield.fields.quantiles import REACH, SCORES, STEPS, Law, quantiles
 
 UNBOUNDED = 1e30
+LEAST_LOG = -80
 _CHUNK = 1 << 14  # values at a time, so that the look-up's temporaries stay in the processor's cache
 
 
@@ -70,27 +71,27 @@ class Lognormal(Marginal):
     cov: float
 
     @property
-    def _log_sd(self) -> float:
+    def log_sd(self) -> float:
         return _log_sd(self.cov)
 
     @property
-    def _log_mean(self) -> float:
-        return math.log(self.mean) - self._log_sd**2 / 2
+    def log_mean(self) -> float:
+        return math.log(self.mean) - self.log_sd**2 / 2
 
     def value(self, z: Floats, out: Floats | None = None) -> Floats:
-        out = np.multiply(z, self._log_sd, out=out)
-        out += self._log_mean
-        return np.exp(np.clip(out, -80, math.log(self.possible[1]), out=out), out=out)
+        out = np.multiply(z, self.log_sd, out=out)
+        out += self.log_mean
+        return np.exp(np.clip(out, LEAST_LOG, math.log(self.possible[1]), out=out), out=out)
 
     def score(self, value: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return (np.log(np.maximum(value, 0)) - self._log_mean) / self._log_sd
+            return (np.log(np.maximum(value, 0)) - self.log_mean) / self.log_sd
 
     def noise(self, cov: float, value: float) -> float:
-        return _log_sd(cov) / self._log_sd
+        return _log_sd(cov) / self.log_sd
 
     def _free_slope(self, value: Floats) -> Floats:
-        return self._log_sd * value
+        return self.log_sd * value
 
 
 def _log_sd(cov: float) -> float:

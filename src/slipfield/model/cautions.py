@@ -40,7 +40,7 @@ class Tally:
         if count and self.inspected < MOST_INSPECTED:
             found = inspect(layout, critical.surfaces, strengths, failed)
             self.inspected += count
-            self.at_range_end += int(search.at_range_end(critical.pool.take(critical.surface_index[failed])).sum())
+            self.at_range_end += int(search.at_range_end(critical)[failed].sum())
             self.floored += int(found.floored.sum())
             self.disputed += int(found.disputed.sum())
             self.unresisted += int((critical.fos == 0).sum())
@@ -84,7 +84,7 @@ def of_critical_surface(critical: Critical, search: Search, layout: Layout, stre
     found = of_outcome(outcome, "the method has no solution on any surface; try bishop or janbu")
     if outcome in (Outcome.NO_SOLUTION, Outcome.NOTHING_DRIVES):
         return found
-    if outcome == Outcome.SOLVED and search.at_range_end(critical.surfaces)[0]:
+    if outcome == Outcome.SOLVED and search.at_range_end(critical)[0]:
         found.append(f"the critical surface {_AT_END}")
     closer = inspect(layout, critical.surfaces, strengths, np.ones(1, bool))
     if closer.floored[0]:

@@ -24,7 +24,8 @@ class Mixer:
     def coefficients(self, u: Floats) -> dict[str, Floats]:
         """(samples, terms) for each key."""
         own = u[:, self.part]
-        parts = np.hsplit(self.conditioner.apply(own) if self.conditioner else own, len(self.keys))
+        own, terms = self.conditioner.apply(own) if self.conditioner else own, self.basis.terms
+        parts = [own[:, i * terms : (i + 1) * terms] for i in range(len(self.keys))]
         return dict(zip(self.keys, _combined(self.mix, parts), strict=True))
 
     def pull_back(self, by_coefficient: dict[str, Floats]) -> Floats:
@@ -38,7 +39,8 @@ def _combined(matrix: Floats, parts: list[Floats]) -> list[Floats]:
     found = []
     for i, row in enumerate(matrix.tolist()):
         total = parts[i] if row[i] == 1 else parts[i] * row[i]
-        for j in np.flatnonzero(row):
-            total = total if j == i else total + row[j] * parts[j]
+        for j, share in enumerate(row):
+            if share and j != i:
+                total = np.add(total, other := share * parts[j], out=other)
         found.append(total)
     return found

@@ -20,9 +20,9 @@ from slipfield.model.mechanism_modes import MechanismModes
 from slipfield.model.on_mesh import OnMesh, scenario_of
 from slipfield.reliability.design_points import DesignPoints
 from slipfield.reliability.normals import Stream, normal_block
-from slipfield.slices.descent import VERTICES
 from slipfield.slices.layout import Strengths, to_layout
 from slipfield.slices.outcome import Outcome
+from slipfield.slices.polyline import VERTICES
 from slipfield.slices.search import Critical
 from slipfield.slices.surfaces import polylines
 from slipfield.study.as_water import Flows, solve_flows

@@ -11,7 +11,7 @@ from slipfield.fields.basis import Basis
 from slipfield.fields.marginals import Marginal
 from slipfield.fields.paths import Paths
 from slipfield.fields.synthesis import Synthesiser
-from slipfield.kernel.jit import kernel
+from slipfield.fields.transforms import to_tangents, to_values
 from slipfield.model.coefficients import SINGLE_VARIABLE
 from slipfield.section.section import StressHistory, equivalent_stress
 from slipfield.slices.layout import Strengths
@@ -21,19 +21,6 @@ RADIAN = math.pi / 180
 LEAST_STRESS = 0.5  # kPa, for a cell whose centre is at the ground or above it
 
 Values = dict[str, Floats]  # the single variables by key, with an entry for each realisation or one for all
-
-
-@kernel
-def _to_tangents(degrees: Floats) -> None:
-    """By Lambert's continued fraction. numpy's tangent is a vector instruction only with AVX-512."""
-    f32 = np.float32
-    for i in range(degrees.shape[0]):
-        for j in range(degrees.shape[1]):
-            x = degrees[i, j] * f32(RADIAN)
-            q = x * x
-            above = f32(1) + q * (f32(-17325 / 135135) + q * (f32(378 / 135135) + q * f32(-1 / 135135)))
-            below = f32(1) + q * (f32(-62370 / 135135) + q * (f32(3150 / 135135) + q * f32(-28 / 135135)))
-            degrees[i, j] = x * above / below
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +83,13 @@ class SoilField:
     def finish(self, z: Floats, values: Values, places: Ints | slice) -> Floats:
         """Standard normal values to cohesion, tan(phi) or bond, in place."""
         if self.basis:
-            self.marginal.value(z, out=z)
+            to_values(self.marginal, z)
         else:
             z[:] = self.marginal.mean
         if (factor := self.factor(values, places)) is not None:
             np.minimum(z * factor.astype(np.float32), self.marginal.possible[1], out=z)
         if self.name == "friction_angle":
-            _to_tangents(z)
+            to_tangents(z)
         if self.name != "bond_strength" and MODEL_FACTOR in values:
             z *= values[MODEL_FACTOR].astype(np.float32)
         return z

@@ -14,7 +14,7 @@ from slipfield.model.describe import surface_table
 from slipfield.model.mechanics import model_for
 from slipfield.pipeline.basis_job import read_bases
 from slipfield.reliability.normals import Stream, normal_block
-from slipfield.slices.descent import VERTICES
+from slipfield.slices.polyline import VERTICES
 from slipfield.slices.surfaces import Surfaces, joined, padded
 from slipfield.storage import netcdf
 from slipfield.storage.flows import read_flows

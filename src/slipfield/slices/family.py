@@ -13,6 +13,7 @@ from slipfield.slices.cutting import workspace
 from slipfield.slices.knots import Knots
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import fos_and_counts, fos_table, to_fos
+from slipfield.slices.remembered import Remembered
 from slipfield.slices.scan import WINNER, K, refine, scan
 from slipfield.slices.settling import ROWS, Screen, Winners, settle
 from slipfield.slices.surfaces import Surfaces
@@ -63,6 +64,11 @@ class Family:
     def short_table(self) -> Table:
         return condensed(self.table, self.mean)
 
+    @cached_property
+    def kept(self) -> Remembered:
+        """Under loads that vary, each realisation has slices of its own."""
+        return Remembered.room_for(self.table.starts, wanted=not len(self.table.loads))
+
     def likeliest(self, strengths: Strengths, count: int) -> Surfaces:
         """By the screen alone."""
         scan(self.layout, self.short_table, self.screen.scale, self.knots.with_weights(strengths), count, self.rows)
@@ -76,7 +82,9 @@ class Family:
         layout, table, rows, strengths = self.layout, self.short_table, self.rows, self.knots.with_weights(strengths)
         scan(layout, table, self.screen.scale, strengths, count, rows)
         if self.is_screened:
-            settle(layout, table, self.screen, self.surfaces, strengths, self.work, rows, self.nails, winners)
+            settle(
+                layout, table, self.screen, self.surfaces, strengths, self.work, rows, self.nails, self.kept, winners
+            )
         else:
             if table is not self.table:
                 refine(layout, self.table, strengths, count, rows)

@@ -16,7 +16,6 @@ from slipfield.common.arrays import Floats, Records
 from slipfield.kernel.jit import compiled, inlined, shared
 from slipfield.kernel.lanes import Group, Lanes, if_less, plain, read, spread, store
 from slipfield.slices.crossings import mobilised, nail_force, pull
-from slipfield.slices.cutting import Workspace
 from slipfield.slices.layout import ACTIVE, PASSIVE, SPENCER, Layout, Strengths
 from slipfield.slices.simplified import FLOOR
 
@@ -56,13 +55,12 @@ def set_terms(method: int, slices: Records, n: int) -> None:
 
 
 @inlined
-def gather_nails(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes) -> None:
-    """Make the slices in the workspace ready for a `balance` in these lanes."""
-    for i in range(n):
-        work.slices[i].nail_across = 0.0
-    for j in range(crossings):
-        c = work.crossings[j]
-        s, force = work.slices[c.slice], nail_force(layout, lanes.strengths.bars, c, lanes.group)
+def gather_nails(layout: Layout, slices: Records, crossings: Records, lanes: InLanes) -> None:
+    """Make the slices ready for a `balance` in these lanes."""
+    for s in slices:
+        s.nail_across = 0.0
+    for c in crossings:
+        s, force = slices[c.slice], nail_force(layout, lanes.strengths.bars, c, lanes.group)
         for part, share in enumerate((c.cos, c.sin, -c.sin * c.offset)):
             before = read(lanes.nails, 3 * c.slice + part, lanes.group) if s.nail_across else spread(0.0)
             store(lanes.nails, 3 * c.slice + part, lanes.group, before + force * share)
@@ -81,17 +79,17 @@ def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: I
     k_along, k_across = mobilised(action, k)
     along_k, across_k = 1.0 * (action != ACTIVE), 1.0 * (action == PASSIVE)
     thrust = thrust_k = thrust_lam = moment = moment_k = moment_lam = zero = k * 0.0  # in lanes if k is
-    left, margin = slices[n - 1].shape, zero + 1.0  # f is the same at both ends
+    margin = least_facing = zero + 1.0
+    left = slices[n - 1].shape  # f is the same at both ends
     for i in range(n):
         s = slices[i]
         right, cohesion, t = s.shape, zero + s.cohesion, zero + s.tan_phi
         if lanes is not None:
             cohesion = s.bond * read(lanes.strengths.cohesion, s.row, lanes.group)
             t = read(lanes.strengths.tan_phi, s.row, lanes.group)
-        first, second = _factors(s, k * t)
-        m_left, m_right = first + lam * left * second, first + lam * right * second
-        facing = s.cos + lam * right * s.sin  # turns negative where the thrust leans past the base's normal
-        margin = min(min(margin, m_right - max(FLOOR * facing, 0.01)), if_less(lam, 0.0, facing, 1.0))
+        (first, second), tilt = _factors(s, k * t), lam * right
+        m, facing = first + tilt * second, s.cos + tilt * s.sin  # negative where the thrust leans past the normal
+        margin, least_facing = min(margin, m - max(FLOOR * facing, 0.01)), min(least_facing, facing)
         r_k = cohesion + s.normal * t
         r = k * r_k - s.driving
         if s.nail_across:
@@ -103,19 +101,28 @@ def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: I
             r += held * pull(action, along, across, t, k)
             r_k += held * ((k_across + k * across_k) * across * t + along_k * along)
             moment, moment_k = moment + held * k_along * turning, moment_k + held * along_k * turning
-        inverse = 1.0 / m_right
-        new = (thrust * m_left + r) * inverse
-        shear, step = right * new - left * thrust, new - thrust
-        new_k = (thrust_k * m_left + r_k - t * (s.sin * step - lam * s.cos * shear)) * inverse
-        new_lam = (thrust_lam * m_left - second * shear) * inverse
-        x, y = s.x - slices[0].x, s.y - slices[0].y
-        moment += s.couple + x * lam * shear - y * step
-        moment_k += x * lam * (right * new_k - left * thrust_k) - y * (new_k - thrust_k)
-        moment_lam += x * (shear + lam * (right * new_lam - left * thrust_lam)) - y * (new_lam - thrust_lam)
+        x, y, inverse, change = s.x - slices[0].x, s.y - slices[0].y, 1.0 / m, right - left
+        r_lam = zero
+        if change:  # the thrust from the left turns here, which Spencer's never does
+            turned, turned_k, turned_lam = (
+                lam * change * thrust,
+                lam * change * thrust_k,
+                change * (thrust + lam * thrust_lam),
+            )
+            r, r_k, r_lam = r - second * turned, r_k - second * turned_k + t * s.cos * turned, 0.0 - second * turned_lam
+            moment, moment_k, moment_lam = moment + x * turned, moment_k + x * turned_k, moment_lam + x * turned_lam
+        step, arm = r * inverse, x * tilt - y
+        step_k, step_lam = (
+            (r_k - t * step * (s.sin - tilt * s.cos)) * inverse,
+            (r_lam - right * second * step) * inverse,
+        )
+        thrust, thrust_k, thrust_lam, left = thrust + step, thrust_k + step_k, thrust_lam + step_lam, right
+        moment, moment_k = moment + s.couple + arm * step, moment_k + arm * step_k
+        moment_lam += arm * step_lam + x * right * step
         if lanes is None:
-            s.thrust, s.moment_so_far = plain(new), plain(moment)
-        thrust, thrust_k, thrust_lam, left = new, new_k, new_lam, right
-    return Balance(if_less(0.0, thrust_k, margin, 0.0), thrust, thrust_k, thrust_lam, moment, moment_k, moment_lam)
+            s.thrust, s.moment_so_far = plain(thrust), plain(moment)
+    margin = if_less(0.0, thrust_k, if_less(lam, 0.0, min(margin, least_facing), margin), 0.0)
+    return Balance(margin, thrust, thrust_k, thrust_lam, moment, moment_k, moment_lam)
 
 
 @inlined

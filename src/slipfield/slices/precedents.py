@@ -1,7 +1,6 @@
 """Polylines that were critical in other realisations, as starts for the search in this one."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +38,7 @@ def _rate(
             interslice.set_terms(layout.method, work.slices, n)
         for first in range(0, count if n else 0, WIDTH):
             lanes, k, lam = InLanes(strengths, Group(first), nails), spread(solutions[i, 0]), spread(solutions[i, 1])
-            gather_nails(layout, work, n, crossings, lanes)
+            gather_nails(layout, work.slices[:n], work.crossings[:crossings], lanes)
             for _ in range(2):
                 at = balance(layout.action, work.slices, n, k, lam, lanes)
                 k = if_less(0.0, at.margin, k - at.force / at.force_k, 0.7 * k)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -109,8 +110,16 @@ class Search:
         fos = plausible_fos(layout, wedges.take(admissible_ones(layout, wedges)), strengths)
         return float(np.fmin.reduce(fos, initial=np.inf))
 
-    def at_range_end(self, surfaces: Surfaces) -> Flags:
+    def at_range_end(self, critical: Critical) -> Flags:
         """Whether each surface ends where the ground line or a search range does, and so may be cut short."""
+        of_pool = self._family_touching if critical.pool is self.family.surfaces else self._touching(critical.pool)
+        return of_pool[critical.surface_index]
+
+    @cached_property
+    def _family_touching(self) -> Flags:
+        return self._touching(self.family.surfaces)
+
+    def _touching(self, surfaces: Surfaces) -> Flags:
         touching = np.zeros(surfaces.size, bool)
         for side in self.sides:
             own = surfaces.points[:, 0, 0] * side.ground[0, 0] > 0

@@ -11,12 +11,12 @@ import numpy as np
 from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, if_less, read, store
-from slipfield.slices import interslice, rigorous
 from slipfield.slices.cutting import Workspace
 from slipfield.slices.interslice import InLanes, balance, gather_nails, moment_once_forces_balance
 from slipfield.slices.layout import Layout, Strengths
-from slipfield.slices.methods import PLANE, Solution, prepare, solve_slices, solve_surface, take_scalars
+from slipfield.slices.methods import Solution, prepare, solve_slices, solve_surface, take_scalars
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
+from slipfield.slices.remembered import KEPT, UNSEEN, Remembered, remember
 from slipfield.slices.rigorous import GREATEST_LAM, LEAST_LAM, Rival, at_most
 from slipfield.slices.scan import WINNER, root, surplus
 from slipfield.slices.surfaces import Surfaces
@@ -42,16 +42,17 @@ class Winners(NamedTuple):
 
 
 @compiled
-def _rule_out(layout: Layout, work: Workspace, n: int, crossings: int, lanes: InLanes, rows: Floats) -> None:
+def _rule_out(layout: Layout, kept: Remembered, i: int, lanes: InLanes, rows: Floats) -> None:
     """Close the lanes in which Newton's method, from the best solution so far, shows that the surface loses."""
     group = lanes.group
     best, lam, is_open = read(rows, BEST, group), read(rows, LAM, group), read(rows, OPEN, group)
     k, moving = best, is_open
-    gather_nails(layout, work, n, crossings, lanes)
+    slices = kept.slices[kept.starts[i, 0] : kept.starts[i + 1, 0]]
+    gather_nails(layout, slices, kept.crossings[kept.starts[i, 1] : kept.starts[i + 1, 1]], lanes)
     for _ in range(LANE_STEPS):
         if not any_less(moving, 0.0):
             break
-        at = balance(layout.action, work.slices, n, k, lam, lanes)
+        at = balance(layout.action, slices, len(slices), k, lam, lanes)
         left_over, turning = moment_once_forces_balance(at)
         reach = 0.35 * (1.0 + max(lam, 0.0))
         step_lam = max(min((0.0 - left_over) / turning, reach), 0.0 - reach)
@@ -86,6 +87,7 @@ def settle(
     work: Workspace,
     rows: Floats,
     nails: Floats,
+    kept: Remembered,
     winners: Winners,
 ) -> None:
     """Solve in full the scan's winners, and then every surface that cannot be ruled out. `winners.fos` gets k."""
@@ -97,7 +99,7 @@ def settle(
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
         _keep(solve_surface(layout, surfaces.points[i], x, y, strengths, lane, work), i, lane, rows, winners)
     for i in range(len(screen.scale)):
-        n, crossings, in_lanes = -1, 0, False
+        n, crossings = -1, 0
         for first in range(0, count, WIDTH):
             group = Group(first)
             k = _screen_k(screen, i, rows, group)
@@ -105,18 +107,15 @@ def settle(
             store(rows, OPEN, group, if_less(0.0, k + 1.0, at[0], 0.0))
             if not any_less(read(rows, OPEN, group), 0.0):
                 continue
-            if not len(table.loads):  # then all the lanes have the same slices
-                if n < 0:
-                    n, crossings = prepare(layout, surfaces.points[i], work)
-                    in_lanes = n > 0 and rigorous.bend(work.slices, n) > PLANE
-                if in_lanes:
-                    interslice.set_terms(layout.method, work.slices, n)
-                    _rule_out(layout, work, n, crossings, InLanes(strengths, group, nails), rows)
+            if kept.states[i] == UNSEEN:
+                remember(layout, surfaces, i, work, kept)
+            if kept.states[i] == KEPT:
+                _rule_out(layout, kept, i, InLanes(strengths, group, nails), rows)
             screened = False
             for lane in range(first, min(first + WIDTH, count)):
                 if not rows[OPEN, lane] < 0:
                     continue
-                if len(table.loads):
+                if n < 0 or len(table.loads):
                     take_scalars(strengths, lane, work)
                     n, crossings = prepare(layout, surfaces.points[i], work)
                 x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
