@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slipfield.common.arrays import BLOCK, Ints, block_array
+from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
 from slipfield.slices.cutting import workspace
 from slipfield.slices.knots import Knots
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
@@ -18,6 +18,7 @@ from slipfield.slices.scan import WINNER, K, refine, scan
 from slipfield.slices.settling import ROWS, Screen, Winners, settle
 from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.table import Table, condensed, tabulate
+from slipfield.slices.tangents import Bound, bound_of
 
 SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
 # Where a method is far from the screen at mean values, their ratio also varies more between realisations.
@@ -65,13 +66,33 @@ class Family:
         return condensed(self.table, self.mean)
 
     @cached_property
+    def bound(self) -> Bound:
+        return self._bound_at(self.screen.scale)
+
+    @cached_property
+    def wider_bound(self) -> Bound:
+        return self._bound_at(self.screen.scale / (1 + self.screen.margin))
+
+    def _bound_at(self, scales: Floats) -> Bound:
+        usual = self.mean_fos[0] if 0.1 < self.mean_fos[0] < np.inf else 1.0  # any would be right
+        return bound_of(self.short_table, scales, self.mean, 1 / usual)
+
+    @cached_property
     def kept(self) -> Remembered:
         """Under loads that vary, each realisation has slices of its own."""
         return Remembered.room_for(self.table.starts, wanted=not len(self.table.loads))
 
     def likeliest(self, strengths: Strengths, count: int) -> Surfaces:
         """By the screen alone."""
-        scan(self.layout, self.short_table, self.screen.scale, self.knots.with_weights(strengths), count, self.rows)
+        scan(
+            self.layout,
+            self.short_table,
+            self.bound,
+            self.screen.scale,
+            self.knots.with_weights(strengths),
+            count,
+            self.rows,
+        )
         return self.surfaces.take(self.rows[WINNER, :count].astype(int))
 
     def scan(self, strengths: Strengths, count: int = BLOCK) -> Winners:
@@ -80,10 +101,11 @@ class Family:
         if strengths is self.mean and count == 1 and self.layout.method < SPENCER:
             return winners._replace(fos=self.mean_fos[:1])  # which spares `slipfield fos` the tables
         layout, table, rows, strengths = self.layout, self.short_table, self.rows, self.knots.with_weights(strengths)
-        scan(layout, table, self.screen.scale, strengths, count, rows)
+        scan(layout, table, self.bound, self.screen.scale, strengths, count, rows)
         if self.is_screened:
+            screen, bound = self.screen, self.wider_bound
             settle(
-                layout, table, self.screen, self.surfaces, strengths, self.work, rows, self.nails, self.kept, winners
+                layout, table, bound, screen, self.surfaces, strengths, self.work, rows, self.nails, self.kept, winners
             )
         else:
             if table is not self.table:

@@ -101,7 +101,7 @@ class PolylineSearch:
         return to_fos(found[:, 0]), polylines(shapes[:, :VERTICES])
 
     def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Strengths) -> Precedents:
-        """Each scenario's best few surfaces that are unlike each other, refined in it. Half of the work goes to the first, the mean."""
+        """Each scenario's best few surfaces, unlike each other and refined in it. The mean gets half of the work."""
         starts, lanes = [], []
         for surfaces, fos in rated:
             for scenario in range(fos.shape[1] if surfaces.size else 0):

@@ -10,7 +10,7 @@ import numpy as np
 
 from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import compiled, inlined, kernel
-from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, if_less, read, store
+from slipfield.kernel.lanes import WIDTH, Group, any_less, if_less, read, store
 from slipfield.slices.cutting import Workspace
 from slipfield.slices.interslice import InLanes, balance, gather_nails, moment_once_forces_balance
 from slipfield.slices.layout import Layout, Strengths
@@ -18,9 +18,10 @@ from slipfield.slices.methods import Solution, prepare, solve_slices, solve_surf
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
 from slipfield.slices.remembered import KEPT, UNSEEN, Remembered, remember
 from slipfield.slices.rigorous import GREATEST_LAM, LEAST_LAM, Rival, at_most
-from slipfield.slices.scan import WINNER, root, surplus
+from slipfield.slices.scan import WINNER, holds, root, surplus
 from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.table import Table
+from slipfield.slices.tangents import Bound, mobilise
 
 # Rows of the scratch block, after the scan's: the best solution so far, and a negative number where a surface may win.
 BEST, LAM, OPEN, SCREENED, ROWS = 2, 3, 4, 5, 6
@@ -72,15 +73,11 @@ def _keep(found: Solution, i: int, lane: int, rows: Floats, winners: Winners) ->
     rows[LAM, lane] = found.lam if found.lam == found.lam else 0.5
 
 
-@inlined
-def _screen_k(screen: Screen, i: int, rows: Floats, group: Group) -> Lanes:
-    return read(rows, BEST, group) * (screen.scale[i] / (1 + screen.margin[i]))
-
-
 @kernel
 def settle(
     layout: Layout,
     table: Table,
+    bound: Bound,
     screen: Screen,
     surfaces: Surfaces,
     strengths: Strengths,
@@ -98,12 +95,14 @@ def settle(
         take_scalars(strengths, lane, work)
         x, y = surfaces.centres[i, 0], surfaces.centres[i, 1]
         _keep(solve_surface(layout, surfaces.points[i], x, y, strengths, lane, work), i, lane, rows, winners)
-    for i in range(len(screen.scale)):
-        n, crossings = -1, 0
-        for first in range(0, count, WIDTH):
-            group = Group(first)
-            k = _screen_k(screen, i, rows, group)
-            at = surplus(layout, table, i, strengths, group, k, True)
+    for first in range(0, count, WIDTH):
+        group = Group(first)
+        mobilise(bound, strengths, group, read(rows, BEST, group))
+        for i in range(len(screen.scale)):
+            k = read(rows, BEST, group) * (screen.scale[i] / (1 + screen.margin[i]))
+            if holds(layout, table, bound, i, strengths, group, k):
+                continue
+            at, n, crossings = surplus(layout, table, i, strengths, group, k), -1, 0
             store(rows, OPEN, group, if_less(0.0, k + 1.0, at[0], 0.0))
             if not any_less(read(rows, OPEN, group), 0.0):
                 continue

@@ -36,7 +36,7 @@ class Table(NamedTuple):
     driving: Floats  # (surfaces, 1 + loads): under the fixed loads, then for each unit of a varying one
     loads: Ints  # those that vary, as rows of `Strengths.scalars`; then the weights of the water's knots
     normal_by_load: Floats  # (terms, loads)
-    only_adds: bool  # no slice takes from the resistance, so a part of the sum can prove a surface strong enough
+    only_adds: bool  # no slice takes from the resistance, as one off a composite circle may
 
 
 @kernel
