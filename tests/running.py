@@ -10,6 +10,7 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from slipfield.common.code_cache import NOTICE
 from tests.cases import NAILED, changed
 
 SLIPFIELD = [sys.executable, "-m", "slipfield"]
@@ -29,7 +30,7 @@ def run(command, folder, expect=0, **options):
     done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, text=True, timeout=600, **options)
     assert done.returncode == expect, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
-    return done.stdout + done.stderr
+    return done.stdout + done.stderr.replace(f"{NOTICE}\n", "")  # whichever test comes first gets that
 
 
 def slipfield(folder, *arguments, expect=0):

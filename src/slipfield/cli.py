@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ from typing import Annotated
 import typer
 
 from slipfield import __version__
+from slipfield.common import code_cache
 from slipfield.common.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -145,6 +147,9 @@ def fit(
 def main() -> None:
     gc.set_threshold(200_000)  # importing makes many objects and little garbage
     atexit.register(gc.freeze)
+    compiling = logging.getLogger(code_cache.LOGGER)
+    compiling.setLevel(logging.INFO)
+    compiling.addHandler(logging.StreamHandler())
     try:
         app()
     except (InputError, OSError) as error:

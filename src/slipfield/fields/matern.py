@@ -8,7 +8,6 @@ variances. It is matched with a few longer waves instead, so the period need not
 import math
 
 import numpy as np
-from scipy import special
 
 from slipfield.common.arrays import Floats
 from slipfield.fields.bedding import FieldSpec
@@ -25,6 +24,8 @@ def _mixture(smoothness: float) -> tuple[Floats, Floats]:
 
     The squares of those thetas have a gamma distribution, which is summed in even steps of its logarithm.
     """
+    from scipy import special  # which takes longer to import than most studies take to check
+
     first, last = np.log(special.gammaincinv(smoothness, [TOLERANCE / 10, 1 - TOLERANCE / 10]))
     logs = np.arange(first, last, 0.4 / math.sqrt(max(smoothness, 1)))
     return special.softmax(smoothness * logs - np.exp(logs)), np.exp(logs / 2) / special.poch(smoothness, 0.5)

@@ -15,7 +15,8 @@ f32, i32 = np.float32, np.int32
 
 
 @kernel
-def _stretch(z: Floats, scale: float, shift: float, low: float, high: float, exponentiate: bool) -> None:
+def _stretch(z: Floats, numbers: Floats, exponentiate: bool) -> None:
+    scale, shift, low, high = numbers[0], numbers[1], numbers[2], numbers[3]
     for i in range(z.shape[0]):
         for j in range(z.shape[1]):
             x = min(max(z[i, j] * scale + shift, low), high)
@@ -32,9 +33,9 @@ def to_values(marginal: Marginal, z: Floats) -> None:
     """`Marginal.value`, of a float32 table."""
     low, high = marginal.possible
     if isinstance(marginal, Lognormal):
-        _stretch(z, *np.array([marginal.log_sd, marginal.log_mean, LEAST_LOG, math.log(high)], f32), True)
+        _stretch(z, np.array([marginal.log_sd, marginal.log_mean, LEAST_LOG, math.log(high)], f32), True)
     elif isinstance(marginal, Normal):
-        _stretch(z, *np.array([marginal.sd, marginal.mean, low, high], f32), False)
+        _stretch(z, np.array([marginal.sd, marginal.mean, low, high], f32), False)
     else:
         marginal.value(z, out=z)
 

@@ -5,17 +5,18 @@ to write. Here a kernel's folder is named after all that its module imports, and
 """
 
 import inspect
-import os
+import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba import types
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from platformdirs import user_cache_dir
 
-from slipfield.common import fingerprint
+from slipfield.common import code_cache, fingerprint
 from slipfield.kernel.linking import PART, WHOLE, call_by_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,7 +29,11 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-_ROOT = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("slipfield"))
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger(code_cache.LOGGER).info(code_cache.NOTICE)
 
 
 class _ForgivingCache(FunctionCache):
@@ -36,11 +41,13 @@ class _ForgivingCache(FunctionCache):
         try:
             self._choose_files(sig, target_context.codegen())
             # The public method first loads all that compiling needs, a quarter of a job's start-up time.
-            return self._load_overload(sig, target_context)
+            if found := self._load_overload(sig, target_context):
+                return found
         except Exception:
             with suppress(OSError):
                 self.flush()
-            return None
+        _announce()
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
@@ -59,12 +66,12 @@ class _ForgivingCache(FunctionCache):
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return _njit(no_cpython_wrapper=True, pipeline_class=PART, **_OPTIONS)(function)
+    return _part(function)
 
 
 def inlined(function: Function) -> Function:
     """For a small function in a hot loop."""
-    return _njit(no_cpython_wrapper=True, pipeline_class=PART, forceinline=True, **_OPTIONS)(function)
+    return _part(function, forceinline=True)
 
 
 def shared(function: Function) -> Function:
@@ -78,10 +85,18 @@ def kernel(function: Function) -> Function:
     return _cached(function)
 
 
+def _part(function: Function, **options: Any) -> Any:
+    """One version serves for all the constants that it is called with, where numba would make one for each."""
+    dispatcher = _njit(no_cpython_wrapper=True, pipeline_class=PART, **_OPTIONS, **options)(function)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, named: template(tuple(map(types.unliteral, arguments)), named)
+    return dispatcher
+
+
 def _cached(function: Function, **options: Any) -> Any:
     dispatcher = _njit(pipeline_class=WHOLE, **_OPTIONS, **options)(function)
     config: Any = numba.config
-    folder = _ROOT / fingerprint.of_code(Path(inspect.getfile(function)))
+    folder = code_cache.folder_of(Path(inspect.getfile(function)))
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         with suppress(RuntimeError, OSError):

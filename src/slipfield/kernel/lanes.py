@@ -106,7 +106,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Of an array's row, in a lane or a group."""
     (array, row, where), (kind, row_kind, lane_kind) = arguments[:3], signature.args[:3]
     if isinstance(lane_kind, types.BaseTuple):
-        where, lane_kind = builder.extract_value(where, 0), lane_kind[0]
+        where, lane_kind = builder.extract_value(where, 0), types.intp
     row, lane = context.cast(builder, row, row_kind, types.intp), context.cast(builder, where, lane_kind, types.intp)
     data = context.make_array(kind)(context, builder, array).data
     return builder.gep(builder.gep(data, [lane]), [builder.mul(row, cgutils.intp_t(BLOCK))])

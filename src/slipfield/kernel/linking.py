@@ -19,6 +19,12 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 
 from slipfield.common import fingerprint
 
+# Of numba's. Our compiled code has no closures, `with` blocks, array expressions or loops over unlike types.
+_NEEDLESS_PASSES = {
+    *("WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables", "NopythonRewrites"),
+    *("FindLiterallyCalls", "LiteralUnroll", "LiteralPropagationSubPipelinePass", "RewriteSemanticConstants"),
+}
+
 
 class _Whole(JITCodeLibrary):
     """Optimised in one go, once its parts are linked in."""
@@ -66,6 +72,12 @@ def _compiler(library: type[_Whole]) -> type[Compiler]:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
             return super().compile_extra(function)
+
+        def define_pipelines(self) -> Any:
+            (pipeline,) = super().define_pipelines()
+            pipeline.passes = [step for step in pipeline.passes if step[0].__name__ not in _NEEDLESS_PASSES]
+            pipeline.finalize()
+            return [pipeline]
 
     return IntoLibrary
 

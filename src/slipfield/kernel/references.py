@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
+from numba.core.typing import templates
 
 from slipfield.common import fingerprint
 
 Class = TypeVar("Class", bound=type)
-_numba: Any = extending  # it has no annotations
+_numba: Any = extending  # its annotations do not allow for new types
+_templates: Any = templates
 
 
 class _Reference(types.Type):
@@ -38,7 +39,7 @@ def _unbox(kind: _Reference, value: Any, boxer: Any) -> Any:
 
 
 @_numba.infer_getattr
-class _Members(AttributeTemplate):
+class _Members(_templates.AttributeTemplate):
     key = _Reference
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:

@@ -10,6 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from slipfield.common import code_cache
 from slipfield.pipeline.workload import Workload, counted, duration
 
 PLAIN_LINES = 8  # in a whole run
@@ -25,6 +26,8 @@ class Display:
         self._said = ""
         self._live: Live | None = None
         self.say(workload.outlook())
+        if workload.cases_done < workload.cases and code_cache.is_cold():
+            self.say(code_cache.NOTICE)
         if self._console.is_terminal and not self._console.is_dumb_terminal:
             self._live = Live(console=self._console, get_renderable=self._draw, transient=True, refresh_per_second=2)
             self._live.start(refresh=True)

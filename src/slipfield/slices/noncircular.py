@@ -86,8 +86,8 @@ class PolylineSearch:
         wedge_fos = rate(wedges)
         wedge_fos[np.isnan(plausible_fos(layout, wedges, scenarios)) & np.isfinite(wedge_fos[:, 0])] = np.nan
         kept = best_first(wedge_fos)[: math.ceil(WEDGES * self.effort)]
-        kept = wedges.take(kept[~np.isnan(wedge_fos[kept, 0]) & np.isfinite(wedge_fos[kept]).any(axis=1)])
-        self.wedges = [Family(layout, kept, scenarios, circles.varying_loads)] if kept.size else []
+        kept = kept[~np.isnan(wedge_fos[kept, 0]) & np.isfinite(wedge_fos[kept]).any(axis=1)]
+        self.wedges = [Family(layout, wedges.take(kept), scenarios, circles.varying_loads)] if kept.size else []
         self.seeds = self._seeds([(wedges, wedge_fos), (circles.surfaces, rate(circles.surfaces))], scenarios)
 
     @property

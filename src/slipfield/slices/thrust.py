@@ -9,7 +9,7 @@ from slipfield.kernel.jit import compiled, inlined, kernel, shared
 from slipfield.slices import interslice
 from slipfield.slices.cutting import Workspace, water_force, workspace
 from slipfield.slices.heights import height, strip_at
-from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.layout import SPENCER, Layout, Strengths
 from slipfield.slices.methods import Solution, solve_surface, take_scalars, to_fos
 from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.weighing import cohesion_factor
@@ -134,6 +134,8 @@ def plausible_fos(layout: Layout, surfaces: Surfaces, strengths: Strengths) -> F
 
 def thrusts_on(layout: Layout, surface: Surfaces, strengths: Strengths) -> Thrusts | None:
     """Of one surface in the first realisation, if its method solves for them."""
+    if layout.method < SPENCER:
+        return None
     work, out = workspace(layout, surface.points.shape[1]), np.empty((1, 5))
     _judge(layout, surface, strengths, work, out)
     k, lam, count, fault, exact = out[0]

@@ -15,8 +15,6 @@ from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue, InputError
 from slipfield.section import geometry
 from slipfield.section.section import Section
-from slipfield.site.formats import read_site
-from slipfield.site.preparation import prepared
 from slipfield.site.readings import BLURRED
 from slipfield.site.section_line import project
 from slipfield.site.soundings import CONE_PHI, CONE_SU, STUDY_KEYS, Notes, Sounding, counted
@@ -41,6 +39,9 @@ class _Reading(NamedTuple):
 
 @lru_cache(maxsize=4)
 def _read_once(sources: Sources, versions: tuple[object, ...]) -> tuple[list[Sounding], list[str]]:
+    from slipfield.site.formats import read_site  # slow to import, and few studies need it
+    from slipfield.site.preparation import prepared
+
     notes = Notes()
     return prepared(read_site(sources.files, notes), sources.cones, notes), notes.lines
 
