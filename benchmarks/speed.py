@@ -1,21 +1,21 @@
-"""Speed, as ratios to peers in the same run."""
+"""Speed, as ratios to peers and to the first release in the same run."""
 
-import math
-import os
-import re
-import subprocess
-import sys
-import tempfile
+import shutil
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ruamel.yaml import YAML
 
 from benchmarks import peers
-from benchmarks.harness import interleaved, main, measured, timed
+from benchmarks.harness import interleaved, main
+from benchmarks.release import AVX2, Version, versions
 from benchmarks.slopes import LAYERED, TIMED_CHO, with_pf
 from slipfield import arbis, monte_carlo
 from slipfield.common.arrays import BLOCK
 from slipfield.reliability.normals import Stream, normal_block
-from tests.cases import NAILED, ROOT, limit_state, write_study
-from tests.running import SLIPFIELD
+from tests.cases import NAILED, ROOT, fos_of, limit_state, write_study
+from tests.seepage import known
 
 
 def realisations(data, count, changes=None):
@@ -25,9 +25,26 @@ def realisations(data, count, changes=None):
     return lambda: monte_carlo(slope, samples=count) and slope.mean_fos
 
 
+NO_AUDIT = {"analysis.audit": False}
+SPENCER = {"analysis.method": "spencer"}
+# Each problem, its number of realisations, and its changes.
+PROBLEMS = {
+    "Bishop": (TIMED_CHO, 32_000, {}),
+    "Spencer": (TIMED_CHO, 3200, SPENCER),
+    "Spencer, non-circular": (TIMED_CHO, 320, SPENCER | {"analysis.search.shape": "noncircular"}),
+    "Bishop, layered wet nailed": (LAYERED, 12_800, {}),
+}
+FURTHER_PROBLEMS = {
+    "Morgenstern-Price": (TIMED_CHO, 1280, {"analysis.method": "morgenstern_price"}),
+    "Bishop, nailed": (NAILED, 6400, {}),
+    "Spencer, nailed": (NAILED, 640, SPENCER),
+    "Spencer, nailed, non-circular": (NAILED, 64, SPENCER | {"analysis.search.shape": "noncircular"}),
+}
+
+
 def searches():
     """One core. Ours are whole realisations: normals, two fields a soil on 60 x 30 cells, and the search."""
-    spencer, cho = {"analysis.method": "spencer"}, [TIMED_CHO["slope"]["ground"]]
+    cho = [TIMED_CHO["slope"]["ground"]]
     layers = [[[2, 3], [6, 9], [30, 9]], [[-15, 0], [0, 0], [2, 3], [30, 3]]]
     theirs = {
         "pyslope": peers.pyslope_search(),
@@ -36,12 +53,13 @@ def searches():
         "xslope, layered": peers.xslope_search(LAYERED, "bishop", layers, (0, 16), -1),
         "GSTools, fields alone": peers.gstools_fields(),
     }
-    ours = {
-        "Bishop": (TIMED_CHO, 32_000, {}, ["pyslope", "xslope, Bishop", "GSTools, fields alone"]),
-        "Spencer": (TIMED_CHO, 3200, spencer, ["xslope, Spencer"]),
-        "Spencer, non-circular": (TIMED_CHO, 320, spencer | {"analysis.search.shape": "noncircular"}, ["pyslope"]),
-        "Bishop, layered wet nailed": (LAYERED, 12_800, {}, ["xslope, layered"]),
-    }
+    rivals = (
+        ["pyslope", "xslope, Bishop", "GSTools, fields alone"],
+        ["xslope, Spencer"],
+        ["pyslope"],
+        ["xslope, layered"],
+    )
+    ours = {name: (*problem, own) for (name, problem), own in zip(PROBLEMS.items(), rivals, strict=True)}
     found = interleaved(theirs | {name: realisations(*case[:3]) for name, case in ours.items()}, rounds=3)
     each = {name: found[name][0] / case[1] for name, case in ours.items()}
     for name, case in ours.items():
@@ -53,6 +71,47 @@ def searches():
                 "its time (s)": found[peer][0],
                 "realisations in that time": round(found[peer][0] / each[name]),
             }
+
+
+def release():
+    """One core: a realisation in the first release and now, as compiled for this processor and for AVX2 alone."""
+    with versions() as (old, new):
+        for target, settings, problems in (
+            ("this processor", {}, PROBLEMS | FURTHER_PROBLEMS),
+            ("AVX2 alone", AVX2, dict(list(PROBLEMS.items())[:2])),
+        ):
+            with old.sampler(settings) as before, new.sampler(settings) as now:
+                for number, (name, (data, count, changes)) in enumerate(problems.items()):
+                    study = write_study(new.scratch / f"{number}.yaml", data, changes)
+                    tasks = {"release": partial(before, study, count), "now": partial(now, study, count)}
+                    interleaved(tasks, rounds=1)  # which compiles, and sets the search up
+                    (then, its_pf), (seconds, pf) = interleaved(tasks).values()
+                    yield {"compiled for": target, "problem": name, "release (\u00b5s)": 1e6 * then / count} | {
+                        "now (\u00b5s)": 1e6 * seconds / count,
+                        "times as fast": then / seconds,
+                        "its Pf": its_pf,
+                        "Pf": pf,
+                    }
+
+
+def bounds_and_seepage():
+    """One core, from the case to the answer."""
+    tasks = {
+        "pyslope": peers.pyslope_search(),
+        "Cho, lower bound": lambda: fos_of(TIMED_CHO, {"analysis": {"method": "lower_bound"}}),
+        "Cho, upper bound": lambda: fos_of(TIMED_CHO, {"analysis": {"method": "upper_bound"}}),
+        "steady flow through a dam": lambda: known.flow_of(known.rectangular_dam(10, 10, 2)).balance["inflow"],
+        "rain on a column": lambda: known.flow_of(known.COLUMN).balance["entered"],
+    }
+    interleaved(tasks, rounds=1)
+    found = interleaved(tasks, rounds=3)
+    for name, (seconds, answer) in found.items():
+        yield {
+            "problem": name,
+            "answer": answer,
+            "time (s)": seconds,
+            "pyslope searches": seconds / found["pyslope"][0],
+        }
 
 
 def scaling():
@@ -97,50 +156,54 @@ def small_pf():
 
 
 def commands():
-    """Whole commands, with the compiled code cached and no results."""
-    count = 1_000_000
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, default = Path(scratch), ROOT / "config/studies/nailed_slope.yaml"
-        write_study(folder / "million.yaml", TIMED_CHO, {"reliability": {"engines": "mcs", "samples": count}})
-        measured([*SLIPFIELD, "init"], folder)
-        measured([*SLIPFIELD, "run", "study.yaml"], folder)
-        kernel = timed(realisations(TIMED_CHO, count // 4))[0] * 4
-        for name, arguments in {
-            "check, 2 cases": ["check", "study.yaml"],
-            "fos, 2 cases": ["fos", "study.yaml"],
-            "the default study, 2 cores": ["run", default, "--cores", 2],
-            "a million realisations, 1 core": ["run", "million.yaml", "--cores", 1, "--out", "one"],
-            "a million realisations, 2 cores": ["run", "million.yaml", "--cores", 2, "--out", "two"],
-        }.items():
-            seconds, megabytes = measured([*SLIPFIELD, *arguments], folder)
-            rate = kernel / seconds if "million" in name else math.nan
-            yield {"command": name, "time (s)": seconds, "largest job (MB)": megabytes, "times the kernel's rate": rate}
+    """Whole commands with no results cached, on the release's `init` study and its default one without the audit."""
+    with versions() as (old, new):
+        old.command("init")
+        default = YAML(typ="safe").load(old.root / "config/studies/nailed_slope.yaml")
+        write_study(old.scratch / "default.yaml", default)
+        write_study(new.scratch / "default.yaml", default, NO_AUDIT)
+        shutil.copy(old.scratch / "study.yaml", new.scratch)
+        for name, arguments, cold, rounds in (
+            ("fos, nothing compiled", ["fos", "study.yaml"], True, 3),
+            ("fos", ["fos", "study.yaml"], False, 5),
+            ("check", ["check", "study.yaml"], False, 5),
+            ("the default study on 2 cores, nothing compiled", ["run", "default.yaml", "--cores", 2], True, 1),
+            ("the default study on 2 cores", ["run", "default.yaml", "--cores", 2], False, 1),
+        ):
+            tasks = {i: partial(version.command, *arguments, cold=cold) for i, version in enumerate((old, new))}
+            (then, _), (seconds, (_, megabytes)) = interleaved(tasks, rounds).values()
+            yield {"command": name, "release (s)": then, "now (s)": seconds, "share": seconds / then} | {
+                "largest job (MB)": megabytes
+            }
 
 
-_INSPECT = """
-from benchmarks.speed import *
-from slipfield.fields.synthesis import _synthesise
-from slipfield.reliability.normals import _fill
-from slipfield.slices.scan import _scan
-task = realisations(TIMED_CHO, 32_000)
-print(min(timed(task)[0] for _ in range(3)) / 32_000, monte_carlo(limit_state(TIMED_CHO)).pf)
-for kernel in (_fill, _synthesise, _scan):
-    print(*kernel.inspect_asm().values())
-"""
-
-
-def vectors():
-    """Multiplications, divisions and fused multiply-adds in the hot kernels' assembly, by the width of register."""
-    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
-    for name, settings in (("this processor", {}), ("AVX2 alone", avx2)):
-        with tempfile.TemporaryDirectory() as cache:  # cached code cannot be inspected
-            environment = os.environ | settings | {"NUMBA_CACHE_DIR": cache}
-            printed = subprocess.check_output([sys.executable, "-c", _INSPECT], env=environment, text=True)
-        seconds, pf = map(float, printed.split()[:2])
-        patterns = {"512 bits": r"ps\s.*zmm", "256 bits": r"ps\s.*ymm", "scalar": r"ss\s"}
-        counts = {width: len(re.findall(r"v(?:mul|div|fn?m\w+)" + end, printed)) for width, end in patterns.items()}
-        yield {"compiled for": name, **counts, "\u00b5s each": 1e6 * seconds, "Pf": pf}
+def cores():
+    """A million realisations by `slipfield run`, report included."""
+    with TemporaryDirectory() as scratch:
+        now = Version(ROOT, Path(scratch))
+        for name, samples in (("few", 1000), ("million", 1_000_000)):
+            write_study(
+                now.scratch / f"{name}.yaml",
+                TIMED_CHO,
+                {"reliability": {"engines": "mcs", "samples": samples}} | NO_AUDIT,
+            )
+        now.command("run", "few.yaml")
+        tasks = {
+            (name, n): partial(now.command, "run", f"{name}.yaml", "--cores", n)
+            for name in ("million", "few")
+            for n in (1, 2)
+        }
+        found = {key: seconds for key, (seconds, _) in interleaved(tasks, rounds=2).items()}
+    alone, beyond = found["million", 1], found["million", 1] - found["few", 1]
+    for n in (1, 2):
+        seconds, fixed = found["million", n], found["few", n]
+        yield {
+            "cores": n,
+            "time (s)": seconds,
+            "times one core": alone / seconds,
+            "of which starting and the report (s)": fixed,
+        } | {"the rest, times one core": beyond / (seconds - fixed)}
 
 
 if __name__ == "__main__":
-    main(searches, scaling, profile, small_pf, commands, vectors)
+    main(searches, release, bounds_and_seepage, scaling, profile, small_pf, commands, cores)

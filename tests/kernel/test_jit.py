@@ -31,3 +31,47 @@ def test_nodes_that_fill_a_cold_cache_at_once_share_no_file(tmp_path):
             assert not shared.exists()
             os.renames(file, shared)
     assert [call("shared", *node) for node in nodes] == [["6", "1"], ["6", "1"], ["3.0", "1"]]
+
+
+SHARING = """
+import logging, sys
+from typing import NamedTuple
+import numpy as np
+from slipfield.kernel.jit import kernel, shared
+from slipfield.kernel.references import by_reference
+
+@by_reference
+class Line(NamedTuple):
+    heights: np.ndarray
+    lift: float
+
+@shared
+def top(line):
+    return line.heights[len(line.heights) - 1] + line.lift
+
+@kernel
+def twice(line):
+    return 2 * top(line)
+
+@kernel
+def thrice(line):
+    return 3 * top(line)
+"""
+CALLING = """
+import logging, sys, numpy, sharing
+logging.basicConfig(level=logging.INFO)
+print(getattr(sharing, sys.argv[1])(sharing.Line(numpy.arange(4.0), 0.5)))
+"""
+
+
+def test_a_cached_kernel_finds_the_function_that_it_shares_even_if_that_is_lost(tmp_path):
+    def call(name):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        printed = run([sys.executable, "-c", CALLING, name], tmp_path, env=environment)
+        return printed.split()[0], "compiling" in printed
+
+    (tmp_path / "sharing.py").write_text(SHARING)
+    assert [call("twice"), call("twice"), call("thrice")] == [("7.0", True), ("7.0", False), ("10.5", True)]
+    for file in (tmp_path / "cache").rglob("*top*.nbc"):
+        file.write_bytes(b"")
+    assert call("twice") == ("7.0", True)

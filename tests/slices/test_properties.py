@@ -78,7 +78,7 @@ def test_stronger_soil_never_lowers_the_fos(seed):
 @pytest.mark.parametrize("data", [CHO, NAILED, LOADED], ids=["cho", "nailed", "loaded"])
 def test_the_noncircular_minimum_is_never_above_the_circular_one(data, method):
     circular, free = (
-        limit_state(data, {"analysis.method": method, "analysis.search.shape": shape})
+        limit_state(data, {"analysis.method": method, "analysis.search.shape": shape, "analysis.search.surfaces": 1000})
         for shape in ("circular", "noncircular")
     )
     u = normals(24, circular.dimension)
@@ -87,8 +87,10 @@ def test_the_noncircular_minimum_is_never_above_the_circular_one(data, method):
     assert 0.8 < np.median(ratio) < 0.999
 
 
+@pytest.mark.parametrize("method", ["janbu", "spencer"])
 @pytest.mark.parametrize("shape", ["circular", "noncircular"])
-def test_a_realisation_does_not_depend_on_its_neighbours_in_the_block(shape):
-    slope = limit_state(NAILED, {"analysis.method": "janbu", "analysis.search.shape": shape})
+def test_a_realisation_does_not_depend_on_its_neighbours_or_on_what_was_searched_before(shape, method):
+    changes = {"analysis.method": method, "analysis.search": {"shape": shape, "surfaces": 600}}
+    slope, fresh = limit_state(NAILED, changes), limit_state(NAILED, changes)
     u = normals(70, slope.dimension)
-    assert slope.fos(u[[3, 68]]).tolist() == slope.fos(u)[[3, 68]].tolist()
+    assert fresh.fos(u[[68, 3]]).tolist()[::-1] == slope.fos(u)[[3, 68]].tolist()

@@ -1,6 +1,6 @@
 """A fixed family of trial surfaces, and the least FOS among them in each realisation of a block.
 
-The scan is exact for the methods with one equation. For the other two it is a screen, by Bishop (circles) or Janbu
+For the methods with one equation the scan finds it. For the other two it is a screen, by Bishop (circles) or Janbu
 (polylines) and scaled to agree at mean values.
 """
 
@@ -14,7 +14,7 @@ from slipfield.slices.knots import Knots
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import fos_and_counts, fos_table, to_fos
 from slipfield.slices.remembered import Remembered
-from slipfield.slices.scan import WINNER, K, refine, scan
+from slipfield.slices.scan import WINNER, K, scan
 from slipfield.slices.settling import ROWS, Screen, Winners, settle
 from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.table import Table, condensed, tabulate
@@ -63,7 +63,7 @@ class Family:
 
     @cached_property
     def short_table(self) -> Table:
-        return condensed(self.table, self.mean)
+        return condensed(self.table)
 
     @cached_property
     def bound(self) -> Bound:
@@ -100,7 +100,8 @@ class Family:
         winners = Winners(np.empty(count), np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, np.inf))
         if strengths is self.mean and count == 1 and self.layout.method < SPENCER:
             return winners._replace(fos=self.mean_fos[:1])  # which spares `slipfield fos` the tables
-        layout, table, rows, strengths = self.layout, self.short_table, self.rows, self.knots.with_weights(strengths)
+        layout, rows, strengths = self.layout, self.rows, self.knots.with_weights(strengths)
+        table = self.short_table if self.is_screened else self.table
         scan(layout, table, self.bound, self.screen.scale, strengths, count, rows)
         if self.is_screened:
             screen, bound = self.screen, self.wider_bound
@@ -108,7 +109,5 @@ class Family:
                 layout, table, bound, screen, self.surfaces, strengths, self.work, rows, self.nails, self.kept, winners
             )
         else:
-            if table is not self.table:
-                refine(layout, self.table, strengths, count, rows)
             winners.fos[:], winners.surface_index[:] = rows[K, :count], rows[WINNER, :count]
         return winners._replace(fos=to_fos(winners.fos))

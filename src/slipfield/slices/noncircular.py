@@ -96,7 +96,7 @@ class PolylineSearch:
 
     def critical(self, strengths: Strengths, circles: Surfaces) -> tuple[Floats, Surfaces]:
         """The least FOS found in each realisation, given its critical circle, and the polyline that has it."""
-        plan, precedents = (LONG, self.seeds) if strengths is self.circles.mean else self._learnt
+        plan, precedents = (LONG, self.seeds) if strengths is self.circles.mean else self.learnt
         shapes, found = self._search(plan, precedents, strengths, circles)
         return to_fos(found[:, 0]), polylines(shapes[:, :VERTICES])
 
@@ -113,7 +113,7 @@ class PolylineSearch:
         return NO_PRECEDENTS.with_more(shapes, self._improve(SEEDING, scenarios, np.array(lanes), shapes, 15))
 
     @cached_property
-    def _learnt(self) -> tuple[Plan, Precedents]:
+    def learnt(self) -> tuple[Plan, Precedents]:
         precedents = self.seeds
         for block, plan in enumerate((LONG, THOROUGH)):
             strengths, before = self.examples(block), precedents

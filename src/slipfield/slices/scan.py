@@ -71,11 +71,7 @@ def surplus(layout: Layout, table: Table, i: int, strengths: Strengths, group: G
 @inlined
 def holds(layout: Layout, table: Table, bound: Bound, i: int, strengths: Strengths, group: Group, k: Lanes) -> bool:
     """Whether the bound proves surface i's own k no greater in any lane. It must be mobilised at no more than k."""
-    if not len(bound.terms):
-        return False
-    return not falls_short(
-        bound, table.starts[i, 0], table.starts[i + 1, 0], _without_soil(layout, table, i, strengths, group, k)[0]
-    )
+    return len(bound.terms) > 0 and not falls_short(bound, i, _without_soil(layout, table, i, strengths, group, k)[0])
 
 
 @compiled
@@ -129,17 +125,3 @@ def scan(
         store(result, WINNER, group, winner)
     for lane in range(BLOCK):
         result[K, lane] = without_limits(result[K, lane])
-
-
-@kernel
-def refine(layout: Layout, table: Table, strengths: Strengths, count: int, result: Floats) -> None:
-    """Solve the winners of a scan of the condensed table again, slice by slice."""
-    for lane in range(count):
-        i, group, is_new = int(result[WINNER, lane]), Group(lane - lane % WIDTH), True
-        for other in range(group.first, lane):
-            is_new &= result[WINNER, other] != i
-        if is_new:
-            k, away = read(result, K, group), read(result, WINNER, group) - i
-            own = if_less(0.0, k, if_less(k, np.inf, away * away - 0.5, 0.0), 0.0)
-            at = surplus(layout, table, i, strengths, group, k)
-            store(result, K, group, root(layout, table, i, strengths, group, k, at, own))

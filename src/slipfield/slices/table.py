@@ -3,7 +3,6 @@
 Loads are not linear in a water level, a rain or a permeability. Such a quantity is tabulated at its knots.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import prepare, take_scalars
 from slipfield.slices.surfaces import Surfaces
 
-GREATEST_TURN = math.radians(4)  # of the base, within slices that are taken together
+GREATEST_TURN = 0.06  # in asinh(tilt), within slices that are taken together: 3.4 degrees of a level base
 
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
 NAIL_TERM = np.dtype(
@@ -95,22 +94,26 @@ def tabulate(layout: Layout, surfaces: Surfaces, counts: Ints, mean: Strengths, 
     return table._replace(only_adds=bool(least >= 0))
 
 
-def condensed(table: Table, mean: Strengths) -> Table:
-    """With one term for neighbouring slices that lie in one cell and lean alike.
+def condensed(table: Table) -> Table:
+    """With one term for neighbouring slices that lie in one cell and rise alike, which never resists more than they do.
 
-    That moves a FOS by about 0.01%. Slices stay apart where a load may lift one of them and not the next.
+    That holds by Jensen's inequality, since 1 / (1 + tilt T) is convex. It would not where the floor may hold a slice,
+    or a load lift it.
     """
     if len(table.loads) or not (table.only_adds and len(table.terms)):
         return table
     row, bond, normal, tilt = (table.terms[name].copy() for name in ("row", "bond", "normal", "tilt"))
     begins = np.append(np.diff(row, prepend=0) != 0, True)
+    begins[:-1] |= tilt < 0
+    begins[1:] |= tilt < 0
     begins[table.starts[:, 0]] = True
-    angle, run = np.arctan(tilt), np.cumsum(begins[:-1]) - 1
-    begins[1:-1] |= np.diff(((angle - angle[begins[:-1]][run]) / np.float32(GREATEST_TURN)).astype(np.int8)) != 0
+    turn, run = np.arcsinh(tilt) / np.float32(GREATEST_TURN), np.cumsum(begins[:-1], dtype=np.int32) - 1
+    begins[1:-1] |= np.diff((turn - turn[begins[:-1]][run]).astype(np.int16)) != 0
     first = np.flatnonzero(begins[:-1])
-    resistance = bond * mean.cohesion[row, 0] + normal * mean.tan_phi[row, 0] + np.float32(1e-20)
-    terms = table.terms[first]
-    terms["bond"], terms["normal"] = np.add.reduceat(bond, first), np.add.reduceat(normal, first)
-    terms["tilt"] = np.add.reduceat(resistance * tilt, first) / np.add.reduceat(resistance, first)
+    terms, tilts = table.terms[first], []
+    for name, weights in (("bond", bond), ("normal", normal)):
+        terms[name] = total = np.add.reduceat(weights, first)
+        tilts.append(np.divide(np.add.reduceat(weights * tilt, first), total, out=tilt[first], where=total > 0))
+    terms["tilt"] = np.maximum(*tilts)
     starts = np.column_stack([np.searchsorted(first, table.starts[:, 0]), table.starts[:, 1]])
     return table._replace(starts=starts, terms=terms)

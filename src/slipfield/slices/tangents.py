@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipfield.common.arrays import BLOCK, Floats, Records, block_array
+from slipfield.common.arrays import BLOCK, Floats, Ints, Records, block_array
 from slipfield.kernel.jit import inlined
 from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, read, store
 from slipfield.kernel.references import by_reference
@@ -26,21 +26,23 @@ STRETCH = 12  # terms between two looks at the sum
 
 @by_reference
 class Bound(NamedTuple):
+    starts: Ints  # of each surface, and the end
     terms: Records  # one for each of a table's; none if it cannot be bounded
     mobilised: Floats  # for one group, each cell's C and then its T
 
 
 def bound_of(table: Table, scales: Floats, mean: Strengths, mean_k: float) -> Bound:
     """For tests of each surface at its scale times k."""
+    starts = table.starts[:, 0].copy()
     if len(table.loads) or not table.only_adds:
-        return Bound(np.zeros(0, TANGENT), block_array(0))
-    own, scale, terms = table.terms, scales.repeat(np.diff(table.starts[:, 0])), np.empty(len(table.terms), TANGENT)
+        return Bound(starts, np.zeros(0, TANGENT), block_array(0))
+    own, scale, terms = table.terms, scales.repeat(np.diff(starts)), np.empty(len(table.terms), TANGENT)
     tilt, bond = np.maximum(own["tilt"], 0) * scale, np.maximum(own["bond"], 1e-10 * own["normal"] + 1e-20)
     touching = 1 + tilt * mean.tan_phi[own["row"], 0] * np.float32(mean_k)
     weight = bond * scale / touching**2
     terms["row"], terms["ratio"] = own["row"] * ROWS_A_CELL, own["normal"] / bond
     terms["level"], terms["slope"] = weight * (2 * touching - 1), -weight * tilt
-    return Bound(terms, block_array(ROWS_A_CELL * len(mean.cohesion)))
+    return Bound(starts, terms, block_array(ROWS_A_CELL * len(mean.cohesion)))
 
 
 @inlined
@@ -51,8 +53,9 @@ def mobilise(bound: Bound, strengths: Strengths, group: Group, k: Lanes) -> None
 
 
 @inlined
-def falls_short(bound: Bound, first: int, last: int, total: Lanes) -> bool:
-    """Whether these terms leave the total negative in any lane. Most of a study's time is spent in this loop."""
+def falls_short(bound: Bound, i: int, total: Lanes) -> bool:
+    """Whether surface i leaves the total negative in any lane. Most of a study's time is spent in this loop."""
+    first, last = bound.starts[i], bound.starts[i + 1]
     while first < last:
         stop = min(first + STRETCH, last)
         for j in range(first, stop):

@@ -1,0 +1,45 @@
+"""What the scan leaves out, against solving every surface in full."""
+
+import numpy as np
+import pytest
+
+from slipfield.slices.methods import fos_table
+from slipfield.slices.noncircular import QUICK, THOROUGH
+from tests.cases import CHO, NAILED, limit_state, normals
+from tests.generated.sections import generated
+from tests.generated.textbook import with_fields
+
+FREE = {"analysis.method": "spencer", "analysis.search.shape": "noncircular", "analysis.slices": 30}
+
+
+def excess(data, changes, spread):
+    model = limit_state(data, changes).model
+    found = model.critical(spread * normals(40, model.variables.dimension)).fos
+    every = np.fmin.reduce(fos_table(model.layout, model.search.family.surfaces, model.strengths, 40))
+    finite = np.isfinite(every) & (every > 0)
+    assert found[~finite].tolist() == every[~finite].tolist()
+    return found[finite] / every[finite] - 1, model.search.family
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_and_the_condensed_table_lose_nothing_on_a_generated_section_far_in_the_tails(seed):
+    method = ("bishop", "janbu", "ordinary")[seed % 3]
+    changes = {"analysis.method": method, "analysis.slices": 90, "analysis.search.shape": "circular"}
+    assert np.abs(excess(with_fields(generated(seed)[0]), changes, 2.5)[0]).max(initial=0) < 1e-4
+
+
+@pytest.mark.parametrize("method", ["bishop", "spencer", "morgenstern_price"])
+def test_a_coarse_mesh_is_scanned_with_far_fewer_terms_for_the_same_fos(method):
+    changes = {"analysis.method": method, "field.mesh": 20, "analysis.slices": 80, "analysis.search.surfaces": 600}
+    errors, family = excess(NAILED, changes, 1.5)
+    assert len(family.bound.terms) < len(family.table.terms) / 2
+    assert np.abs(errors).max() < 1e-4
+
+
+def test_the_polyline_search_is_quick_where_that_loses_little_and_thorough_on_a_nailed_wall():
+    plain, nailed = (limit_state(data, FREE) for data in (CHO, NAILED))
+    search = plain.model.search.polylines
+    assert (search.learnt[0], nailed.model.search.polylines.learnt[0]) == (QUICK, THOROUGH)
+    quick = plain.fos(u := normals(32, plain.dimension))
+    search.learnt = THOROUGH, search.learnt[1]
+    assert abs(np.mean(quick / plain.fos(u)) - 1) < 0.005
