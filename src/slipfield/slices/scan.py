@@ -1,6 +1,8 @@
 """The least FOS in a table of surfaces by a method with one equation, for a group of realisations at once.
 
-A surface that a bound does not rule out is tested once, at the best FOS so far, and solved only where it wins.
+The first few surfaces give a FOS to beat, at which a bound rules out most others. Each realisation then tries the one
+that the bound makes weakest, and at that better FOS the bound rules out most of the rest. What is left is tested once,
+and solved only where it wins.
 """
 
 import numpy as np
@@ -13,9 +15,10 @@ from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.outcome import without_limits
 from slipfield.slices.simplified import FLOOR, MOST_STEPS, denominator, nail_support, next_k
 from slipfield.slices.table import Table
-from slipfield.slices.tangents import Bound, falls_short, mobilise
+from slipfield.slices.tangents import Bound, mobilise, with_soil
 
 K, WINNER = 0, 1  # the rows of a scan's result
+FIRST_FEW = 30
 
 
 @inlined
@@ -69,9 +72,11 @@ def surplus(layout: Layout, table: Table, i: int, strengths: Strengths, group: G
 
 
 @inlined
-def holds(layout: Layout, table: Table, bound: Bound, i: int, strengths: Strengths, group: Group, k: Lanes) -> bool:
-    """Whether the bound proves surface i's own k no greater in any lane. It must be mobilised at no more than k."""
-    return len(bound.terms) > 0 and not falls_short(bound, i, _without_soil(layout, table, i, strengths, group, k)[0])
+def least_surplus(
+    layout: Layout, table: Table, bound: Bound, i: int, strengths: Strengths, group: Group, k: Lanes
+) -> Lanes:
+    """No more than the `surplus` at k, if the bound is mobilised at no more than k."""
+    return with_soil(bound, i, _without_soil(layout, table, i, strengths, group, k)[0])
 
 
 @compiled
@@ -99,29 +104,45 @@ def root(
     return k1
 
 
+@compiled
+def _try(
+    layout: Layout, table: Table, i: int, scale: float, strengths: Strengths, group: Group, only: Lanes, result: Floats
+) -> None:
+    """Let surface i win where it can, among the lanes in which `only` is negative."""
+    k = read(result, K, group) * scale
+    at = surplus(layout, table, i, strengths, group, k)
+    if any_less(max(at[0], only), 0.0):
+        own = root(layout, table, i, strengths, group, k, at, max(at[0], only))
+        store(result, K, group, if_less(k, own, own / scale, read(result, K, group)))
+        store(result, WINNER, group, if_less(k, own, i, read(result, WINNER, group)))
+
+
 @kernel
 def scan(
     layout: Layout, table: Table, bound: Bound, scales: Floats, strengths: Strengths, count: int, result: Floats
 ) -> None:
     """The greatest k over a surface's scale, and that surface, in at least the first `count` lanes."""
+    few, every = min(FIRST_FEW, len(scales)) if len(bound.terms) else len(scales), spread(-1.0)
     for first in range(0, count, WIDTH):
-        best, winner, group = spread(0.0), spread(0.0), Group(first)
-        mobilised_at, wasted, is_ready = best, 0, False
-        for i in range(len(scales)):
-            k = best * scales[i]
-            if is_ready and holds(layout, table, bound, i, strengths, group, k):
-                continue
-            at = surplus(layout, table, i, strengths, group, k)
-            if any_less(at[0], 0.0):
-                own = root(layout, table, i, strengths, group, k, at, at[0])
-                best, winner = if_less(k, own, own / scales[i], best), if_less(k, own, i, winner)
-            elif any_less(mobilised_at * 1.001, best):
-                # The bound has fallen behind. It is renewed once that has cost as much as renewing does.
-                wasted += table.starts[i + 1, 0] - table.starts[i, 0]
-                if wasted > len(strengths.cohesion) // 2:
-                    mobilise(bound, strengths, group, best)
-                    mobilised_at, wasted, is_ready = best, 0, True
-        store(result, K, group, best)
-        store(result, WINNER, group, winner)
+        group, zero = Group(first), spread(0.0)
+        store(result, K, group, zero)
+        store(result, WINNER, group, zero)
+        for i in range(few):
+            _try(layout, table, i, scales[i], strengths, group, every, result)
+        best, lowest, weakest, left = read(result, K, group), zero, zero, 0
+        mobilise(bound, strengths, group, best)
+        for i in range(few, len(scales)):
+            least = least_surplus(layout, table, bound, i, strengths, group, best * scales[i])
+            if any_less(least, 0.0):
+                bound.left[left], left, share = i, left + 1, least * (1 / abs(table.driving[i, 0]))
+                lowest, weakest = min(share, lowest), if_less(share, lowest, i, weakest)
+        for i in bound.left[:left]:
+            if any_less((weakest - i) * (weakest - i), 0.5):
+                _try(layout, table, i, scales[i], strengths, group, (weakest - i) * (weakest - i) - 0.5, result)
+        mobilise(bound, strengths, group, read(result, K, group))
+        for i in bound.left[:left]:
+            k = read(result, K, group) * scales[i]
+            if any_less(least_surplus(layout, table, bound, i, strengths, group, k), 0.0):
+                _try(layout, table, i, scales[i], strengths, group, every, result)
     for lane in range(BLOCK):
         result[K, lane] = without_limits(result[K, lane])

@@ -18,7 +18,7 @@ from slipfield.slices.methods import Solution, prepare, solve_slices, solve_surf
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
 from slipfield.slices.remembered import KEPT, UNSEEN, Remembered, remember
 from slipfield.slices.rigorous import GREATEST_LAM, LEAST_LAM, Rival, at_most
-from slipfield.slices.scan import WINNER, holds, root, surplus
+from slipfield.slices.scan import WINNER, least_surplus, root, surplus
 from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.table import Table
 from slipfield.slices.tangents import Bound, mobilise
@@ -100,7 +100,7 @@ def settle(
         mobilise(bound, strengths, group, read(rows, BEST, group))
         for i in range(len(screen.scale)):
             k = read(rows, BEST, group) * (screen.scale[i] / (1 + screen.margin[i]))
-            if holds(layout, table, bound, i, strengths, group, k):
+            if len(bound.terms) and not any_less(least_surplus(layout, table, bound, i, strengths, group, k), 0.0):
                 continue
             at, n, crossings = surplus(layout, table, i, strengths, group, k), -1, 0
             store(rows, OPEN, group, if_less(0.0, k + 1.0, at[0], 0.0))
