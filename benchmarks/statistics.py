@@ -10,7 +10,7 @@ from scipy.stats import qmc
 from benchmarks import peers
 from benchmarks.harness import in_parallel, main, timed
 from benchmarks.slopes import SLOPES, with_pf
-from slipfield import arbis, monte_carlo, subset
+from slipfield import arbis, form, monte_carlo, subset
 from slipfield.model.design import design
 from slipfield.reliability.form import ITERATIONS
 from slipfield.site.field_fit import fit_field
@@ -19,29 +19,51 @@ from tests.cases import CHO, NAILED, TWO_MODES, changed, limit_state, normals
 from tests.soundings import soundings
 from tests.verification import exact
 
-SEEDS = range(200)
+EXACT = [*product(exact.SLOPES, (1e-2, 1e-4, 1e-6)), *product(exact.ANALYTIC, [None])]
+# The CoVs of each slope's uncertain strengths for a Pf of about 1e-2, 1e-4, 1e-6 and 1e-8. They are fixed, so that
+# a change to an engine leaves the problems as they are.
+RARER = {
+    "nailed": [(0.24, 0.24), (0.17, 0.17), (0.138, 0.138), (0.119, 0.119)],
+    "Cho c-phi": [(0.269, 0.179), (0.175, 0.116), (0.139, 0.0926), (0.117, 0.0782)],
+}
 
 
-def _over_seeds(name, pf):
+def _with_covs(data, covs):
+    keys = [
+        f"soils.{i}.{name}.cov"
+        for i, soil in enumerate(data["soils"])
+        for name in ("cohesion", "friction_angle")
+        if isinstance(soil[name], dict)
+    ]
+    return changed(data, dict(zip(keys, covs, strict=True)))
+
+
+def _over_seeds(engine, seeds, name, pf):
     g, truth = exact.SLOPES[name](pf) if pf else exact.analytic(name)
-    row = {"limit state": name, "Pf": truth}
-    for engine in (arbis, subset):
-        # In thousands of dimensions one run of subset for each seed is all that time allows.
-        found = [
-            engine(g, seed=seed, target_cov=1 if engine is subset and g.dimension > 1000 else 0.1) for seed in SEEDS
-        ]
-        row[f"{engine.__name__} bias"] = f"{np.mean([e.pf for e in found]) / truth - 1:+.1%}"
-        row[f"{engine.__name__} covers"] = f"{np.mean([e.pf_low <= truth <= e.pf_high for e in found]):.1%}"
-    return row
+    # In thousands of dimensions one run of subset for each seed is all that time allows.
+    cov = 1 if engine is subset and g.dimension > 1000 else 0.1
+    found = [engine(g, seed=seed, target_cov=cov) for seed in range(seeds)]
+    ratios = np.array([e.pf for e in found]) / truth
+    return {"limit state": name, "Pf": truth, "bias": f"{ratios.mean() - 1:+.2%}"} | {
+        "its standard error": f"{ratios.std() / math.sqrt(seeds):.2%}",
+        "covers": f"{np.mean([e.pf_low <= truth <= e.pf_high for e in found]):.1%}",
+        # These slopes' boundaries are planes, so FORM's only error is that of the cells and slices.
+        "bias of the model": f"{form(g).pf / truth - 1:+.2%}" if pf else "",
+    }
 
 
 def exact_answers():
-    """The mean over 200 seeds against the truth, and the share of 95% intervals that hold it."""
-    return in_parallel(_over_seeds, [*product(exact.SLOPES, (1e-2, 1e-4, 1e-6)), *product(exact.ANALYTIC, [None])])
+    """ARBIS's mean over 500 seeds against the truth, and the share of 95% intervals that hold it."""
+    return in_parallel(_over_seeds, [(arbis, 500, *row) for row in EXACT])
 
 
-def _against_monte_carlo(name, data, pf, changes, samples):
-    slope = limit_state(with_pf(data, pf), changes)
+def exact_by_subset():
+    """The same for subset simulation, over 200 seeds."""
+    return in_parallel(_over_seeds, [(subset, 200, *row) for row in EXACT])
+
+
+def _against_monte_carlo(name, data, covs, changes, samples):
+    slope = limit_state(_with_covs(data, covs), changes)
     weighted, plain = arbis(slope, target_cov=0.04), monte_carlo(slope, samples=samples)
     apart = math.log(weighted.pf / plain.pf) / math.hypot(weighted.cov, plain.cov)
     return {"slope": name, "realisations": samples, "Monte Carlo": plain.pf, "its CoV": plain.cov} | {
@@ -57,17 +79,19 @@ def monte_carlo_check():
     return in_parallel(
         _against_monte_carlo,
         [
-            *((name, data, 4e-4, {}, 2_000_000) for name, data in (SLOPES | {"two modes": TWO_MODES}).items()),
-            ("nailed, Spencer", NAILED, 5e-3, spencer, 50_000),
-            ("Cho c-phi, Spencer", CHO, 5e-3, spencer, 50_000),
-            ("nailed, Spencer, non-circular", NAILED, 5e-3, spencer | free, 15_000),
-            ("Cho c-phi, Spencer, non-circular", CHO, 5e-3, spencer | free, 15_000),
+            ("nailed", NAILED, (0.186, 0.186), {}, 2_000_000),
+            ("Cho c-phi", CHO, (0.193, 0.128), {}, 2_000_000),
+            ("two modes", TWO_MODES, (0.329, 0.165, 0.274), {}, 2_000_000),
+            ("nailed, Spencer", NAILED, (0.221, 0.221), spencer, 50_000),
+            ("Cho c-phi, Spencer", CHO, (0.246, 0.164), spencer, 50_000),
+            ("nailed, Spencer, non-circular", NAILED, (0.221, 0.221), spencer | free, 15_000),
+            ("Cho c-phi, Spencer, non-circular", CHO, (0.246, 0.164), spencer | free, 15_000),
         ],
     )
 
 
-def _cost(name, pf):
-    data = with_pf(SLOPES[name], pf)
+def _cost(name, covs):
+    data = _with_covs(SLOPES[name], covs)
     set_up, slope = timed(lambda: limit_state(data))
     points = timed(lambda: slope.guide.design_points(ITERATIONS, 100_000))[0]
     runs = [timed(lambda seed=seed: arbis(slope, seed=seed)) for seed in range(20)]
@@ -90,7 +114,7 @@ def _cost(name, pf):
 
 def cost():
     """Evaluations for a CoV of 10%; in brackets, Pf over the mean of ARBIS's 20 seeds."""
-    return in_parallel(_cost, product(SLOPES, (1e-2, 1e-4, 1e-6, 1e-8)))
+    return in_parallel(_cost, [(name, covs) for name in SLOPES for covs in RARER[name]])
 
 
 def _doubled(name, theta):
@@ -204,4 +228,4 @@ def designs():
 
 
 if __name__ == "__main__":
-    main(exact_answers, monte_carlo_check, cost, resolution, search, screen, stratified, fit, designs)
+    main(exact_answers, exact_by_subset, monte_carlo_check, cost, resolution, search, screen, stratified, fit, designs)

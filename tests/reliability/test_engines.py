@@ -147,7 +147,7 @@ def test_the_engines_agree_on_searched_slopes_with_fields(data, changes):
     slope = limit_state(data, changes)
     weighted = arbis(slope)
     assert weighted.converged
-    assert weighted.evaluations <= 1500
+    assert weighted.evaluations <= 500
     assert agree(weighted, monte_carlo(slope, samples=min(round(60 / weighted.pf), 50_000)))
     assert agree(weighted, subset(slope, target_cov=0.3))
 

@@ -35,8 +35,17 @@ def _read_runs(lines: Floats, run: Ints, place: Ints, modes: Floats, values: Flo
             values[path, i] = a + b + c + d
 
 
+def weighted_sums(weights: Floats, places: Ints, table: Floats) -> Floats:
+    """For each of n paths, the sum of the table's rows at its k places, times its k weights."""
+    sums, run = np.zeros((len(places), 1, table.shape[1]), np.float32), np.zeros(places.shape, np.int64)
+    _sum_runs(np.ascontiguousarray(weights, np.float32), run, np.ascontiguousarray(places, np.int64), table, sums)
+    return sums[:, 0]
+
+
 def _runs(lines: Ints) -> Ints:
-    return np.cumsum(np.diff(lines, prepend=lines[:, :1]) != 0, axis=1)
+    runs = np.zeros_like(lines)
+    np.cumsum(lines[:, 1:] != lines[:, :-1], axis=1, out=runs[:, 1:])
+    return runs
 
 
 def _ranks(lines: Ints) -> Ints:
@@ -57,7 +66,7 @@ class Paths:
         self.in_rows, self.run = bool(shared), runs[shared]
         self.place, self.modes = places[1 - shared], basis.single[1 - shared]
         line = np.zeros((len(cells), self.run.max() + 1), int)
-        np.put_along_axis(line, self.run, places[shared], axis=1)
+        line[np.arange(len(cells))[:, None], self.run] = places[shared]
         self.run_modes = basis.single[shared][line]
 
     def values(self, coefficients: Floats) -> Floats:
@@ -68,9 +77,15 @@ class Paths:
         _read_runs(lines, self.run, self.place, self.modes, values)
         return values
 
-    def pull_back(self, by_cell: Floats) -> Floats:
+    def pull_back(self, by_cell: Floats, out: Floats | None = None) -> Floats:
         """The transpose of `values`: derivatives by cell value to derivatives by coefficient."""
         sums = np.zeros((*self.run_modes.shape[:2], self.modes.shape[1]), np.float32)
         _sum_runs(np.ascontiguousarray(by_cell, np.float32), self.run, self.place, self.modes, sums)
-        full = (self.run_modes.mT @ sums if self.in_rows else sums.mT @ self.run_modes).reshape(len(sums), -1)
-        return self.basis.from_products(full)
+        left, right = (self.run_modes.mT, sums) if self.in_rows else (sums.mT, self.run_modes)
+        shape = len(sums), left.shape[1], right.shape[2]
+        out = np.empty((len(sums), self.basis.terms), np.float32) if out is None else out
+        if self.basis.weights is None and self.basis.terms == shape[1] * shape[2]:
+            np.matmul(left, right, out=out.reshape(shape))
+        else:
+            out[:] = self.basis.from_products((left @ right).reshape(len(sums), -1))
+        return out

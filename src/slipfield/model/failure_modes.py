@@ -1,8 +1,8 @@
 """The design points of a slope's competing surfaces, from analytic gradients.
 
-Every trial surface is linearised at the origin. In order of that first beta, those that point in a new
-direction are iterated to their own design point. Full searches then look for what the linearisation could not
-see: surfaces that only the non-circular search reaches, and modes that no gradient at the mean leads to, such
+Every trial surface is linearised at the origin, and its gradient sketched. In order of that first beta, those that
+point in a new direction are iterated to their own design point. Full searches then look for what the linearisation
+could not see: surfaces that only the non-circular search reaches, and modes that no gradient at the mean leads to, such
 as pullout where the bar governs at mean values.
 """
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints
 from slipfield.model.gradients import pull_back
+from slipfield.model.sketch import sketched
 from slipfield.model.variables import Variables
 from slipfield.reliability.design_points import (
     GREATEST_BETA,
@@ -23,7 +24,7 @@ from slipfield.reliability.design_points import (
     spaced,
     squared_distances,
 )
-from slipfield.slices.derivatives import differentiate
+from slipfield.slices.derivatives import Derivatives, differentiate
 from slipfield.slices.layout import RESISTING, Layout, Strengths
 from slipfield.slices.search import Search
 from slipfield.slices.surfaces import Surfaces
@@ -33,6 +34,7 @@ APART = 0.7  # the least distance between two modes; it grows as modes accumulat
 MOST_MODES = 10 * BLOCK
 MOST_VALUES = 40_000_000  # modes times dimension
 BULK_ITERATIONS = 10
+LEADERS = 2 * BLOCK  # surfaces that are put in order by their whole gradients
 
 
 class FailureModes:
@@ -71,57 +73,71 @@ class FailureModes:
             np.empty((0, self.variables.dimension), np.float32), np.empty(0), np.empty(0, bool), evaluations
         )
 
+    def _differentiate(self, surfaces: Surfaces, strengths: Strengths) -> Derivatives:
+        return differentiate(self.layout, surfaces, strengths, self.variables.varying_loads, self.variables.bars_vary)
+
     def _linearise(self, surfaces: Surfaces, u: Floats, strengths: Strengths) -> tuple[Floats, Floats]:
         """g and its gradient for surface i at u[i], which gave the strengths."""
-        by = differentiate(self.layout, surfaces, strengths, self.variables.varying_loads, self.variables.bars_vary)
+        by = self._differentiate(surfaces, strengths)
         return by.fos - 1, pull_back(self.variables, u, strengths, by)
 
-    def _iterate(self, surfaces: Surfaces, starts: Floats, iterations: int) -> DesignPoints:
+    def _iterate(
+        self, surfaces: Surfaces, starts: Floats | None, iterations: int, likeliest: float = math.inf
+    ) -> DesignPoints:
+        """With no starts, from the origin."""
         at_origin = differentiate(self.layout, surfaces, self.median, np.empty(0, np.int64))
         solves = surfaces.size
+        first = self.origin[: surfaces.size] if starts is None else np.ascontiguousarray(starts, np.float32)
 
         def linearise(u: Floats, index: Ints) -> tuple[Floats, Floats]:
             nonlocal solves
             solves += len(u)
+            if starts is None and u is first:
+                return self._linearise(surfaces, u, self.median)
             self.variables.realise_rows(u, at_origin.rows[index], self.strengths)
             return self._linearise(surfaces.take(index), u, self.strengths)
 
-        found = iterate(linearise, starts.astype(np.float32), at_origin.fos - 1, iterations)
+        found = iterate(linearise, first, at_origin.fos - 1, iterations, likeliest)
         return replace(found, evaluations=solves / self.surfaces.size)
 
-    def _first_guesses(self, index: Ints) -> tuple[Floats, Floats]:
-        """Beta and the gradient of each surface, linearised at the origin."""
-        g, gradient = self._linearise(self.surfaces.take(index), self.origin[: len(index)], self.median)
-        with np.errstate(all="ignore"):
-            beta = g / np.sqrt(dot(gradient, gradient))
-        return np.where(np.isfinite(beta), beta, np.inf), gradient
+    def _first_guesses(self) -> tuple[Ints, Floats, Floats]:
+        """The surfaces by rising beta, linearised at the origin; those betas; and sketches of their design points."""
+        blocks = [slice(first, first + BLOCK) for first in range(0, self.surfaces.size, BLOCK)]
+        by = _stacked([self._differentiate(self.surfaces.take(block), self.median) for block in blocks])
+        failing = (by.fos > 0) & (by.fos < 1)  # if these fill the lead, no others are looked at
+        index = np.flatnonzero(failing if failing.sum() >= LEADERS else np.isfinite(by.fos))
+        by = Derivatives(*(array[index] for array in by))
+        beta, guesses = _on_planes(by.fos - 1, sketched(self.variables, self.median, by))
+        order = np.argsort(beta, kind="stable")[: np.isfinite(beta).sum()]
+        return index[order], beta[order], guesses[order]
+
+    def _leaders(self, index: Ints) -> tuple[Ints, Floats]:
+        """The places in `index` of the likeliest surfaces by their whole gradients, and their squared distances."""
+        blocks = [self.surfaces.take(index[first : first + BLOCK]) for first in range(0, len(index), BLOCK)]
+        planes = [_on_planes(*self._linearise(block, self.origin[: block.size], self.median)) for block in blocks]
+        best = np.argsort(np.concatenate([beta for beta, _ in planes]), kind="stable")
+        u = np.stack([planes[i // BLOCK][1][i % BLOCK] for i in best[:BLOCK]])
+        return best, squared_distances(u, u)
 
     def _of_fixed_surfaces(self, iterations: int) -> DesignPoints:
-        every = np.arange(self.surfaces.size)
-        beta = np.concatenate([self._first_guesses(every[i : i + BLOCK])[0] for i in every[::BLOCK]])
-        order = np.argsort(beta, kind="stable")[: np.isfinite(beta).sum()]
+        order, beta, guesses = self._first_guesses()
+        if not len(order):
+            return self._none(2)
+        best, among_leaders = self._leaders(order[:LEADERS])
+        order[:LEADERS], guesses[:LEADERS] = order[best], guesses[best]
         most = min(MOST_MODES, max(MOST_VALUES // self.variables.dimension, BLOCK))
-        guesses, chosen = np.empty((most + BLOCK, self.variables.dimension), np.float32), np.empty(0, int)
-        parts, reach, done = [self._none(2)], math.inf, 0
+        parts, chosen, least, reach, done = [self._none(2)], np.empty(0, int), math.inf, math.inf, 0
         for first in range(0, len(order), BLOCK):
-            index = order[first : first + BLOCK]
-            u = self._first_guesses(index)[1]
-            u *= (-beta[index].clip(-GREATEST_BETA, GREATEST_BETA) / np.sqrt(dot(u, u))).astype(np.float32)[:, None]
+            u = guesses[first : first + BLOCK]
             apart = APART * max(1, 2.5 * len(chosen) / most) ** 1.5
-            far = np.flatnonzero((squared_distances(u, guesses[: len(chosen)]) >= apart**2).all(axis=1))
-            far = far[spaced(squared_distances(u[far], u[far]), apart)]
-            guesses[len(chosen) : len(chosen) + len(far)] = u[far]
-            chosen = np.append(chosen, index[far])
-            last = len(chosen) >= most or first + BLOCK >= len(order) or beta[order[first + BLOCK]] > reach
+            far = np.flatnonzero((squared_distances(u, guesses[chosen]) >= apart**2).all(axis=1))
+            among = squared_distances(u[far], u[far]) if first else among_leaders
+            chosen = np.append(chosen, first + far[spaced(among, apart)])
+            last = len(chosen) >= most or first + BLOCK >= len(order) or beta[first + BLOCK] > reach
             while len(chosen) - done >= (1 if last or not done else BLOCK):
-                batch = chosen[done : done + BLOCK]
-                parts.append(
-                    self._iterate(
-                        self.surfaces.take(batch), self.origin[: len(batch)], min(iterations, BULK_ITERATIONS)
-                    )
-                )
-                done += len(batch)
-                least = min(part.beta.min(initial=np.inf) for part in parts)
+                batch = self.surfaces.take(order[chosen[done : done + BLOCK]])
+                parts.append(self._iterate(batch, None, min(iterations, BULK_ITERATIONS), least))
+                done, least = done + batch.size, parts[-1].beta.min(initial=least)
                 reach = math.sqrt(least**2 + WINDOW) if least > 0 else -math.inf
             if last or reach < 0:
                 break
@@ -148,3 +164,22 @@ class FailureModes:
             if points.beta[0] > before - 0.01:
                 break
         return points.take(points.beta**2 <= points.beta[0] ** 2 + 2 * WINDOW) if len(points) else points
+
+
+def _on_planes(g: Floats, gradient: Floats) -> tuple[Floats, Floats]:
+    """Beta and the design point of each linearised surface. The points take the gradients' place."""
+    with np.errstate(all="ignore"):
+        steepness = np.sqrt(dot(gradient, gradient))
+        beta = g / steepness
+        gradient *= (-beta.clip(-GREATEST_BETA, GREATEST_BETA) / steepness).astype(np.float32)[:, None]
+    return np.where(np.isfinite(beta), beta, np.inf), gradient
+
+
+def _stacked(parts: list[Derivatives]) -> Derivatives:
+    def joined(arrays: tuple[Floats, ...]) -> Floats:
+        whole = np.zeros((sum(map(len, arrays)), *max(array.shape[1:] for array in arrays)), arrays[0].dtype)
+        for first, array in zip(range(0, len(whole), BLOCK), arrays, strict=True):
+            whole[first:][tuple(map(slice, array.shape))] = array
+        return whole
+
+    return Derivatives(*map(joined, zip(*parts, strict=True)))

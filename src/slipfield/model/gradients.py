@@ -5,8 +5,8 @@ Arrays have the realisation as their last axis, but for the result.
 
 import numpy as np
 
-from slipfield.common.arrays import Floats
-from slipfield.model.soil_fields import Values
+from slipfield.common.arrays import Floats, Ints
+from slipfield.model.soil_fields import SoilField, Values
 from slipfield.model.variables import Variables
 from slipfield.slices.derivatives import Derivatives
 from slipfield.slices.layout import Strengths
@@ -16,10 +16,27 @@ NUDGE = 1e-6  # in u
 
 
 def pull_back(variables: Variables, u: Floats, strengths: Strengths, by: Derivatives) -> Floats:
+    by_single, by_field = by_scores(variables, u, strengths, by)
+    gradient = np.empty((len(u), variables.dimension), np.float32)
+    found = {key: gradient[:, part] for key, part in variables.parts.items()}
+    for field, (places, slopes) in by_field.items():
+        field.paths(places).pull_back(slopes.T, out=found[field.key])
+    for key in found.keys() - {field.key for field in by_field}:
+        found[key][:] = by_single[key][:, None] if key in by_single else 0
+    for mixer in variables.mixers:
+        if mixer.conditioner or not np.array_equal(mixer.mix, np.eye(len(mixer.keys))):
+            gradient[:, mixer.part] = mixer.pull_back(found)
+    return gradient
+
+
+def by_scores(
+    variables: Variables, u: Floats, strengths: Strengths, by: Derivatives
+) -> tuple[Values, dict[SoilField, tuple[Ints, Floats]]]:
+    """By the standard normal value of each single variable; and of each field, with the places where it is read."""
     values, lanes = variables.draw(u, with_fields=False)[1], np.arange(len(u))
     nudged = {key: values | {key: values[key] + NUDGE * m.slope(values[key])} for key, m in variables.scalars.items()}
     by_single, by_array = _by_singles(variables, strengths, by, values, nudged), _by_soil(variables, by, values)
-    found = {key: np.zeros((len(u), part.stop - part.start), np.float32) for key, part in variables.parts.items()}
+    by_field = {}
     for field in variables.fields:
         read, own, places = variables.read_by(field, by.rows)
         by_stored = by_array[field.name][slice(None) if field.pieces is None else field.pieces[0]]
@@ -30,10 +47,8 @@ def pull_back(variables: Variables, u: Floats, strengths: Strengths, by: Derivat
             by_single[key] += (by_value * value * change).sum(axis=0) / NUDGE
         if field.basis:
             slope = field.marginal.slope(value) if factor is None else factor * field.marginal.slope(value / factor)
-            found[field.key] = field.paths(places).pull_back(np.where(own, by_value * slope, 0).T)
-    found |= {key: slope[:, None].astype(np.float32) for key, slope in by_single.items()}
-    parts = [mixer.pull_back(found) for mixer in variables.mixers]
-    return parts[0] if len(parts) == 1 else np.hstack(parts)
+            by_field[field] = places, np.where(own, by_value * slope, 0)
+    return by_single, by_field
 
 
 def _by_singles(

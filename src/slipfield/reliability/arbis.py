@@ -1,7 +1,8 @@
 """ARBIS: importance sampling round the design points of all the competing failure modes.
 
 A pilot tests the mixture. Its heaviest failures are those that the mixture explains worst, so each starts a
-search for one more design point. The pilot is then set aside, and the estimate comes from a fixed proposal.
+search for one more design point. It also shows how closely the boundary keeps to the planes through those points.
+The pilot is then set aside, and the estimate comes from a fixed proposal, screened by the planes if that helps.
 """
 
 import math
@@ -13,16 +14,16 @@ from scipy.special import log_ndtr, logsumexp, softmax
 
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.reliability.arbis_paper import arbis_of_the_paper
-from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, merged
+from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, merged_from
 from slipfield.reliability.estimate import Estimate, undefined_values
-from slipfield.reliability.form import ITERATIONS
+from slipfield.reliability.form import DIFFERS_MUCH, ITERATIONS, series_pf
 from slipfield.reliability.mcs import FailureCount
 from slipfield.reliability.mixture import Mixture
 from slipfield.reliability.normals import Stream, normal_blocks
 from slipfield.reliability.problem import LimitState, with_model_warnings
+from slipfield.reliability.screening import Screen
 from slipfield.reliability.weights import LEAST_EFFECTIVE, WeightedFailures
 
-PILOT_BLOCKS = 3
 MOST_PILOTS = 3
 LEAST_SAMPLES = 4 * BLOCK
 LEAST_BETA = 0.2  # below this, failure is common enough for plain sampling
@@ -47,51 +48,64 @@ def arbis(
     blocks = normal_blocks(seed, Stream.ARBIS, limit_state.dimension)
     if variant == "paper":
         return arbis_of_the_paper(limit_state, blocks, target_cov, max_evaluations, annulus)
-    points = limit_state.guide.design_points(ITERATIONS, max_evaluations // 2)
+    guide = limit_state.guide
+    points = guide.design_points(ITERATIONS, max_evaluations // 2)
     points = points.take(points.beta < GREATEST_BETA)
     spent = math.ceil(points.evaluations)
     if not len(points) or points.beta[0] < LEAST_BETA:
         return _plain(limit_state, blocks, target_cov, max_evaluations, spent)
     random, doubts = np.random.default_rng([seed, Stream.ARBIS]), []
-    mixture = Mixture.at(points, limit_state.guide.defensive_share)
-    for _ in range(MOST_PILOTS):
-        if spent + 2 * PILOT_BLOCKS * BLOCK > max_evaluations:
+    mixture, screen = Mixture.at(points, guide.defensive_share), None
+    for pilots in range(1, MOST_PILOTS + 1):
+        if spent + 2 * guide.pilot_blocks * BLOCK > max_evaluations:
             break
-        u = np.concatenate([mixture.shift(next(blocks), random) for _ in range(PILOT_BLOCKS)])
-        g = limit_state(u)
+        pilot = [next(blocks) for _ in range(guide.pilot_blocks)]
+        for u in pilot:
+            mixture.shift(u, random)
+        u = np.concatenate(pilot)
+        g = np.concatenate([limit_state(block) for block in pilot])
         spent += len(u)
         doubts += undefined_values(int(np.isnan(g).sum()), len(u))
-        failures = u[g < 0]
-        if not len(failures):
+        if not (failed := g < 0).any():
             if not points.converged.any():
                 return _plain(limit_state, blocks, target_cov, max_evaluations, spent).doubted(*doubts[:1])
-            mixture = replace(mixture, scale=mixture.scale + min(2.5 / points.beta[0], 0.5))
+            mixture = replace(mixture, scale=mixture.scale + min(2.5 / float(points.beta[0]), 0.5))
             continue
-        log_weights = mixture.log_weights(failures)
-        new = _missed_modes(limit_state, failures, log_weights, (max_evaluations - spent) // 4)
+        along = u @ mixture.centres.T
+        log_weights = mixture.log_weights(along)
+        new = _missed_modes(limit_state, u, np.where(failed, log_weights, -np.inf), (max_evaluations - spent) // 4)
         spent += math.ceil(new.evaluations)
-        known, scale = logsumexp(log_ndtr(-points.beta)), mixture.scale
-        points = merged([points, new])
-        mixture = replace(Mixture.at(points, mixture.at_origin), scale=scale).adapted(failures, log_weights)
-        if (
-            logsumexp(log_ndtr(-points.beta)) < known + math.log(1.5)
-            and abs(mixture.scale - scale) * points.beta[0] < 0.8
-        ):
+        known, scale = points, mixture.scale
+        points, index = merged_from([points, new])
+        along = np.hstack([along, u @ new.u.T])[:, index]
+        mixture = Mixture.at(points, mixture.at_origin, scale).adapted(along[failed], log_weights[failed])
+        settled = abs(mixture.scale - scale) * points.beta[0] < 0.8 and not _much_likelier(points, known)
+        if settled or pilots == MOST_PILOTS:
+            screen = Screen.fitted(mixture, along, ~(g >= 0), log_weights) if guide.nearly_planes else None
             break
     tally = WeightedFailures(spent)
     while tally.samples < LEAST_SAMPLES or not tally.meets(target_cov):
-        u = mixture.shift(next(blocks)[: max(max_evaluations - tally.evaluations, 1)], random)
-        tally.add(limit_state(u), mixture.log_weights(u))
+        u = next(blocks)[: max(max_evaluations - tally.evaluations, 1)]
+        log_weights, chances = (screen or mixture).draw(u, random)
+        tally.add(limit_state(u), log_weights, chances=chances)
         if tally.evaluations >= max_evaluations or (tally.samples >= FRUITLESS and not tally.pf):
             break
+    if tally.samples > LEAST_SAMPLES and tally.meets(target_cov):
+        tally.allow_for_stopping()
     return tally.estimate(target_cov, points.u[0]).doubted(*doubts[: 0 if tally.undefined else 1])
 
 
-def _missed_modes(limit_state: LimitState, failures: Floats, log_weights: Floats, budget: int) -> DesignPoints:
+def _missed_modes(limit_state: LimitState, pilot: Floats, log_weights: Floats, budget: int) -> DesignPoints:
     shares = softmax(log_weights)
     heavy = np.argsort(-shares)[:16]
-    found = limit_state.guide.design_points_near(failures[heavy[shares[heavy] > 0.04]], ITERATIONS // 4, budget)
+    found = limit_state.guide.design_points_near(pilot[heavy[shares[heavy] > 0.04]], ITERATIONS // 4, budget)
     return found.take((found.beta > 0) & (found.beta < GREATEST_BETA))
+
+
+def _much_likelier(points: DesignPoints, known: DesignPoints) -> bool:
+    """The sums are quick, but count a new mode in full however much it overlaps the known ones."""
+    gain = logsumexp(log_ndtr(-points.beta)) - logsumexp(log_ndtr(-known.beta))
+    return bool(gain > math.log(DIFFERS_MUCH)) and series_pf(points) > DIFFERS_MUCH * series_pf(known)
 
 
 def _plain(limit_state: LimitState, blocks: Iterator[Floats], target_cov: float, most: int, spent: int) -> Estimate:

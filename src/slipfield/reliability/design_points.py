@@ -5,7 +5,8 @@ The iteration is Hasofer-Lind and Rackwitz-Fiessler's, with a line search on the
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from slipfield.common.arrays import Flags, Floats, Ints
 GREATEST_BETA = 37.0  # Phi(-37) is about the least positive double
 ON_BOUNDARY = 1e-3  # |g| / |gradient|
 ALIGNED = 5e-3  # the part of u across the gradient, as a share of |u|
+ROUGHLY = 0.1  # the last step, as a share of |u|, which errs to second order; more for modes that matter less
+BEHIND = 0.05  # in beta: a point this far behind the likeliest cannot become it
 
 Linearise = Callable[[Floats, Ints], tuple[Floats, Floats]]  # u, and which starts they belong to -> g, gradient
 
@@ -24,26 +27,49 @@ class DesignPoints:
     beta: Floats  # signed: negative if the origin fails; GREATEST_BETA if no failure is within reach
     converged: Flags
     evaluations: float = 0  # what finding them cost
+    known_products: Floats | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.beta)
 
+    @property
+    def products(self) -> Floats:
+        """Of each point with each."""
+        return (self.u @ self.u.T).astype(float) if self.known_products is None else self.known_products
+
     def take(self, index: Ints | Flags | slice) -> "DesignPoints":
-        return DesignPoints(self.u[index], self.beta[index], self.converged[index], self.evaluations)
+        rows = np.arange(len(self))[index]
+        if np.array_equal(rows, np.arange(len(rows))):
+            index = slice(len(rows))  # which copies nothing
+        products = None if self.known_products is None else self.known_products[np.ix_(rows, rows)]
+        return DesignPoints(self.u[index], self.beta[index], self.converged[index], self.evaluations, products)
 
 
 def merged(parts: Sequence[DesignPoints], apart: float = 0.3) -> DesignPoints:
     """All the points by rising beta, without those that lie close to a likelier one."""
-    every = DesignPoints(
-        np.concatenate([part.u for part in parts]),
-        np.concatenate([part.beta for part in parts]),
-        np.concatenate([part.converged for part in parts]),
-        sum(part.evaluations for part in parts),
-    )
+    return merged_from(parts, apart)[0]
+
+
+def merged_from(parts: Sequence[DesignPoints], apart: float = 0.3) -> tuple[DesignPoints, Ints]:
+    """`merged`, and where each of its points stood among those of the parts."""
+    beta, converged = np.concatenate([p.beta for p in parts]), np.concatenate([p.converged for p in parts])
+    places = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, parts)]))]
+    products = np.empty((len(beta), len(beta)))
+    for i, (part, own) in enumerate(zip(parts, places, strict=True)):
+        products[own, own] = part.products
+        for earlier, other in zip(parts[:i], places, strict=False):
+            products[other, own] = earlier.u @ part.u.T
+            products[own, other] = products[other, own].T
     # A negative beta that has not converged overstates, so it must not lead.
-    doubt = np.where(every.beta < 0, -every.beta, 0.01) * ~every.converged
-    order = np.argsort(every.beta + doubt, kind="stable")
-    return every.take(order[spaced(squared_distances(every.u, every.u)[np.ix_(order, order)], apart)])
+    order = np.argsort(beta + np.where(beta < 0, -beta, 0.01) * ~converged, kind="stable")
+    squares = products.diagonal()
+    index = order[spaced((squares[:, None] + squares - 2 * products)[np.ix_(order, order)], apart)]
+    u = parts[0].u
+    if not np.array_equal(index, np.arange(len(u))):
+        rows = [row for part in parts for row in part.u]
+        u = np.stack([rows[i] for i in index])
+    cost = sum(part.evaluations for part in parts)
+    return DesignPoints(u, beta[index], converged[index], cost, products[np.ix_(index, index)]), index
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -64,44 +90,65 @@ def spaced(squared: Floats, apart: float) -> Ints:
     return np.array(taken, int)
 
 
-def iterate(linearise: Linearise, starts: Floats, at_origin: Floats, iterations: int) -> DesignPoints:
-    """From each start. `at_origin` is each mode's g there. Starts where g is undefined or flat are dropped."""
-    u = starts.copy(order="C")
-    g, gradient = linearise(u, np.arange(len(u)))
-    stride, side = np.ones(len(u)), np.where(at_origin < 0, -1, 1)
+def iterate(
+    linearise: Linearise, starts: Floats, at_origin: Floats, iterations: int, likeliest: float | None = None
+) -> DesignPoints:
+    """From each start. `at_origin` is each mode's g there. Starts where g is undefined or flat are dropped.
+
+    Given the beta of the `likeliest` mode so far, or infinity, points that cannot lead are found only roughly.
+    """
+    g, gradients = linearise(starts, np.arange(len(starts)))
+    stride, side = np.ones(len(starts)), np.where(at_origin < 0, -1, 1)
+    u, gradient = list(starts), list(gradients)  # by rows, so that keeping a step copies nothing
     with np.errstate(all="ignore"):
-        square, steepness, product = dot(u, u), np.sqrt(dot(gradient, gradient)), dot(gradient, u)
+        square, steepness, product = dot(starts, starts), np.sqrt(dot(gradients, gradients)), dot(gradients, starts)
+
+        def combined(index: Ints, of_u: Floats, of_normal: Floats) -> Floats:
+            rows = np.empty((len(index), starts.shape[1]), starts.dtype)
+            for row, i in zip(rows, index, strict=True):
+                np.multiply(u[i], float(of_u[i]), out=row)
+                if of_normal[i]:
+                    row -= float(of_normal[i] / steepness[i]) * gradient[i]
+            return rows
+
         for remaining in range(iterations, -1, -1):
             along, gap = -product / steepness, g / steepness
             aim = np.clip(along + gap, -GREATEST_BETA, GREATEST_BETA)
-            usable = np.isfinite(gap)
-            converged = (square - along**2 <= ALIGNED**2 * np.maximum(square, 1)) & (np.abs(gap) <= ON_BOUNDARY)
+            usable, across, size = np.isfinite(gap), square - along**2, np.maximum(square, 1)
+            converged = (across <= ALIGNED**2 * size) & (np.abs(gap) <= ON_BOUNDARY)
+            # Where a surface is about to lose its solution, the gradient is so steep that any gap looks small.
+            remains = np.maximum(np.sqrt((across + gap**2).clip(0) / size), np.abs(g / at_origin))
+            remains[(side < 0) | (aim < 0)] = np.inf
+            behind = aim - (np.inf if likeliest is None else aim[remains <= ROUGHLY].min(initial=likeliest))
+            rough = ~converged & (behind > BEHIND) & (remains <= ROUGHLY * np.minimum(1 + behind, 2.5))
             out_of_reach = (side * aim == GREATEST_BETA) & (square > 0.9 * GREATEST_BETA**2)
-            i = np.flatnonzero(usable & ~converged & ~out_of_reach & (stride > 1e-3))
+            moving = usable & ~converged & ~rough & ~out_of_reach
+            i = np.flatnonzero(moving & (stride > 1e-3))
             if not (remaining and len(i)):
                 break
-            trial = u[i] * (1 - stride[i]).astype(u.dtype)[:, None]
-            trial -= (stride * aim / steepness)[i].astype(u.dtype)[:, None] * gradient[i]
+            trial = combined(i, 1 - stride, stride * aim)
             trial_g, trial_gradient = linearise(trial, i)
             trial_square, trial_steepness = dot(trial, trial), np.sqrt(dot(trial_gradient, trial_gradient))
             penalty = (2 * np.maximum(np.sqrt(square), np.abs(aim)) / steepness)[i]
             merit = square[i] / 2 * (1 + 1e-5) + penalty * np.abs(g[i])
             better = (trial_square / 2 + penalty * np.abs(trial_g) < merit) & (trial_steepness > 0)
             stride[i] = np.where(better, np.minimum(1.5 * stride[i], 1), stride[i] / 2)
-            tried = trial, trial_gradient, trial_g, trial_square, trial_steepness, dot(trial_gradient, trial)
-            for kept, new in zip((u, gradient, g, square, steepness, product), tried, strict=True):
+            tried = trial_g, trial_square, trial_steepness, dot(trial_gradient, trial)
+            for kept, new in zip((g, square, steepness, product), tried, strict=True):
                 kept[i[better]] = new[better]
-        distance = np.sqrt(square) + np.where(converged, side * gap, 0)
+            for j in np.flatnonzero(better):
+                u[i[j]], gradient[i[j]] = trial[j], trial_gradient[j]
+        distance = np.where(rough, aim, np.sqrt(square) + np.where(converged, side * gap, 0))
         # Only a point on or past the boundary bounds beta. Carry the others on until they get there.
-        # Where a surface is about to lose its solution, the gradient is so steep that any gap looks small.
-        remains = (side * gap > 10 * ON_BOUNDARY) | (g / at_origin > 0.05)
-        short = np.flatnonzero(usable & ~converged & ~out_of_reach & remains)
+        short = np.flatnonzero(moving & ((side * gap > 10 * ON_BOUNDARY) | (g / at_origin > 0.05)))
+        last_step = np.where(rough, aim, 0.0)
         for stretch in (1.1, 1.5, 2.5, 5, 12, 30):
             if len(short):
-                trial = u[short] - (stretch * gap / steepness)[short].astype(u.dtype)[:, None] * gradient[short]
-                still_short = ~(side[short] * linearise(trial, short)[0] <= 0)  # NaN is no crossing
+                last_step[short] = stretch * gap[short]
+                trial = combined(short, ~rough, last_step)
                 distance[short] = np.sqrt(dot(trial, trial))
-                u[short[~still_short]], short = trial[~still_short], short[still_short]
-        out_of_reach[short] = True
+                short = short[~(side[short] * linearise(trial, short)[0] <= 0)]  # NaN is no crossing
+        out_of_reach[short], last_step[short] = True, 0
+        found = combined(np.flatnonzero(usable), ~rough, last_step)
     beta = side * np.where(out_of_reach, GREATEST_BETA, np.minimum(distance, GREATEST_BETA)).astype(float)
-    return DesignPoints(u, beta, converged).take(usable)
+    return DesignPoints(found, beta[usable], converged[usable])

@@ -78,18 +78,19 @@ def series_pf(points: DesignPoints) -> float:
     Each sample is drawn inside one half-space and weighted by one over the number that hold it (Owen,
     Maximov and Chertkov 2019). No g is evaluated.
     """
-    lengths = np.linalg.norm(points.u, axis=1)
+    lengths = np.sqrt((products := points.products).diagonal())
     usable = (lengths > 0) & (np.abs(points.beta) < GREATEST_BETA)
     least = float(ndtr(-points.beta.min()))
     if usable.sum() < 2:
         return least
     beta = points.beta[usable]
     scale = np.sign(beta) / lengths[usable]
-    correlation = (points.u @ points.u.T)[np.ix_(usable, usable)] * np.outer(scale, scale)
+    correlation = products[np.ix_(usable, usable)] * np.outer(scale, scale)
     values, vectors = np.linalg.eigh(correlation)
     log_p, random = log_ndtr(-beta), np.random.default_rng(0)
     mode = random.choice(len(beta), _UNION_SAMPLES, p=np.exp(log_p - logsumexp(log_p)))
-    margins = random.standard_normal((_UNION_SAMPLES, len(beta))) @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    root = ((vectors * np.sqrt(values.clip(0))) @ vectors.T).astype(np.float32)
+    margins = random.standard_normal((_UNION_SAMPLES, len(beta)), np.float32) @ root
     inside = -ndtri_exp(log_p[mode] + np.log1p(-random.random(_UNION_SAMPLES)))
     margins += correlation[mode] * (inside - margins[np.arange(_UNION_SAMPLES), mode])[:, None]
     union = np.exp(logsumexp(log_p)) * np.mean(1 / np.maximum((margins >= beta).sum(axis=1), 1))

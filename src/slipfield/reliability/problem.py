@@ -48,6 +48,8 @@ class Guide(ABC):
     """What an engine may ask about a limit state, beyond the values of g."""
 
     defensive_share: float  # of ARBIS's samples, which stay at the origin
+    pilot_blocks = 2
+    nearly_planes = True  # the boundary is close to those through the design points, so ARBIS may screen by them
 
     @abstractmethod
     def start_run(self) -> None:
@@ -70,6 +72,7 @@ class BlindGuide(Guide):
     """For a g of which nothing is known but its values, and perhaps its gradient."""
 
     defensive_share = 0.3  # an unknown boundary may bend far from its design points
+    pilot_blocks, nearly_planes = 3, False
 
     def __init__(self, g: LimitState, gradient: Callable[[Floats], Floats] | None) -> None:
         self.g, self.dimension, self._gradient = g, g.dimension, gradient

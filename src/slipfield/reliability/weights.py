@@ -18,23 +18,28 @@ class WeightedFailures:
         self.evaluations = evaluations
         self.samples = self.undefined = 0
         self.history: list[tuple[float, float, float]] = []
-        self._log_largest, self._sum, self._squares = -math.inf, 0.0, 0.0
+        self._log_largest, self._sum, self._squares, self._cubes = -math.inf, 0.0, 0.0, 0.0
+        self._stopping_bias = 0.0
 
-    def add(self, g: Floats, log_weights: Floats, unevaluated: int = 0) -> None:
+    def add(self, g: Floats, log_weights: Floats, unevaluated: int = 0, chances: Floats | None = None) -> None:
+        """Samples that were picked from candidates, with these chances, carry the candidates' own scatter too."""
         self.samples += len(g) + unevaluated
         self.evaluations += len(g)
         self.undefined += int(np.isnan(g).sum())
         if len(failed := log_weights[~(g >= 0)]):
             largest = max(self._log_largest, float(failed.max()))
             old, new = math.exp(self._log_largest - largest), np.exp(failed - largest)
-            self._sum, self._squares = self._sum * old + float(new.sum()), self._squares * old**2 + float(new @ new)
+            scattered = new if chances is None else new * (1 + chances[~(g >= 0)])
+            self._sum = self._sum * old + float(new.sum())
+            self._squares = self._squares * old**2 + float(new @ scattered)
+            self._cubes = self._cubes * old**3 + float(new**2 @ scattered)
             self._log_largest = largest
         if not self.history or self.evaluations > 1.05 * self.history[-1][0]:
             self.history.append((self.evaluations, self.pf, self.cov))
 
     @property
     def pf(self) -> float:
-        return min(math.exp(min(self._log_largest, 700)) * self._sum / self.samples, 1.0)
+        return min(math.exp(min(self._log_largest, 700)) * self._sum / self.samples / (1 + self._stopping_bias), 1.0)
 
     @property
     def effective(self) -> float:
@@ -50,6 +55,15 @@ class WeightedFailures:
 
     def meets(self, target_cov: float) -> bool:
         return self.cov <= target_cov and not self.degenerate
+
+    def allow_for_stopping(self) -> None:
+        """A run that ends as soon as its CoV is small enough ends sooner when its mean is high by chance.
+
+        To first order, the mean's bias is minus its covariance with the log of the squared CoV.
+        """
+        n, squares, cubes = self.samples, 1 / self.effective, self._cubes / self._sum**3
+        if self.cov:
+            self._stopping_bias = 2 * squares - (cubes - squares / n) / self.cov**2
 
     def estimate(self, target_cov: float, design_point: Floats) -> Estimate:
         if not self.pf:
