@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from slipfield.model.gradients import pull_back
-from slipfield.model.sketch import sketched
+from slipfield.model.sketch import Sketch
 from slipfield.reliability.design_points import squared_distances
 from tests.cases import CHO, LOADED, limit_state
 
@@ -21,7 +21,7 @@ def test_a_sketch_keeps_the_lengths_of_gradients_and_their_distances(data, chang
     by = modes._differentiate(surfaces, modes.median)
     whole, sketch = (
         pull_back(modes.variables, modes.origin, modes.median, by),
-        sketched(modes.variables, modes.median, by),
+        Sketch(modes.variables, modes.median)(by),
     )
     usable = np.isfinite(by.fos)
     lengths = np.linalg.norm(whole[usable], axis=1)

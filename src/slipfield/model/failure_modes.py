@@ -13,7 +13,7 @@ import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints
 from slipfield.model.gradients import pull_back
-from slipfield.model.sketch import sketched
+from slipfield.model.sketch import Sketch
 from slipfield.model.variables import Variables
 from slipfield.reliability.design_points import (
     GREATEST_BETA,
@@ -35,6 +35,7 @@ MOST_MODES = 10 * BLOCK
 MOST_VALUES = 40_000_000  # modes times dimension
 BULK_ITERATIONS = 10
 LEADERS = 2 * BLOCK  # surfaces that are put in order by their whole gradients
+SKETCHED_TOGETHER = 8 * BLOCK
 
 
 class FailureModes:
@@ -102,18 +103,23 @@ class FailureModes:
 
     def _first_guesses(self) -> tuple[Ints, Floats, Floats]:
         """The surfaces by rising beta, linearised at the origin; those betas; and sketches of their design points."""
-        blocks = [slice(first, first + BLOCK) for first in range(0, self.surfaces.size, BLOCK)]
-        by = _stacked([self._differentiate(self.surfaces.take(block), self.median) for block in blocks])
-        failing = (by.fos > 0) & (by.fos < 1)  # if these fill the lead, no others are looked at
-        index = np.flatnonzero(failing if failing.sum() >= LEADERS else np.isfinite(by.fos))
-        by = Derivatives(*(array[index] for array in by))
-        beta, guesses = _on_planes(by.fos - 1, sketched(self.variables, self.median, by))
+        sketch, every, parts, failing = Sketch(self.variables, self.median), np.arange(self.surfaces.size), [], 0
+        for index in np.split(every, every[SKETCHED_TOGETHER::SKETCHED_TOGETHER]):
+            by = _stacked([self._differentiate(block, self.median) for block in self._in_blocks(index)])
+            failing += (fails := (by.fos > 0) & (by.fos < 1)).sum()
+            if (wanted := fails if failing >= LEADERS else np.isfinite(by.fos)).any():  # those that fail come first
+                by = Derivatives(*(array[wanted] for array in by))
+                parts.append((index[wanted], *_on_planes(by.fos - 1, sketch(by))))
+        index, beta, guesses = map(np.concatenate, zip(*parts, strict=True)) if parts else [every[:0]] * 3
         order = np.argsort(beta, kind="stable")[: np.isfinite(beta).sum()]
         return index[order], beta[order], guesses[order]
 
+    def _in_blocks(self, index: Ints) -> list[Surfaces]:
+        return [self.surfaces.take(index[first : first + BLOCK]) for first in range(0, len(index), BLOCK)]
+
     def _leaders(self, index: Ints) -> tuple[Ints, Floats]:
         """The places in `index` of the likeliest surfaces by their whole gradients, and their squared distances."""
-        blocks = [self.surfaces.take(index[first : first + BLOCK]) for first in range(0, len(index), BLOCK)]
+        blocks = self._in_blocks(index)
         planes = [_on_planes(*self._linearise(block, self.origin[: block.size], self.median)) for block in blocks]
         best = np.argsort(np.concatenate([beta for beta, _ in planes]), kind="stable")
         u = np.stack([planes[i // BLOCK][1][i % BLOCK] for i in best[:BLOCK]])

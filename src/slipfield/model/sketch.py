@@ -16,15 +16,21 @@ from slipfield.slices.layout import Strengths
 MOST_BLOCKS = 4  # of numbers in a sketch; half of one block, or else the first, holds the variables that stay alone
 
 
-def sketched(variables: Variables, median: Strengths, by: Derivatives) -> Floats:
-    """(surfaces, numbers), for any number of surfaces. `median` is what the origin gives."""
-    count, scores = len(by.fos), _scores(variables)
-    everywhere = Strengths(*(np.broadcast_to(array[:, :1], (len(array), count)) for array in median))
-    origin = np.broadcast_to(np.float32(0), (count, variables.dimension))
-    by_single, by_field = by_scores(variables, origin, everywhere, by)
-    parts = [slopes[:, None].astype(np.float32) * scores[key] for key, slopes in by_single.items()]
-    parts += [weighted_sums(slopes.T, places.T, scores[field.key]) for field, (places, slopes) in by_field.items()]
-    return sum(parts, np.zeros((count, 1), np.float32))
+class Sketch:
+    """`median` is what the origin gives."""
+
+    def __init__(self, variables: Variables, median: Strengths) -> None:
+        self.variables, self.median, self.scores = variables, median, _scores(variables)
+
+    def __call__(self, by: Derivatives) -> Floats:
+        """(surfaces, numbers), for any number of surfaces."""
+        count, scores = len(by.fos), self.scores
+        everywhere = Strengths(*(np.broadcast_to(array[:, :1], (len(array), count)) for array in self.median))
+        origin = np.broadcast_to(np.float32(0), (count, self.variables.dimension))
+        by_single, by_field = by_scores(self.variables, origin, everywhere, by)
+        parts = [slopes[:, None].astype(np.float32) * scores[key] for key, slopes in by_single.items()]
+        parts += [weighted_sums(slopes.T, places.T, scores[field.key]) for field, (places, slopes) in by_field.items()]
+        return sum(parts, np.zeros((count, 1), np.float32))
 
 
 def _buckets(variables: Variables) -> Ints:

@@ -1,9 +1,9 @@
 """Many samples of ARBIS's mixture are drawn, and g is evaluated at a few: mostly those near the modes' planes.
 
 A sample's weight, and how far it lies inside the planes through the design points, depend only on its part in their
-span, which is cheap to draw. Each such candidate is picked with a chance in proportion to its weight times
-its chance of failing, and its weight is divided by that chance. So the estimate has no bias, however wrong the planes
-are. Where they are right, this comes close to sampling the failures themselves.
+span, which is cheap to draw. Each such candidate is picked with a chance in proportion to its weight times its
+chance of failing, and its weight is divided by the chance of the pick. So the estimate has no bias, however wrong the
+planes are. Where they are right, this comes close to sampling the failures themselves.
 """
 
 from dataclasses import dataclass
@@ -57,9 +57,9 @@ class Screen:
         count = int((squares < (1 - LEFT_OUT) * squares[:, -1:]).any(axis=0).sum()) + 1
         roots, vectors = np.sqrt(values[:count]), vectors[:, :count]
         vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])  # LAPACK's signs are arbitrary
-        edge = Edge.fitted(mixture.inside(pilot), failed)
-        now = mixture.log_weights(pilot)
-        merits = edge.log_merits(mixture.inside(pilot), now)
+        inside, now = mixture.inside(pilot), mixture.log_weights(pilot)
+        edge = Edge.fitted(inside, failed)
+        merits = edge.log_merits(inside, now)
         gains = np.exp(merits - logsumexp(merits + log_weights - now, b=1 / len(pilot)))[failed]
         variances = softmax((log_weights + now)[failed]) @ (1 / (UNSCREENED + np.outer(gains, 1 - UNSCREENED)))
         if not (best := variances.argmin()):
