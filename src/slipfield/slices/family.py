@@ -14,17 +14,16 @@ from slipfield.slices.knots import Knots
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import fos_and_counts, fos_table, to_fos
 from slipfield.slices.remembered import Remembered
-from slipfield.slices.scan import WINNER, K, scan
+from slipfield.slices.scan import LEADERS, WINNER, K, scan
 from slipfield.slices.settling import ROWS, Screen, Winners, settle
 from slipfield.slices.surfaces import Surfaces
-from slipfield.slices.table import Table, condensed, tabulate
+from slipfield.slices.table import Table, tabulate
 from slipfield.slices.tangents import Bound, bound_of
 
 SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
 # Where a method is far from the screen at mean values, their ratio also varies more between realisations.
 STRAYING = 0.7  # a surface's margin is at least this share of that difference
 UNSOLVED_MARGIN = 0.15  # for one that has no solution at mean values
-LEADERS = 100
 
 
 class Family:
@@ -38,9 +37,10 @@ class Family:
             self.screen_layout = layout._replace(method=JANBU if np.isnan(surfaces.centres).any() else BISHOP)
         fos, counts = fos_and_counts(layout, surfaces, mean)
         order = np.argsort(fos[:, 0], kind="stable")
-        # Past the likeliest few, neighbours go together: they read the same cells, which then stay in cache.
-        rest = surfaces.points[order[LEADERS:]]
-        order[LEADERS:] = order[LEADERS:][np.lexsort((rest[:, -1, 0], rest[:, 0, 1], rest[:, 0, 0]))]
+        leads = np.isin(np.arange(len(order)), np.arange(LEADERS) ** 2)  # the best few are too much alike
+        # The rest go with their neighbours: they read the same cells, which then stay in cache.
+        rest = surfaces.points[order[~leads]]
+        order = np.append(order[leads], order[~leads][np.lexsort((rest[:, -1, 0], rest[:, 0, 1], rest[:, 0, 0]))])
         self.surfaces, self.mean_fos, self.counts = surfaces.take(order), fos[order, 0], counts[order]
         self.work, self.rows = workspace(layout, surfaces.points.shape[1]), block_array(ROWS)
         self.nails = block_array(3 * int(counts[:, 0].max(initial=0)))
@@ -62,10 +62,6 @@ class Family:
         return tabulate(self.screen_layout, self.surfaces, self.counts, self.mean, self.varying_loads, self.knots)
 
     @cached_property
-    def short_table(self) -> Table:
-        return condensed(self.table)
-
-    @cached_property
     def bound(self) -> Bound:
         return self._bound_at(self.screen.scale)
 
@@ -75,7 +71,7 @@ class Family:
 
     def _bound_at(self, scales: Floats) -> Bound:
         usual = self.mean_fos[0] if 0.1 < self.mean_fos[0] < np.inf else 1.0  # any would be right
-        return bound_of(self.short_table, scales, self.mean, 1 / usual)
+        return bound_of(self.table, scales, self.mean, 1 / usual)
 
     @cached_property
     def kept(self) -> Remembered:
@@ -86,7 +82,7 @@ class Family:
         """By the screen alone."""
         scan(
             self.layout,
-            self.short_table,
+            self.table,
             self.bound,
             self.screen.scale,
             self.knots.with_weights(strengths),
@@ -100,8 +96,7 @@ class Family:
         winners = Winners(np.empty(count), np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, np.inf))
         if strengths is self.mean and count == 1 and self.layout.method < SPENCER:
             return winners._replace(fos=self.mean_fos[:1])  # which spares `slipfield fos` the tables
-        layout, rows, strengths = self.layout, self.rows, self.knots.with_weights(strengths)
-        table = self.short_table if self.is_screened else self.table
+        layout, table, rows, strengths = self.layout, self.table, self.rows, self.knots.with_weights(strengths)
         scan(layout, table, self.bound, self.screen.scale, strengths, count, rows)
         if self.is_screened:
             screen, bound = self.screen, self.wider_bound

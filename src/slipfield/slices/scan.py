@@ -18,7 +18,7 @@ from slipfield.slices.table import Table
 from slipfield.slices.tangents import Bound, mobilise, with_soil
 
 K, WINNER = 0, 1  # the rows of a scan's result
-FIRST_FEW = 30
+LEADERS = 60
 
 
 @inlined
@@ -122,7 +122,7 @@ def scan(
     layout: Layout, table: Table, bound: Bound, scales: Floats, strengths: Strengths, count: int, result: Floats
 ) -> None:
     """The greatest k over a surface's scale, and that surface, in at least the first `count` lanes."""
-    few, every = min(FIRST_FEW, len(scales)) if len(bound.terms) else len(scales), spread(-1.0)
+    few, every = min(LEADERS, len(scales)) if len(bound.terms) else len(scales), spread(-1.0)
     for first in range(0, count, WIDTH):
         group, zero = Group(first), spread(0.0)
         store(result, K, group, zero)
@@ -133,9 +133,9 @@ def scan(
         mobilise(bound, strengths, group, best)
         for i in range(few, len(scales)):
             least = least_surplus(layout, table, bound, i, strengths, group, best * scales[i])
-            if any_less(least, 0.0):
-                bound.left[left], left, share = i, left + 1, least * (1 / abs(table.driving[i, 0]))
-                lowest, weakest = min(share, lowest), if_less(share, lowest, i, weakest)
+            # With no branch, the processor need not wait for this sum before it starts the next.
+            bound.left[left], left, share = i, left + any_less(least, 0.0), least * (1 / abs(table.driving[i, 0]))
+            lowest, weakest = min(share, lowest), if_less(share, lowest, i, weakest)
         for i in bound.left[:left]:
             if any_less((weakest - i) * (weakest - i), 0.5):
                 _try(layout, table, i, scales[i], strengths, group, (weakest - i) * (weakest - i) - 0.5, result)

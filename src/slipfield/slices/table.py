@@ -17,8 +17,6 @@ from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import prepare, take_scalars
 from slipfield.slices.surfaces import Surfaces
 
-GREATEST_TURN = 0.06  # in asinh(tilt), within slices that are taken together: 3.4 degrees of a level base
-
 TERM = np.dtype([("row", "u4"), ("bond", "f4"), ("normal", "f4"), ("tilt", "f4")])  # levers multiplied in
 NAIL_TERM = np.dtype(
     [("row", "u4")]
@@ -92,28 +90,3 @@ def tabulate(layout: Layout, surfaces: Surfaces, counts: Ints, mean: Strengths, 
         tabulate_knots(layout, surfaces, mean, work, knots.rows, knots.values, table.normal_by_load, table.driving)
     least = min(table.terms[name].min(initial=0) for name in ("bond", "normal"))
     return table._replace(only_adds=bool(least >= 0))
-
-
-def condensed(table: Table) -> Table:
-    """With one term for neighbouring slices that lie in one cell and rise alike, which never resists more than they do.
-
-    That holds by Jensen's inequality, since 1 / (1 + tilt T) is convex. It would not where the floor may hold a slice,
-    or a load lift it.
-    """
-    if len(table.loads) or not (table.only_adds and len(table.terms)):
-        return table
-    row, bond, normal, tilt = (table.terms[name].copy() for name in ("row", "bond", "normal", "tilt"))
-    begins = np.append(np.diff(row, prepend=0) != 0, True)
-    begins[:-1] |= tilt < 0
-    begins[1:] |= tilt < 0
-    begins[table.starts[:, 0]] = True
-    turn, run = np.arcsinh(tilt) / np.float32(GREATEST_TURN), np.cumsum(begins[:-1], dtype=np.int32) - 1
-    begins[1:-1] |= np.diff((turn - turn[begins[:-1]][run]).astype(np.int16)) != 0
-    first = np.flatnonzero(begins[:-1])
-    terms, tilts = table.terms[first], []
-    for name, weights in (("bond", bond), ("normal", normal)):
-        terms[name] = total = np.add.reduceat(weights, first)
-        tilts.append(np.divide(np.add.reduceat(weights * tilt, first), total, out=tilt[first], where=total > 0))
-    terms["tilt"] = np.maximum(*tilts)
-    starts = np.column_stack([np.searchsorted(first, table.starts[:, 0]), table.starts[:, 1]])
-    return table._replace(starts=starts, terms=terms)

@@ -4,7 +4,8 @@
 
     (bond C + normal T) (2 d0 - 1 - tilt T) / d0^2,
 
-which is within about 0.5% where d0 is the denominator at mean values. A base that falls counts as level. No slice
+which is within about 0.5% where d0 is the denominator at mean values. A base that falls counts as level. By
+Jensen's inequality, neighbouring slices in one cell mobilise no less than one term at their mean tilt would. No slice
 takes from the resistance, so the sum may stop as soon as it holds the mass.
 """
 
@@ -21,7 +22,8 @@ from slipfield.slices.table import Table
 
 TANGENT = np.dtype([("row", "u4"), ("ratio", "f4"), ("level", "f4"), ("slope", "f4")])  # (C + ratio T)(level + slope T)
 ROWS_A_CELL = 2 * WIDTH // BLOCK
-STRETCH = 8  # terms between two looks at the sum; those of a surface are padded to a multiple of it
+GREATEST_TURN = 0.15  # in log(1 + tilt), among slices that share a term
+STRETCH = 32  # terms between two looks at the sum
 ROUNDING = 2e-5  # is taken off, so that the bound is below the test in single precision too
 
 
@@ -35,18 +37,31 @@ class Bound(NamedTuple):
 
 def bound_of(table: Table, scales: Floats, mean: Strengths, mean_k: float) -> Bound:
     """For tests of each surface at its scale times k."""
-    counts, left = np.diff(table.starts[:, 0]), np.zeros(len(scales), np.int64)
-    starts = np.append(0, np.cumsum(counts + -counts % STRETCH))
-    if len(table.loads) or not table.only_adds:
-        return Bound(starts, np.zeros(0, TANGENT), block_array(0), left)
-    own, scale, terms = table.terms, scales.repeat(counts), np.zeros(starts[-1], TANGENT)
-    places = np.arange(len(own)) + (starts - table.starts[:, 0])[:-1].repeat(counts)
-    tilt, bond = np.maximum(own["tilt"], 0) * scale, np.maximum(own["bond"], 1e-10 * own["normal"] + 1e-20)
-    touching = 1 + tilt * mean.tan_phi[own["row"], 0] * np.float32(mean_k)
-    weight = (1 - ROUNDING) * bond * scale / touching**2
-    terms["row"][places], terms["ratio"][places] = own["row"] * ROWS_A_CELL, own["normal"] / bond
-    terms["level"][places], terms["slope"][places] = weight * (2 * touching - 1), -weight * tilt
+    left = np.zeros(len(scales), np.int64)
+    if len(table.loads) or not (table.only_adds and len(table.terms)):
+        return Bound(left, np.zeros(0, TANGENT), block_array(0), left)
+    starts, row, bond, normal, tilt = _condensed(table)
+    scale, bond = scales.repeat(np.diff(starts)), np.maximum(bond, 1e-10 * normal + 1e-20)
+    touching = 1 + tilt * scale * mean.tan_phi[row, 0] * np.float32(mean_k)
+    weight, terms = (1 - ROUNDING) * bond * scale / touching**2, np.empty(len(row), TANGENT)
+    terms["row"], terms["ratio"] = row * ROWS_A_CELL, normal / bond
+    terms["level"], terms["slope"] = weight * (2 * touching - 1), -weight * tilt * scale
     return Bound(starts, terms, block_array(ROWS_A_CELL * len(mean.cohesion)), left)
+
+
+def _condensed(table: Table) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    """Each surface's first term, and each term's row, bond, normal and tilt."""
+    row, bond, normal = (table.terms[name].copy() for name in ("row", "bond", "normal"))
+    tilt = np.maximum(table.terms["tilt"], 0)
+    begins = np.ones(len(row) + 1, bool)
+    begins[1:-1] = (np.diff(row) != 0) | (np.diff((np.log1p(tilt) / np.float32(GREATEST_TURN)).astype(np.int16)) != 0)
+    begins[table.starts[:, 0]] = True
+    first = np.flatnonzero(begins[:-1])
+    sums = [np.add.reduceat(weights, first) for weights in (bond, normal)]
+    tilts = [
+        np.add.reduceat(each * tilt, first) / (total + 1e-30) for each, total in zip((bond, normal), sums, strict=True)
+    ]
+    return np.searchsorted(first, table.starts[:, 0]), row[first], sums[0], sums[1], np.maximum(*tilts)
 
 
 @inlined
@@ -61,9 +76,11 @@ def with_soil(bound: Bound, i: int, total: Lanes) -> Lanes:
     """Add surface i's terms while the total is negative in any lane. Most of a study's time is spent in this loop."""
     first, last = bound.starts[i], bound.starts[i + 1]
     while first < last:
-        for j in range(STRETCH):
-            term = bound.terms[np.uint64(first + j)]
+        for j in range(first, min(first + STRETCH, last)):
+            term = bound.terms[np.uint64(j)]
             t = read(bound.mobilised, term.row, Group(WIDTH))
             total += (read(bound.mobilised, term.row, Group(0)) + term.ratio * t) * (term.level + term.slope * t)
-        first = first + STRETCH if any_less(total, 0.0) else last
+        first += STRETCH
+        if first < last and not any_less(total, 0.0):
+            break
     return total
