@@ -19,6 +19,7 @@ CHUNK_SECONDS = 8
 LARGEST_CHUNK = 4096 * BLOCK
 START_SECONDS = 0.5  # with the libraries loaded already
 BASIS_SECONDS = 0.3
+EXAMPLE_SECONDS = 0.04  # for each slice, that the polyline search takes to learn a section
 MB_AN_ELEMENT, MB_A_FLOW = 0.05, 10
 MESHING_SOLVES, DESIGN_POINT_SOLVES, SOLVES_A_REALISATION = 25, 400, 1.5
 _NO_LOADS = "nails", "reinforcement", "reliability"
@@ -42,30 +43,30 @@ class Cost:
         loads = sum(value.random for key, value in case.scalars.items() if not key.startswith(_NO_LOADS))
         loads += math.prod(min(len(knots), MOST_KNOTS) for knots in knots_of(case).values()) - 1
         readings = min(len(case.field.observations), values) if case.field else 0
-        search = (
-            7e-11 * terms * (1 + loads / 3) * (30 if case.analysis.method in ("spencer", "morgenstern_price") else 1)
-        )
+        is_rigorous = case.analysis.method in ("spencer", "morgenstern_price")
+        search, set_up = 7e-11 * terms * (1 + loads / 3) * (1 + is_rigorous * (30 if loads else 10)), 0.0
         if case.analysis.noncircular:
-            search += 1e-4 * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
-        set_up = 0.0
+            moves = 1e-4 if case.active_nails or len(case.soils) > 1 else 2.5e-5  # a plain slope gets the quick search
+            search += moves * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
+            set_up = EXAMPLE_SECONDS * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
         if case.analysis.is_bound:
             search = solve_seconds(resolution.elements) if case.uncertain else 0.0
             set_up = MESHING_SOLVES * solve_seconds(resolution.elements) if case.uncertain else audit_seconds(case)
         seconds = 3e-6 + search + values * (2e-9 + 8e-12 * (nx + ny) + 5e-11 * readings)
         reliability = case.reliability
-        counts = {"arbis": 30 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
+        counts = {"arbis": 10 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
         if case.analysis.is_bound:
-            counts |= {"form": DESIGN_POINT_SOLVES, "arbis": DESIGN_POINT_SOLVES + 7 / reliability.target_cov**2}
+            counts |= {"form": DESIGN_POINT_SOLVES, "arbis": DESIGN_POINT_SOLVES + 5 / reliability.target_cov**2}
         samples = sum(min(counts.get(engine, 0), reliability.max_evaluations) for engine in reliability.engines)
         return cls(
             realisation_seconds=seconds * (SOLVES_A_REALISATION if case.analysis.is_bound else 1),
             set_up_seconds=set_up,
-            search_mb=(terms * (100 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6
+            search_mb=(terms * (130 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6
             + case.analysis.is_bound * MB_AN_ELEMENT * resolution.elements,
             modes_mb=(min(values * 700, 4e7) * 20 + values * 6000) / 1e6,
             estimates_seconds=START_SECONDS
             + set_up
-            + 1e-4 * values
+            + 4e-5 * values
             + 2e-6 * terms
             + seconds * samples
             + 2e-8 * reliability.samples,

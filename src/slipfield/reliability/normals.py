@@ -59,8 +59,10 @@ def _log(x: Any) -> Any:
 @kernel
 def box_muller(bits: Ints, pair: Floats) -> None:
     """Two normals from each 64 bits. The radius comes from 31 of them, so no normal exceeds 6.66."""
+    for lane in range(BLOCK):  # a loop of its own, or the next would get vectors only as long as fit 64 bits a lane
+        pair[0, lane], pair[1, lane] = i32(bits[lane] >> u64(33)).view(f32), i32(bits[lane]).view(f32)
     for lane in range(BLOCK):
-        high, low = i32(bits[lane] >> u64(33)), i32(bits[lane])
+        high, low = f32(pair[0, lane]).view(i32), f32(pair[1, lane]).view(i32)
         radius = math.sqrt(abs(f32(2) * _log((f32(high) + f32(0.5)) * f32(2.0**-31))))
         angle = f32(low) * f32(math.pi / 4 * 2.0**-31)  # a quarter of the circle; the lowest two bits say which
         q = angle * angle

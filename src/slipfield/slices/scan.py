@@ -88,11 +88,10 @@ def root(
     group: Group,
     k: Lanes,
     at: tuple[Lanes, Lanes],
-    moving: Lanes,
 ) -> Lanes:
-    """Surface i's own k in the lanes where `moving` is negative, from its `surplus` at the k that the rest keep."""
+    """Surface i's own k in the lanes where its `surplus` at the given k is negative. The rest keep the given one."""
     k0, (surplus0, at_0) = k, at
-    moving = if_less(at_0, 0.0, moving, 0.0)
+    moving = if_less(at_0, 0.0, surplus0, 0.0)
     k1 = if_less(moving, 0.0, if_less(0.0, k, next_k(spread(0.0), at_0, k, surplus0), 1.0), k)
     for _ in range(MOST_STEPS):
         moving = if_less((k1 - k0) * (k1 - k0), 4e-11 * k1 * k1, 0.0, moving)
@@ -110,9 +109,10 @@ def _try(
 ) -> None:
     """Let surface i win where it can, among the lanes in which `only` is negative."""
     k = read(result, K, group) * scale
-    at = surplus(layout, table, i, strengths, group, k)
-    if any_less(max(at[0], only), 0.0):
-        own = root(layout, table, i, strengths, group, k, at, max(at[0], only))
+    at_k, at_0 = surplus(layout, table, i, strengths, group, k)
+    at_k = if_less(only, 0.0, at_k, 0.0)
+    if any_less(at_k, 0.0):
+        own = root(layout, table, i, strengths, group, k, (at_k, at_0))
         store(result, K, group, if_less(k, own, own / scale, read(result, K, group)))
         store(result, WINNER, group, if_less(k, own, i, read(result, WINNER, group)))
 

@@ -121,7 +121,7 @@ def settle(
                 found = solve_slices(layout, x, y, strengths, lane, work, n, crossings, Rival(best[lane], np.nan))
                 if outcome_of(found.k) == Outcome.NO_SOLUTION:
                     if not screened:
-                        store(rows, SCREENED, group, root(layout, table, i, strengths, group, k, at, at[0]))
+                        store(rows, SCREENED, group, root(layout, table, i, strengths, group, k, at))
                         screened = True
                     winners.unsolved[lane] += 1
                     screen_fos = screen.scale[i] / without_limits(rows[SCREENED, lane])
