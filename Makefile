@@ -30,7 +30,7 @@ lint: .venv/test
 	$(BIN)/mypy
 	$(BIN)/snakemake --lint
 
-bench: .venv/bench  ## speed, as ratios to peers
+bench: .venv/bench  ## speed, as ratios to peers and to the first release
 	$(BIN)/python -m benchmarks.speed
 
 statistics: .venv/bench  ## the long runs behind docs/accuracy.md
