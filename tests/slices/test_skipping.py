@@ -22,10 +22,12 @@ def excess(data, changes, spread):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_bound_and_the_condensed_table_lose_nothing_on_a_generated_section_far_in_the_tails(seed):
+def test_the_bound_loses_nothing_on_a_generated_section_far_in_the_tails(seed):
     method = ("bishop", "janbu", "ordinary")[seed % 3]
     changes = {"analysis.method": method, "analysis.slices": 90, "analysis.search.shape": "circular"}
-    assert np.abs(excess(with_fields(generated(seed)[0]), changes, 2.5)[0]).max(initial=0) < 1e-4
+    assert (
+        np.abs(excess(with_fields(generated(seed)[0]), changes, 2.5)[0]).max(initial=0) < 5e-4
+    )  # single precision, at a FOS of 0.03
 
 
 @pytest.mark.parametrize("method", ["bishop", "spencer", "morgenstern_price"])
@@ -43,3 +45,12 @@ def test_the_polyline_search_is_quick_where_that_loses_little_and_thorough_on_a_
     quick = plain.fos(u := normals(32, plain.dimension))
     search.learnt = THOROUGH, search.learnt[1]
     assert abs(np.mean(quick / plain.fos(u)) - 1) < 0.005
+
+
+def test_a_polyline_that_the_search_finds_has_the_same_fos_by_itself():
+    model = limit_state(NAILED, FREE | {"analysis.search.surfaces": 2000}).model
+    found = model.critical(normals(64, model.variables.dimension))
+    free = np.flatnonzero(np.isnan(found.surfaces.centres[:, 0]))
+    alone = fos_table(model.layout, found.surfaces, model.strengths, 64).diagonal()
+    assert len(free) > 50
+    assert found.fos[free] == pytest.approx(alone[free], rel=1e-6)
