@@ -83,9 +83,6 @@ def challenge(layout: Layout, shape: Floats, strengths: Strengths, lane: int, wo
         return NO_RIVAL
     n, crossings = prepare(layout, points, work)
     found = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, rival)
-    if found.k > rival.k and found.exact and rival.lam == rival.lam:
-        # A start from the rival's solution can lead to another root than the one that the surface has by itself.
-        found = solve_slices(layout, np.nan, np.nan, strengths, lane, work, n, crossings, Rival(rival.k, np.nan))
     if not found.k > rival.k * (1 + 1e-7) or implausibility(layout, work.slices, found):
         return NO_RIVAL
     return Rival(found.k, found.lam)
