@@ -14,6 +14,7 @@ from benchmarks.slopes import LAYERED, TIMED_CHO, with_pf
 from slipfield import arbis, monte_carlo
 from slipfield.common.arrays import BLOCK
 from slipfield.reliability.normals import Stream, normal_block
+from slipfield.seepage.flow import solve_flow
 from tests.cases import NAILED, ROOT, fos_of, limit_state, write_study
 from tests.seepage import known
 
@@ -96,12 +97,17 @@ def release():
 
 def bounds_and_seepage():
     """One core, from the case to the answer."""
+
+    def flow_anew(data):
+        solve_flow.cache_clear()
+        return known.flow_of(data).balance
+
     tasks = {
         "pyslope": peers.pyslope_search(),
         "Cho, lower bound": lambda: fos_of(TIMED_CHO, {"analysis": {"method": "lower_bound"}}),
         "Cho, upper bound": lambda: fos_of(TIMED_CHO, {"analysis": {"method": "upper_bound"}}),
-        "steady flow through a dam": lambda: known.flow_of(known.rectangular_dam(10, 10, 2)).balance["inflow"],
-        "rain on a column": lambda: known.flow_of(known.COLUMN).balance["entered"],
+        "steady flow through a dam": lambda: flow_anew(known.rectangular_dam(10, 10, 2))["inflow"],
+        "rain on a column": lambda: flow_anew(known.COLUMN)["entered"],
     }
     interleaved(tasks, rounds=1)
     found = interleaved(tasks, rounds=3)
@@ -134,7 +140,7 @@ def profile():
     model = limit_state(TIMED_CHO).model
     u, terms = normal_block(1, Stream.MCS, 0, model.variables.dimension), len(model.search.family.table.terms)
     stages = {
-        "normals": lambda: normal_block(1, Stream.MCS, 0, model.variables.dimension),
+        "normals": lambda: normal_block(1, Stream.MCS, 0, model.variables.dimension).size,  # or each would be kept
         "fields, exp and tan": lambda: model.variables.realise(u, model.strengths),
         f"scan of {terms:,} slices": lambda: model.search.critical(model.strengths),
     }
