@@ -93,4 +93,5 @@ def test_a_realisation_does_not_depend_on_its_neighbours_or_on_what_was_searched
     changes = {"analysis.method": method, "analysis.search": {"shape": shape, "surfaces": 600}}
     slope, fresh = limit_state(NAILED, changes), limit_state(NAILED, changes)
     u = normals(70, slope.dimension)
-    assert fresh.fos(u[[68, 3]]).tolist()[::-1] == slope.fos(u)[[3, 68]].tolist()
+    assert fresh.fos(u[[68, 3]]).tolist()[::-1] == (every := slope.fos(u))[[3, 68]].tolist()
+    assert slope.fos(u[::-1]).tolist()[::-1] == every.tolist()

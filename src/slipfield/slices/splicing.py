@@ -97,6 +97,7 @@ def _choose(choices: Floats, room: Floats) -> bool:
     for j in range(1, LAST):
         for ends in range(4):
             choice, least = choices[j, ends // 2, ends % 2], np.inf
+            choice.before = 0
             for before in range(2):
                 other = choices[j - 1, before, ends // 2]
                 if other.gradient <= choice.gradient + SLIGHT and other.cost < least:
