@@ -43,6 +43,7 @@ rule figures:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 4
     params:
         program=run.program("figures"),
     shell:

@@ -69,9 +69,9 @@ class Model(Ground, ABC):
         return None
 
     @cached_property
+    @abstractmethod
     def at_mean(self) -> Critical:
         """With any partial factors."""
-        return self.critical_in(self.variables.mean, 1)
 
     @cached_property
     def overall_fos(self) -> float:

@@ -30,10 +30,14 @@ class SlopeModel(Model):
     defensive_share = 0.04  # the design points of all the trial surfaces cover the boundary well
 
     def __init__(
-        self, case: Case, basis_of: Callable[[FieldSpec], Basis] = build_basis, flows: Flows = solve_flows
+        self,
+        case: Case,
+        basis_of: Callable[[FieldSpec], Basis] = build_basis,
+        flows: Flows = solve_flows,
+        search: Search | None = None,
     ) -> None:
         super().__init__(case, basis_of, flows)
-        self.search = self._search_at(self.layout, self.variables.unfactored)
+        self.search = search or self._search_at(self.layout, self.variables.unfactored)
 
     def _search_at(self, layout: Layout, mean: Strengths) -> Search:
         return Search(self.section, self.settings, layout, mean, self.variables.varying_loads, self._example)
@@ -50,15 +54,13 @@ class SlopeModel(Model):
     def at_mean(self) -> Critical:
         """Partial factors get a search of their own, so that they cannot touch Pf."""
         mean = self.variables.mean
-        return (self.search if mean is self.variables.unfactored else self._search_at(self.layout, mean)).critical(
-            mean, 1
-        )
+        return (self.search if mean is self.variables.unfactored else self._search_at(self.layout, mean)).at_mean
 
     @cached_property
     def overall_fos(self) -> float:
         layout = self.layout._replace(least_heads=min(OVERALL_HEADS, len(self.section.rows)))
         try:
-            return float(self._search_at(layout, self.variables.mean).critical(self.variables.mean, 1).fos[0])
+            return float(self._search_at(layout, self.variables.mean).at_mean.fos[0])
         except BadValue:
             return math.nan
 

@@ -12,9 +12,11 @@ from slipfield.common.arrays import BLOCK, Floats
 from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
 from slipfield.model.mechanics import model_for
+from slipfield.model.slope import SlopeModel
 from slipfield.pipeline.basis_job import read_bases
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.slices.polyline import VERTICES
+from slipfield.slices.search import Search
 from slipfield.slices.surfaces import Surfaces, joined, padded
 from slipfield.storage import netcdf
 from slipfield.storage.flows import read_flows
@@ -23,13 +25,24 @@ from slipfield.study.as_flow import moment_of
 from slipfield.study.as_water import Flows
 from slipfield.study.schema import Case
 
+_SEARCHES: dict[str, Search] = {}  # the latest alone
+
 
 def flows_of(job: Job) -> Flows:
     return lambda case: read_flows(job.cache / job.frozen["flows"][0], moment_of(case))
 
 
 def model_of(job: Job) -> Model:
-    return model_for(Case.model_validate(job.frozen["case"]), read_bases(job).__getitem__, flows_of(job))
+    """A worker often does a case's jobs in a row, and then sets its search up once."""
+    data = job.frozen["case"]
+    reliability = {"model_factor": data["reliability"].get("model_factor")}
+    key = json.dumps(data | {"reliability": reliability}, sort_keys=True)
+    search = _SEARCHES.get(key)
+    _SEARCHES.clear()
+    model = model_for(Case.model_validate(data), read_bases(job).__getitem__, flows_of(job), search)
+    if isinstance(model, SlopeModel):
+        _SEARCHES[key] = model.search
+    return model
 
 
 def surface_variables(table: dict[str, Floats]) -> dict[str, Any]:

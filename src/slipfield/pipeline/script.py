@@ -1,7 +1,9 @@
 """What every job's script does: read its frozen inputs, do the work, and end a failure with its cause."""
 
+import atexit
 import gc
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,12 +19,15 @@ def this_job() -> Iterator[Job]:
     """The job that the command line names. A script imports its work inside, where start-up is quicker."""
     warm.hand_over()
     gc.set_threshold(200_000)  # importing makes many objects and little garbage
+    atexit.register(gc.freeze)  # or the interpreter would search them all again as it exits
+    cores = os.environ.get(warm.CORES, "1")
     frozen, *outputs = map(Path, sys.argv[1:])
     try:
-        yield Job(json.loads(frozen.read_bytes()), frozen.parent.parent, outputs)
+        yield Job(
+            json.loads(frozen.read_bytes()), frozen.parent.parent, outputs, int(cores) if cores.isdecimal() else 1
+        )
     except DamagedFile as error:
         error.path.unlink()
         sys.exit(f"{error}. It was removed; run the same command again")
     except (InputError, OSError) as error:
         sys.exit(str(error))
-    gc.freeze()  # or the interpreter would search them all again as it exits

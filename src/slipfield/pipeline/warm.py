@@ -1,7 +1,8 @@
-"""A process that imports the libraries once, and forks to do each local job.
+"""Workers that do the local jobs one after another, so that libraries and compiled code are loaded once.
 
-Importing takes longer than many jobs do. A job's script hands its command line and its log to this process and
-waits. Where there is none, as on a cluster node, the script does the work itself.
+Loading takes longer than many jobs do. A job's script hands its command line and its log to a server and waits. That
+passes them to an idle worker, or forks a new one. Where there is no server, as on a cluster node, the script does the
+work itself.
 """
 
 import atexit
@@ -17,9 +18,11 @@ from contextlib import suppress
 from pathlib import Path
 
 _ADDRESS = "SLIPFIELD_WARM_PROCESS"
+CORES = "OMP_NUM_THREADS"  # Snakemake sets it to the threads that a job is given
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PRELOADED = ("netCDF4", "slipfield.pipeline.estimates_job", "slipfield.pipeline.design_job")
 _SUCCEEDED = b"ok"
+_MOST_IDLE_MB = 700  # a worker that has needed more ends, and so gives it back
 
 
 def start() -> None:
@@ -40,11 +43,12 @@ def start() -> None:
 
 
 def hand_over() -> None:
-    """Have the running script run in the warm process, and exit as that does. Return if there is none."""
+    """Have the running script run in a worker, and exit as that does. Return if there is none."""
     if address := os.environ.pop(_ADDRESS, ""):
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as connection:
             connection.connect(f"\0{address}")
-            socket.send_fds(connection, [json.dumps([str(Path.cwd()), *sys.argv]).encode()], [1, 2])
+            request = [str(Path.cwd()), os.environ.get(CORES, "1"), *sys.argv]
+            socket.send_fds(connection, [json.dumps(request).encode()], [1, 2])
             sys.exit(b"".join(iter(lambda: connection.recv(16), b"")) != _SUCCEEDED)
 
 
@@ -60,35 +64,82 @@ def _serve(listener: socket.socket) -> None:
         import_module(name)
     gc.freeze()
     gc.enable()
-    while sys.stdin not in select([listener, sys.stdin], [], [])[0]:
-        with listener.accept()[0] as connection:
+    workers: list[socket.socket] = []
+    idle: list[socket.socket] = []
+    while sys.stdin not in (ready := select([listener, sys.stdin, *workers], [], [])[0]):
+        for worker in set(workers) & set(ready):
+            if _says_it_is_idle(worker):
+                idle.append(worker)
+            else:
+                workers, idle = ([other for other in listed if other is not worker] for listed in (workers, idle))
+                worker.close()
+        if listener not in ready:
+            continue
+        if not idle:
+            ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+            workers, idle = [*workers, ours], [ours]
+            with theirs:
+                get_context("fork").Process(target=_work, args=(theirs, [listener, *workers])).start()
+        with suppress(OSError), listener.accept()[0] as connection:
             _, user, _ = struct.unpack("iII", connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
             if user == os.geteuid():
-                request, streams, _, _ = socket.recv_fds(connection, 1 << 16, 2)
-                if request:
-                    get_context("fork").Process(target=_run, args=(listener, connection, request, streams)).start()
-                for stream in streams:
-                    os.close(stream)
+                socket.send_fds(idle.pop(), [b"job"], [connection.fileno()])  # the latest may hold this case's search
+    for worker in workers:
+        worker.close()
 
 
-def _run(listener: socket.socket, connection: socket.socket, request: bytes, streams: list[int]) -> None:
+def _says_it_is_idle(worker: socket.socket) -> bool:
+    """Or else it has ended."""
+    with suppress(OSError):
+        return bool(worker.recv(16))
+    return False
+
+
+def _work(server: socket.socket, inherited: list[socket.socket]) -> None:
+    """A job that fails ends the worker, so that no other job meets what it left behind."""
+    from resource import RUSAGE_SELF, getrusage
+
+    for other in inherited:
+        other.close()
+    while descriptors := socket.recv_fds(server, 16, 1)[1]:
+        script = socket.socket(fileno=descriptors[0])  # after a failure it stays open until the log has the cause
+        _run(script)
+        stays = getrusage(RUSAGE_SELF).ru_maxrss < 1024 * _MOST_IDLE_MB
+        with suppress(OSError), script:
+            if stays:
+                server.send(b"idle")  # before the script ends, and the next one asks
+            script.send(_SUCCEEDED)
+            script.shutdown(socket.SHUT_RDWR)
+        if not stays:
+            return
+        gc.collect()
+
+
+def _run(script: socket.socket) -> None:
     from runpy import run_path
-    from threading import Thread
+    from threading import Event, Thread
 
     def end_with_the_script() -> None:
         with suppress(OSError):
-            connection.recv(1)
-        os._exit(1)
+            script.recv(1)
+        if not finished.is_set():
+            os._exit(1)
 
-    listener.close()
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    request, streams, _, _ = socket.recv_fds(script, 1 << 16, 2)
+    if not request:
+        sys.exit(1)
     for number, stream in enumerate(streams, 1):
         os.dup2(stream, number)
+        os.close(stream)
+    finished = Event()
     Thread(target=end_with_the_script, daemon=True).start()
-    folder, *sys.argv = json.loads(request)
+    folder, os.environ[CORES], *sys.argv = json.loads(request)
     os.chdir(folder)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     run_path(sys.argv[0], run_name="__main__")
-    connection.send(_SUCCEEDED)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout.flush()
+    finished.set()
 
 
 if __name__ == "__main__":

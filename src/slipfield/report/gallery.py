@@ -2,18 +2,22 @@
 
 import base64
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 from matplotlib.figure import Figure
 
+from slipfield.common.forking import do_all
 from slipfield.report import charts, heat_maps, sections, storms, sweeps, water_figures
 from slipfield.report.audits import NOT_AUDITED, PASSED, STATES
 from slipfield.report.betas import beta_interval
 from slipfield.report.effects import Effects
 from slipfield.report.results import CaseResult, StudyResults
-from slipfield.report.style import save
+from slipfield.report.style import DPI, save
 from slipfield.report.tables import Row, write_csv
 from slipfield.storage import netcdf
 from slipfield.study.as_flow import mean_state
@@ -22,12 +26,31 @@ MOST_DETAILED = 4
 _PLOTTED = ("engine", "fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "converged")
 
 
+Drawing = Callable[[], tuple[Figure, list[Row] | None]]  # a figure, and the numbers behind it
+
+
 @dataclass(frozen=True)
 class Picture:
-    file: str  # to print from
+    path: Path  # to print from
     caption: str
-    png: str  # base64
-    wide: bool
+    drawing: Drawing
+
+    def write(self) -> None:
+        figure, rows = self.drawing()
+        save(figure, self.path.with_suffix(".png"))
+        figure.set_layout_engine("none")  # the layout is found, and was most of the work
+        save(figure, self.path)
+        if rows:
+            write_csv(self.path.with_suffix(".csv"), rows)
+
+    @property
+    def png(self) -> str:
+        return base64.b64encode(self.path.with_suffix(".png").read_bytes()).decode()
+
+    @property
+    def wide(self) -> bool:
+        width = self.path.with_suffix(".png").read_bytes()[16:20]  # from its header
+        return int.from_bytes(width) > 6 * DPI
 
 
 def detailed(results: StudyResults) -> list[CaseResult]:
@@ -39,47 +62,47 @@ def detailed(results: StudyResults) -> list[CaseResult]:
     return list(dict.fromkeys([ranked[0], ranked[-1]]))
 
 
-@dataclass(frozen=True)
 class Gallery:
-    folder: Path
+    """The pictures are listed first, and then all drawn together."""
 
-    def add(self, name: str, figure: Figure, caption: str, data: list[Row] | None, vector: str = "pdf") -> Picture:
-        save(figure, png := self.folder / f"{name}.png")
-        figure.set_layout_engine("none")  # the layout is found, and was most of the work
-        save(figure, self.folder / f"{name}.{vector}")
-        if data:
-            write_csv(self.folder / f"{name}.csv", data)
-        return Picture(
-            f"{name}.{vector}", caption, base64.b64encode(png.read_bytes()).decode(), figure.get_figwidth() > 6
-        )
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.pictures = folder, list[Picture]()
+
+    def add(self, name: str, drawing: Drawing, caption: str, vector: str = "pdf") -> Picture:
+        self.pictures.append(Picture(self.folder / f"{name}.{vector}", caption, drawing))
+        return self.pictures[-1]
+
+    def draw(self, cores: int) -> None:
+        do_all([picture.write for picture in self.pictures], cores)
 
     def of_case(self, result: CaseResult, study_title: str) -> list[Picture]:
         case, data, pictures = result.case, result.estimates, []
         title = _title(result, study_title)
         maps = list(data["map"].values) if "map" in data else []
 
-        def add(name: str, figure: Figure, caption: str, rows: list[Row] | None = None) -> None:
+        def add(name: str, draw: Callable[[], Figure], caption: str, rows: list[Row] | None = None) -> None:
             # These are many, and embedding a PDF's fonts takes longer than drawing the figure.
-            pictures.append(self.add(f"{name}_case{result.number}", figure, caption, rows, "svg"))
+            pictures.append(self.add(f"{name}_case{result.number}", lambda: (draw(), rows), caption, "svg"))
 
-        add("section", sections.section(case, data, title), f"The section{', in the first realisation' * bool(maps)}.")
+        caption = f"The section{', in the first realisation' * bool(maps)}."
+        add("section", lambda: sections.section(case, data, title), caption)
         if "pressure_head" in data:
             flow = result.flows(case)[mean_state(case)] if result.flow_file else None
-            add("water", water_figures.water(case, data, flow, title), "The water at mean values.")
+            add("water", lambda: water_figures.water(case, data, flow, title), "The water at mean values.")
         if "spread" in maps:
             caption = "The fields given the readings, over 1,024 realisations."
-            add("conditioned", sections.conditioned(case, data, title), caption)
+            add("conditioned", lambda: sections.conditioned(case, data, title), caption)
         if "cloud_fos" in data:
-            add("cloud", sections.cloud(case, data, title), "The critical surfaces of the first realisations.")
+            add("cloud", lambda: sections.cloud(case, data, title), "The critical surfaces of the first realisations.")
         if "design_point" in maps:
             caption = "The most probable fields with a FOS of 1: the design point."
-            add("failing", sections.section(case, data, title, "design_point"), caption)
+            add("failing", lambda: sections.section(case, data, title, "design_point"), caption)
         if "fos_count" in data:
             caption = "The critical FOS of the Monte Carlo realisations."
-            add("fos", charts.fos_histogram(data, title), caption, charts.histogram_rows(data))
+            add("fos", lambda: charts.fos_histogram(data, title), caption, charts.histogram_rows(data))
         if charts.has_convergence(data):
             caption = "Each estimate as its samples accumulate."
-            add("convergence", charts.convergence(data, title), caption, charts.history_rows(data))
+            add("convergence", lambda: charts.convergence(data, title), caption, charts.history_rows(data))
         return pictures
 
     def of_audits(self, results: StudyResults) -> list[Picture]:
@@ -89,30 +112,27 @@ class Gallery:
         for result in sorted(audited, key=lambda case: case.verdict == PASSED)[:MOST_DETAILED]:
             for audit in result.audits:
                 if "triangles" in (stored := netcdf.open_results(result.audit_files[audit.state])):
-                    title = _title(result, results.title)
-                    figure = sections.mechanism(result.case, result.estimates, stored, audit.state, title)
+                    drawing = partial(_mechanism, result, stored, audit.state, _title(result, results.title))
                     name = f"mechanism{'_failing' * (audit.state != 'mean')}_case{result.number}"
                     caption = f"Case {result.number} {STATES[audit.state]}: {audit.verdict}."
-                    pictures.append(self.add(name, figure, caption, None, "svg"))
+                    pictures.append(self.add(name, drawing, caption, "svg"))
         return pictures
 
     def of_design(self, results: StudyResults) -> list[Picture]:
         if not (cases := [case for case in results.cases if case.design]):
             return []
-        figure, rows = charts.design_curves(cases)
         caption = "A hollow star falls short, and an arrowhead is a bound. FORM rates trials that sampling only bounds."
-        return [self.add("design", figure, caption, rows)]
+        return [self.add("design", partial(charts.design_curves, cases), caption)]
 
     def of_water(self, results: StudyResults) -> list[Picture]:
         pictures, stormy = [], bool(storms.storms_of(results))
         if stormy:
-            figure, rows = water_figures.storm(results)
-            pictures.append(self.add("storm", figure, "Through the storm.", _plotted(results, rows)))
+            pictures.append(self.add("storm", partial(_of_cases, water_figures.storm, results), "Through the storm."))
         for axis in results.varying(results.cases) if results.uncertain else ():
             if axis.numeric and storms.is_water_load(axis.name):
-                figure, rows = water_figures.fragility(results, axis)
+                drawing = partial(_of_cases, water_figures.fragility, results, axis)
                 caption = f"The fragility curve for {axis.name}{', at the worst moment of each storm' * stormy}."
-                pictures.append(self.add(f"fragility_{axis.name}", figure, caption, _plotted(results, rows)))
+                pictures.append(self.add(f"fragility_{axis.name}", drawing, caption))
         return pictures
 
     def of_sweep(self, results: StudyResults, effects: Effects) -> list[Picture]:
@@ -121,16 +141,16 @@ class Gallery:
         order, pictures = list(dict.fromkeys([*effects.shares, *varying])), []
         featured = sorted(results.varying(results.featured), key=lambda axis: order.index(axis.name))
         if len(featured) > 1 and any(math.isfinite(case.beta) for case in results.featured):
-            figure, rows = heat_maps.heat_map(results, *sorted(featured[:2], key=lambda axis: -len(axis.values)))
+            axes = sorted(featured[:2], key=lambda axis: -len(axis.values))
             caption = f"Red is below \u03b2 = {heat_maps.target_of(results):g}, and blue above. " + (
                 "A hatched cell has only a bound, or no estimate; a starred one has not converged."
                 if results.is_grid
                 else "A white triangle has only a bound."
             )
-            pictures.append(self.add("heatmap", figure, caption, _plotted(results, rows)))
+            pictures.append(self.add("heatmap", partial(_of_cases, heat_maps.heat_map, results, *axes), caption))
         for name in [] if order == ["time"] else order:  # the storm has a figure of its own
-            figure, rows = sweeps.multiples(results, name, order)
-            pictures.append(self.add(f"sweep_{name}", figure, f"Against {name}.", _plotted(results, rows)))
+            drawing = partial(_of_cases, sweeps.multiples, results, name, order)
+            pictures.append(self.add(f"sweep_{name}", drawing, f"Against {name}."))
         return pictures
 
 
@@ -138,8 +158,16 @@ def _title(result: CaseResult, study_title: str) -> str:
     return f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
 
 
-def _plotted(results: StudyResults, rows: list[Row]) -> list[Row]:
-    return [
+def _mechanism(result: CaseResult, audit: xr.Dataset, state: str, title: str) -> tuple[Figure, None]:
+    return sections.mechanism(result.case, result.estimates, audit, state, title), None
+
+
+def _of_cases(
+    draw: Callable[..., tuple[Figure, list[Row]]], results: StudyResults, *arguments: object
+) -> tuple[Figure, list[Row]]:
+    """A figure of many cases, and what it plots of each."""
+    figure, rows = draw(results, *arguments)
+    return figure, [
         {name: row[name] for name in ("case", *results.axes, *_PLOTTED)}
         | dict(zip(("beta_low", "beta_high"), beta_interval(row), strict=True))
         for row in sorted(rows, key=lambda row: row["case"])

@@ -53,6 +53,7 @@ def write_page(job: Job) -> None:
         versions=json.loads(results.cases[0].estimates.attrs["versions"]),
         seeds=sorted({case.data["reliability"]["seed"] for case in results.cases}),
     )
+    gallery.draw(job.cores)
     with replacing(page) as partial:
         html.dump(str(partial), encoding="utf-8")
     manifest.record(page.parent, "figures", job.outputs)

@@ -27,6 +27,7 @@ ENGINE_STYLES = {
     "subset": (PURPLE, "D"),
     "deterministic": ("#000000", "o"),
 }
+DPI = 120
 MARKERS = "osDPXh*"  # no triangle, which stands for a bound
 LABELS = {"cohesion": "cohesion (kPa)", "friction_angle": "friction angle (\u00b0)"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
@@ -40,7 +41,7 @@ matplotlib.rcParams.update(
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
         "legend.frameon": False,
-        "savefig.dpi": 120,
+        "savefig.dpi": DPI,
         "pdf.fonttype": 42,  # journals refuse the default, type 3
         "svg.hashsalt": "slipfield",  # the same figure makes the same file
     }

@@ -13,7 +13,7 @@ from slipfield.slices.cutting import Workspace
 from slipfield.slices.heights import base_at
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import take_scalars
-from slipfield.slices.polyline import VERTICES, challenge, chord_of, copy_shape, slide_end
+from slipfield.slices.polyline import LAST, VERTICES, challenge, chord_of, copy_shape, slide_end
 from slipfield.slices.rigorous import NO_RIVAL
 
 MOVES = np.random.default_rng(0).random((20_011, 6))  # kind, vertex, width, size, manner, and whether it swells
@@ -23,25 +23,23 @@ SWELLS = 0.1  # of the moves
 @inlined
 def _swell(layout: Layout, spans: Floats, shape: Floats, move: Floats, size: float) -> None:
     """Slide both ends outwards, stretch the rest between them, and deepen it."""
-    last = VERTICES - 1
-    x0, y0, x1, y1 = shape[0, 0], shape[0, 1], shape[last, 0], shape[last, 1]
+    x0, y0, x1, y1 = shape[0, 0], shape[0, 1], shape[LAST, 0], shape[LAST, 1]
     slide_end(layout, spans, shape, 0, -size * move[1])
     slide_end(layout, spans, shape, 1, size * (1 - move[1]))
-    for i in range(1, last):
+    for i in range(1, LAST):
         share = (shape[i, 0] - x0) / (x1 - x0)
         sag = (y0 + share * (y1 - y0) - shape[i, 1]) * (1 + 3 * move[4] * size / (x1 - x0))
-        shape[i, 0] = shape[0, 0] + share * (shape[last, 0] - shape[0, 0])
-        shape[i, 1] = max(shape[0, 1] + share * (shape[last, 1] - shape[0, 1]) - sag, base_at(layout, shape[i, 0]))
+        shape[i, 0] = shape[0, 0] + share * (shape[LAST, 0] - shape[0, 0])
+        shape[i, 1] = max(shape[0, 1] + share * (shape[LAST, 1] - shape[0, 1]) - sag, base_at(layout, shape[i, 0]))
 
 
 @inlined
 def _move(layout: Layout, spans: Floats, shape: Floats, move: Floats, size: float) -> None:
-    last = VERTICES - 1
-    kind, width = move[0], 1 + int(move[2] ** 2 * last)
-    j = 1 + int(move[1] * (last - 1))
+    kind, width = move[0], 1 + int(move[2] ** 2 * LAST)
+    j = 1 + int(move[1] * (LAST - 1))
     if kind < 0.3:  # slide an end along the ground, dragging its neighbours
         end = int(kind < 0.17)
-        j = end * last
+        j = end * LAST
         x, y = shape[j, 0], shape[j, 1]
         slide_end(layout, spans, shape, end, size)
         dx, dy = shape[j, 0] - x, shape[j, 1] - y
@@ -55,7 +53,7 @@ def _move(layout: Layout, spans: Floats, shape: Floats, move: Floats, size: floa
     else:
         dx, dy = (size, 0.0) if kind < 0.86 else (0.0, size / 2)
     rigid = width > 1 and move[4] < 0.4
-    for i in range(max(1, j - width + 1), min(last, j + width)):
+    for i in range(max(1, j - width + 1), min(LAST, j + width)):
         share = 1.0 if rigid else 1 - abs(i - j) / width
         shape[i, 0] += share * dx
         shape[i, 1] = max(shape[i, 1] + share * dy, base_at(layout, shape[i, 0]))

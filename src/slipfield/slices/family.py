@@ -78,26 +78,26 @@ class Family:
         """Under loads that vary, each realisation has slices of its own."""
         return Remembered.room_for(self.table.starts, wanted=not len(self.table.loads))
 
+    def _screened(self, strengths: Strengths, count: int) -> Strengths:
+        """Leave the scan's result in the rows. Returns the strengths with the weights of the water's knots."""
+        strengths = self.knots.with_weights(strengths)
+        scan(self.layout, self.table, self.bound, self.screen.scale, strengths, count, self.rows)
+        return strengths
+
     def likeliest(self, strengths: Strengths, count: int) -> Surfaces:
         """By the screen alone."""
-        scan(
-            self.layout,
-            self.table,
-            self.bound,
-            self.screen.scale,
-            self.knots.with_weights(strengths),
-            count,
-            self.rows,
-        )
+        self._screened(strengths, count)
         return self.surfaces.take(self.rows[WINNER, :count].astype(int))
+
+    def at_mean(self) -> Winners:
+        if self.layout.method < SPENCER:
+            return Winners.room_for(1)._replace(fos=self.mean_fos[:1])  # which spares `slipfield fos` the tables
+        return self.scan(self.mean, 1)
 
     def scan(self, strengths: Strengths, count: int = BLOCK) -> Winners:
         """The critical surface in each of the first `count` realisations."""
-        winners = Winners(np.empty(count), np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, np.inf))
-        if strengths is self.mean and count == 1 and self.layout.method < SPENCER:
-            return winners._replace(fos=self.mean_fos[:1])  # which spares `slipfield fos` the tables
-        layout, table, rows, strengths = self.layout, self.table, self.rows, self.knots.with_weights(strengths)
-        scan(layout, table, self.bound, self.screen.scale, strengths, count, rows)
+        strengths, winners = self._screened(strengths, count), Winners.room_for(count)
+        layout, table, rows = self.layout, self.table, self.rows
         if self.is_screened:
             screen, bound = self.screen, self.wider_bound
             settle(

@@ -94,10 +94,10 @@ class PolylineSearch:
     def fixed_surfaces(self) -> list[Surfaces]:
         return [*(family.surfaces for family in self.wedges), polylines(self.seeds.shapes[:, :VERTICES])]
 
-    def critical(self, strengths: Strengths, circles: Surfaces) -> tuple[Floats, Surfaces]:
-        """The least FOS found in each realisation, given its critical circle, and the polyline that has it."""
-        plan, precedents = (LONG, self.seeds) if strengths is self.circles.mean else self.learnt
-        shapes, found = self._search(plan, precedents, strengths, circles)
+    def critical(self, strengths: Strengths | None, circles: Surfaces) -> tuple[Floats, Surfaces]:
+        """The least FOS in each realisation, or else at mean values, given its critical circle; and its polyline."""
+        plan, precedents = (LONG, self.seeds) if strengths is None else self.learnt
+        shapes, found = self._search(plan, precedents, strengths or self.circles.mean, circles)
         return to_fos(found[:, 0]), polylines(shapes[:, :VERTICES])
 
     def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Strengths) -> Precedents:

@@ -19,6 +19,7 @@ from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.thrust import implausibility
 
 VERTICES = 13
+LAST = VERTICES - 1
 STEEPEST_EXIT = math.tan(math.radians(45))
 STEEPEST_ENTRY = math.tan(math.radians(80))
 SHARPEST_KNEE = math.cos(math.radians(65))
@@ -35,12 +36,12 @@ def slide_end(layout: Layout, spans: Floats, shape: Floats, end: int, distance: 
         j += 1
     share = (station - ground[j, 2]) / (ground[j + 1, 2] - ground[j, 2])
     for axis in range(2):
-        shape[end * (VERTICES - 1), axis] = ground[j, axis] + share * (ground[j + 1, axis] - ground[j, axis])
+        shape[end * LAST, axis] = ground[j, axis] + share * (ground[j + 1, axis] - ground[j, axis])
 
 
 @inlined
 def chord_of(shape: Floats) -> float:
-    return math.sqrt((shape[VERTICES - 1, 0] - shape[0, 0]) ** 2 + (shape[VERTICES - 1, 1] - shape[0, 1]) ** 2)
+    return math.sqrt((shape[LAST, 0] - shape[0, 0]) ** 2 + (shape[LAST, 1] - shape[0, 1]) ** 2)
 
 
 @inlined
@@ -96,7 +97,7 @@ def _resample(points: Floats, shapes: Floats) -> None:
         while points[i, count - 2, 0] == points[i, count - 1, 0]:
             count -= 1
         for j in range(min(count, VERTICES)):
-            source = j if count <= VERTICES else round(j * (count - 1) / (VERTICES - 1))
+            source = j if count <= VERTICES else round(j * (count - 1) / LAST)
             shape[j, 0], shape[j, 1] = points[i, source, 0], points[i, source, 1]
         for filled in range(count, VERTICES):
             longest, length = 0, 0.0
@@ -115,6 +116,6 @@ def shapes_of(layout: Layout, surfaces: Surfaces) -> Floats:
     _resample(surfaces.points, shapes)
     for side, ground in enumerate(layout.ground):
         own = np.flatnonzero((shapes[:, 0, 0] > 0) == side)
-        ends = shapes[own][:, [0, VERTICES - 1]].reshape(-1, 2)
+        ends = shapes[own][:, [0, LAST]].reshape(-1, 2)
         shapes[own, VERTICES] = station_of(ground[:, :2], ends).reshape(-1, 2)
     return shapes

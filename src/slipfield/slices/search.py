@@ -20,6 +20,7 @@ from slipfield.slices.layout import SPENCER, Layout, Strengths, to_layout
 from slipfield.slices.methods import admissible_ones, fos_table
 from slipfield.slices.noncircular import Examples, PolylineSearch
 from slipfield.slices.settings import Settings
+from slipfield.slices.settling import Winners
 from slipfield.slices.surfaces import Surfaces, joined
 from slipfield.slices.thrust import plausible_fos
 from slipfield.slices.wedges import trial_wedges
@@ -93,11 +94,19 @@ class Search:
     def unsolved_at_mean(self) -> int:
         return int(np.isnan(self.family.mean_fos).sum())
 
+    @cached_property
+    def at_mean(self) -> Critical:
+        return self._critical(self.family.at_mean(), None)
+
     def critical(self, strengths: Strengths, count: int = BLOCK) -> Critical:
-        fos, index, unsolved, unsolved_fos = self.family.scan(strengths, count)
+        return self._critical(self.family.scan(strengths, count), strengths)
+
+    def _critical(self, winners: Winners, strengths: Strengths | None) -> Critical:
+        """With no strengths, at mean values."""
+        fos, index, unsolved, unsolved_fos = winners
         if self.polylines is None:
             return Critical(fos, self.family.surfaces, index, unsolved, unsolved_fos)
-        circles = self.family.surfaces.take(index)
+        circles, count = self.family.surfaces.take(index), len(fos)
         lower, polylines = self.polylines.critical(strengths, circles)
         wins = (lower < fos) | (np.isnan(fos) & np.isfinite(lower))
         pool = joined([circles, polylines]).take(np.arange(count) + count * wins)

@@ -41,6 +41,10 @@ class Winners(NamedTuple):
     unsolved: Ints  # surfaces that might have won, but had no solution
     unsolved_fos: Floats  # the least FOS that the screen gives those
 
+    @classmethod
+    def room_for(cls, count: int) -> "Winners":
+        return cls(np.empty(count), np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, np.inf))
+
 
 @compiled
 def _rule_out(layout: Layout, kept: Remembered, i: int, lanes: InLanes, rows: Floats) -> None:

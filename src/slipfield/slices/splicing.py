@@ -17,6 +17,7 @@ from slipfield.slices.heights import base_at
 from slipfield.slices.layout import JANBU, SPENCER, Layout, Strengths
 from slipfield.slices.methods import prepare, take_scalars, take_strengths
 from slipfield.slices.polyline import (
+    LAST,
     SHORTEST_RUN,
     STEEPEST_ENTRY,
     STEEPEST_EXIT,
@@ -28,7 +29,6 @@ from slipfield.slices.polyline import (
 )
 from slipfield.slices.rigorous import NO_RIVAL, Rival
 
-LAST = VERTICES - 1
 SLIGHT = 0.03  # a fall in gradient that the hull then takes out
 # By segment, and by whether each of its ends has moved: its gradient, the least cost of it and all before it, and
 # whether the vertex before it has then moved.

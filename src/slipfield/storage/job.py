@@ -12,3 +12,4 @@ class Job:
     frozen: dict[str, Any]  # all that the job depends on; paths in it are relative to the cache
     cache: Path
     outputs: list[Path]
+    cores: int = 1
