@@ -1,9 +1,11 @@
+import ast
 import json
 import shutil
 import sys
 
 import pytest
 
+from slipfield.common import fingerprint
 from tests.cases import ROOT, write_study
 from tests.running import SMALL, run
 
@@ -50,3 +52,14 @@ def test_an_edit_changes_the_keys_of_just_the_jobs_that_import_it(clone):
     assert changed_by({"slipfield/site/new.py": "# new\n"}) == {"estimates", "report"}
     assert changed_by({"slipfield/slices/cutting.py": "# edited\n"}) == CASES | {"kernel"}
     assert changed_by({"numpy-99.dist-info/METADATA": "Name: numpy\nVersion: 99\n"}) == CASES | {"kernel", "basis"}
+
+
+def test_every_import_that_python_would_parse_is_seen():
+    for module in [*ROOT.glob("src/**/*.py"), *ROOT.glob("scripts/*.py")]:
+        parsed = [
+            f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
+            for node in ast.walk(ast.parse(module.read_bytes()))
+            if isinstance(node, ast.Import | ast.ImportFrom)
+            for alias in node.names
+        ]
+        assert sorted(map(".".join, fingerprint._imports(module))) == sorted(parsed), module

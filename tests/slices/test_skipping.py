@@ -34,7 +34,7 @@ def test_the_bound_loses_nothing_on_a_generated_section_far_in_the_tails(seed):
 def test_a_coarse_mesh_is_scanned_with_far_fewer_terms_for_the_same_fos(method):
     changes = {"analysis.method": method, "field.mesh": 20, "analysis.slices": 80, "analysis.search.surfaces": 600}
     errors, family = excess(NAILED, changes, 1.5)
-    assert len(family.bound.terms) < len(family.table.terms) / 2
+    assert len(family.bounds[0].terms) < len(family.table.terms) / 2
     assert np.abs(errors).max() < 1e-4
 
 

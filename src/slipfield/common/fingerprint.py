@@ -3,14 +3,17 @@
 import ast
 import hashlib
 import json
+import re
 import sys
-from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).parents[1]
+# Parsing whole modules would take a tenth of every command's start.
+_IMPORT = re.compile(r"^ *((?:from [\w.]+ )?import (?:\([^)]*\)|\w+(?:(?:\.|, | as )\w+)*))(?: *#.*)?$", re.MULTILINE)
+_DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "skfem": "scikit-fem"}  # to spare a search of all that is installed
 
 
 def of_data(data: Any) -> str:
@@ -44,20 +47,12 @@ def of_code(entry: Path) -> str:
 def _imports(module: Path) -> list[list[str]]:
     """Dotted names, split. The linter allows no relative import."""
     names = []
-    for node in _statements(ast.parse(module.read_bytes()).body):
+    for node in ast.parse("\n".join(_IMPORT.findall(module.read_text(encoding="utf-8")))).body:
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             names += [f"{node.module}.{alias.name}" for alias in node.names]
     return [name.split(".") for name in names]
-
-
-def _statements(block: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """At any depth. `ast.walk` would visit every expression too, and each job's start-up waits for this."""
-    for node in block:
-        yield node
-        for part in ("body", "orelse", "finalbody", "handlers", "cases"):
-            yield from _statements(getattr(node, part, ()))
 
 
 @cache
@@ -80,6 +75,6 @@ def _data_files(folder: Path) -> list[Path]:
 @cache
 def _version(library: str) -> list[str]:
     try:
-        return [metadata.version(library)]
+        return [metadata.version(_DISTRIBUTIONS.get(library, library))]
     except metadata.PackageNotFoundError:  # it is installed under another name, which takes longer to find
         return sorted(map(metadata.version, set(metadata.packages_distributions().get(library, []))))

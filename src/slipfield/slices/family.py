@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
+from slipfield.common.arrays import BLOCK, Ints, block_array
 from slipfield.slices.cutting import workspace
 from slipfield.slices.knots import Knots
 from slipfield.slices.layout import BISHOP, JANBU, SPENCER, Layout, Strengths
@@ -18,7 +18,7 @@ from slipfield.slices.scan import LEADERS, WINNER, K, scan
 from slipfield.slices.settling import ROWS, Screen, Winners, settle
 from slipfield.slices.surfaces import Surfaces
 from slipfield.slices.table import Table, tabulate
-from slipfield.slices.tangents import Bound, bound_of
+from slipfield.slices.tangents import Bound, bounds_of
 
 SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
 # Where a method is far from the screen at mean values, their ratio also varies more between realisations.
@@ -62,16 +62,11 @@ class Family:
         return tabulate(self.screen_layout, self.surfaces, self.counts, self.mean, self.varying_loads, self.knots)
 
     @cached_property
-    def bound(self) -> Bound:
-        return self._bound_at(self.screen.scale)
-
-    @cached_property
-    def wider_bound(self) -> Bound:
-        return self._bound_at(self.screen.scale / (1 + self.screen.margin))
-
-    def _bound_at(self, scales: Floats) -> Bound:
-        usual = self.mean_fos[0] if 0.1 < self.mean_fos[0] < np.inf else 1.0  # any would be right
-        return bound_of(self.table, scales, self.mean, 1 / usual)
+    def bounds(self) -> list[Bound]:
+        """The scan's, and if that is a screen, one that allows for its margins."""
+        (scale, margin), usual = self.screen, self.mean_fos[0] if 0.1 < self.mean_fos[0] < np.inf else 1.0
+        scales = [scale, scale / (1 + margin)] if self.is_screened else [scale]
+        return bounds_of(self.table, scales, self.mean, 1 / usual)  # any k would be right
 
     @cached_property
     def kept(self) -> Remembered:
@@ -81,7 +76,7 @@ class Family:
     def _screened(self, strengths: Strengths, count: int) -> Strengths:
         """Leave the scan's result in the rows. Returns the strengths with the weights of the water's knots."""
         strengths = self.knots.with_weights(strengths)
-        scan(self.layout, self.table, self.bound, self.screen.scale, strengths, count, self.rows)
+        scan(self.layout, self.table, self.bounds[0], self.screen.scale, strengths, count, self.rows)
         return strengths
 
     def likeliest(self, strengths: Strengths, count: int) -> Surfaces:
@@ -99,7 +94,7 @@ class Family:
         strengths, winners = self._screened(strengths, count), Winners.room_for(count)
         layout, table, rows = self.layout, self.table, self.rows
         if self.is_screened:
-            screen, bound = self.screen, self.wider_bound
+            screen, bound = self.screen, self.bounds[1]
             settle(
                 layout, table, bound, screen, self.surfaces, strengths, self.work, rows, self.nails, self.kept, winners
             )

@@ -35,18 +35,21 @@ class Bound(NamedTuple):
     left: Ints  # room to list the surfaces that it does not rule out
 
 
-def bound_of(table: Table, scales: Floats, mean: Strengths, mean_k: float) -> Bound:
-    """For tests of each surface at its scale times k."""
-    left = np.zeros(len(scales), np.int64)
+def bounds_of(table: Table, each_scales: list[Floats], mean: Strengths, mean_k: float) -> list[Bound]:
+    """For tests of each surface at its scale times k: one bound for each set of scales."""
+    left = np.zeros(len(table.driving), np.int64)
     if len(table.loads) or not (table.only_adds and len(table.terms)):
-        return Bound(left, np.zeros(0, TANGENT), block_array(0), left)
+        return [Bound(left, np.zeros(0, TANGENT), block_array(0), left)] * len(each_scales)
     starts, row, bond, normal, tilt = _condensed(table)
-    scale, bond = scales.repeat(np.diff(starts)), np.maximum(bond, 1e-10 * normal + 1e-20)
-    touching = 1 + tilt * scale * mean.tan_phi[row, 0] * np.float32(mean_k)
-    weight, terms = (1 - ROUNDING) * bond * scale / touching**2, np.empty(len(row), TANGENT)
-    terms["row"], terms["ratio"] = row * ROWS_A_CELL, normal / bond
-    terms["level"], terms["slope"] = weight * (2 * touching - 1), -weight * tilt * scale
-    return Bound(starts, terms, block_array(ROWS_A_CELL * len(mean.cohesion)), left)
+    bond, mobilised, found = np.maximum(bond, 1e-10 * normal + 1e-20), block_array(ROWS_A_CELL * len(mean.cohesion)), []
+    for scales in each_scales:
+        scale = scales.repeat(np.diff(starts))
+        touching = 1 + tilt * scale * mean.tan_phi[row, 0] * np.float32(mean_k)
+        weight, terms = (1 - ROUNDING) * bond * scale / touching**2, np.empty(len(row), TANGENT)
+        terms["row"], terms["ratio"] = row * ROWS_A_CELL, normal / bond
+        terms["level"], terms["slope"] = weight * (2 * touching - 1), -weight * tilt * scale
+        found.append(Bound(starts, terms, mobilised, left))
+    return found
 
 
 def _condensed(table: Table) -> tuple[Ints, Ints, Floats, Floats, Floats]:
