@@ -132,6 +132,15 @@ def moment_once_forces_balance(at: Balance) -> tuple[Lanes, Lanes]:
     return at.moment - share * at.force, at.moment_lam - share * at.force_lam
 
 
+@inlined
+def newton_step(at: Balance, lam: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """In k and in lam; and a number that is positive where it heads for the true root."""
+    left_over, turning = moment_once_forces_balance(at)
+    reach = 0.35 * (1.0 + max(lam, 0.0))
+    step_lam = max(min((0.0 - left_over) / turning, reach), 0.0 - reach)
+    return (0.0 - at.force - at.force_lam * step_lam) / at.force_k, step_lam, min(at.margin, 0.0 - turning)
+
+
 @compiled
 def differentiate(action: int, slices: Records, n: int, k: float, lam: float, lam_moves: bool) -> None:
     """Set each slice's derivatives of k, by its cohesive force and by its tan(phi): an adjoint sweep."""

@@ -1,7 +1,7 @@
 """The non-circular search: several starts in each realisation, of which the best is followed furthest.
 
-It first learns from two blocks of examples, which are the same in every job. What it finds in them serves as
-starts, and shows whether this section needs the thorough search or only the quick one.
+It first learns from blocks of examples, which are the same in every job. What it finds in them serves as starts,
+and shows whether this section needs the thorough search or only the quick one.
 """
 
 import math
@@ -51,9 +51,10 @@ THOROUGH = Plan(
     (
         Stage(descend, 0, 1, 1, 6, 0.08),
         Stage(descend, 30, 0.12, 0.03, 3, 0.025),
-        Stage(descend, 60, 0.2, 0.02, rounds=3),
-        Stage(descend, 120, 0.15, 0.01, rounds=3),
-        Stage(splice, 15, 0.01, 0.001),
+        Stage(descend, 60, 0.2, 0.02, 2, 0.006, rounds=2),
+        Stage(splice, 25, 0.015, 0.002),
+        Stage(descend, 100, 0.15, 0.01, rounds=2),
+        Stage(splice, 30, 0.01, 0.001, rounds=2),
     ),
 )
 # For the mean and the first examples, where there is little to start from.
@@ -65,6 +66,8 @@ LONG = Plan(
         Stage(descend, 300, 0.15, 0.005, rounds=3),
     ),
 )
+FURTHER_BLOCKS = 2  # of examples, for the thorough search
+KEPT = 3  # of each example's polylines; one that loses there may win elsewhere
 SEEDING = Stage(descend, 1500, 0.2, 0.005)
 WEDGES = 1500
 SEEDS = 32  # wedges and circles that are refined once, in the scenarios, to serve as starts
@@ -98,7 +101,7 @@ class PolylineSearch:
         """The least FOS in each realisation, or else at mean values, given its critical circle; and its polyline."""
         plan, precedents = (LONG, self.seeds) if strengths is None else self.learnt
         shapes, found = self._search(plan, precedents, strengths or self.circles.mean, circles)
-        return to_fos(found[:, 0]), polylines(shapes[:, :VERTICES])
+        return to_fos(found[0, :, 0]), polylines(shapes[0, :, :VERTICES])
 
     def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Strengths) -> Precedents:
         """Each scenario's best few surfaces, unlike each other and refined in it. The mean gets half of the work."""
@@ -114,14 +117,20 @@ class PolylineSearch:
 
     @cached_property
     def learnt(self) -> tuple[Plan, Precedents]:
-        precedents = self.seeds
-        for block, plan in enumerate((LONG, THOROUGH)):
-            strengths, before = self.examples(block), precedents
-            circles = self.circles.likeliest(strengths, BLOCK)
-            shapes, found = self._search(plan, precedents, strengths, circles, 20 * (block + 1))
-            precedents = precedents.with_more(shapes, found)
-        quick = self._search(QUICK, before, strengths, circles)[1]
-        return QUICK if found[:, 0].sum() <= (1 + QUICK_ENOUGH) * quick[:, 0].sum() else THOROUGH, precedents
+        first = self._with_examples(self.seeds, LONG, 0)[0]
+        precedents, thorough = self._with_examples(first, THOROUGH, 1)
+        if thorough <= (1 + QUICK_ENOUGH) * self._with_examples(first, QUICK, 1)[1]:
+            return QUICK, precedents
+        for block in range(2, 2 + FURTHER_BLOCKS):
+            precedents = self._with_examples(precedents, THOROUGH, block)[0]
+        return THOROUGH, precedents
+
+    def _with_examples(self, precedents: Precedents, plan: Plan, block: int) -> tuple[Precedents, float]:
+        """With what the plan finds in one block; and the sum of its best k."""
+        strengths = self.examples(block)
+        circles = self.circles.likeliest(strengths, BLOCK)
+        shapes, found = self._search(plan, precedents, strengths, circles, 20 * (block + 1))
+        return precedents.with_more(np.concatenate(shapes[:KEPT]), np.concatenate(found[:KEPT])), found[0, :, 0].sum()
 
     def _improve(self, stage: Stage, strengths: Strengths, lanes: Ints, shapes: Floats, turn: int) -> Floats:
         steps = np.geomspace(stage.first, stage.last, stage.steps and max(round(stage.steps * self.effort), 10))
@@ -130,7 +139,7 @@ class PolylineSearch:
     def _search(
         self, plan: Plan, precedents: Precedents, strengths: Strengths, circles: Surfaces, turn: int = 0
     ) -> tuple[Floats, Floats]:
-        """Each realisation's best shape, and its k and lam."""
+        """(starts, realisations): the shapes as they end, the best first, and their k and lam."""
         count = circles.size
         starts = [shapes_of(self.layout, s) for s in (circles, *(f.likeliest(strengths, count) for f in self.wedges))]
         shapes = np.array(
@@ -147,5 +156,5 @@ class PolylineSearch:
             k = np.where(running, found[..., 0], -1)
             ranks = np.argsort(np.argsort(-k, axis=0, kind="stable"), axis=0)
             running = (ranks < stage.most) & (k >= (1 - stage.within) * k.max(axis=0))
-        best = running.argmax(axis=0), np.arange(count)
-        return shapes[best], found[best]
+        order = np.argsort(-found[..., 0], axis=0, kind="stable"), np.arange(count)
+        return shapes[order], found[order]

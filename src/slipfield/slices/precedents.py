@@ -9,13 +9,13 @@ from slipfield.kernel.jit import kernel
 from slipfield.kernel.lanes import WIDTH, Group, if_less, spread, store
 from slipfield.slices import interslice
 from slipfield.slices.cutting import Workspace, workspace
-from slipfield.slices.interslice import InLanes, balance, gather_nails
-from slipfield.slices.layout import Layout, Strengths
+from slipfield.slices.interslice import InLanes, balance, gather_nails, newton_step
+from slipfield.slices.layout import JANBU, Layout, Strengths
 from slipfield.slices.methods import prepare, take_scalars
 from slipfield.slices.polyline import VERTICES
 
-NEAR = 0.04  # of the chord: two surfaces whose ends and lowest points are as close are alike
-GROWTH = 1.3  # of that with each pick, so that the last ones come from far away
+NEAR = 0.03  # of the chord: two surfaces whose ends and lowest points are as close are alike
+GROWTH = 1.15  # of that with each pick, so that the last ones come from far away
 
 
 @kernel
@@ -30,7 +30,7 @@ def _rate(
     nails: Floats,
     out: Floats,
 ) -> None:
-    """Each shape's k by forces alone, at the lam that it had and under the mean loads."""
+    """Each shape's k under the mean loads, roughly: two Newton steps from the solution that it had."""
     take_scalars(mean, 0, work)
     for i in range(len(shapes)):
         n, crossings = prepare(layout, shapes[i, :VERTICES], work)
@@ -41,8 +41,11 @@ def _rate(
             gather_nails(layout, work.slices[:n], work.crossings[:crossings], lanes)
             for _ in range(2):
                 at = balance(layout.action, work.slices, n, k, lam, lanes)
-                k = if_less(0.0, at.margin, k - at.force / at.force_k, 0.7 * k)
-            store(out, i, lanes.group, k)
+                step_k, step_lam, sound = newton_step(at, lam)
+                sound = sound if layout.method != JANBU else spread(0.0)
+                k += if_less(0.0, sound, step_k, if_less(0.0, at.margin, (0.0 - at.force) / at.force_k, -0.3 * k))
+                lam += if_less(0.0, sound, step_lam, 0.0)
+            store(out, i, lanes.group, if_less(0.0, at.margin, k, 0.0))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.kernel.lanes import WIDTH, Group, any_less, if_less, read, store
 from slipfield.slices.cutting import Workspace
-from slipfield.slices.interslice import InLanes, balance, gather_nails, moment_once_forces_balance
+from slipfield.slices.interslice import InLanes, balance, gather_nails, newton_step
 from slipfield.slices.layout import Layout, Strengths
 from slipfield.slices.methods import Solution, prepare, solve_slices, solve_surface, take_scalars
 from slipfield.slices.outcome import GREATEST_K, UNDRIVEN_K, UNSOLVED_K, Outcome, outcome_of, without_limits
@@ -57,13 +57,9 @@ def _rule_out(layout: Layout, kept: Remembered, i: int, lanes: InLanes, rows: Fl
     for _ in range(LANE_STEPS):
         if not any_less(moving, 0.0):
             break
-        at = balance(layout.action, slices, len(slices), k, lam, lanes)
-        left_over, turning = moment_once_forces_balance(at)
-        reach = 0.35 * (1.0 + max(lam, 0.0))
-        step_lam = max(min((0.0 - left_over) / turning, reach), 0.0 - reach)
-        step_k = (0.0 - at.force - at.force_lam * step_lam) / at.force_k
+        step_k, step_lam, sound = newton_step(balance(layout.action, slices, len(slices), k, lam, lanes), lam)
         k, lam = k + step_k, lam + step_lam
-        sound = min(min(at.margin, 0.0 - turning), min(lam - LEAST_LAM, GREATEST_LAM - lam))
+        sound = min(sound, min(lam - LEAST_LAM, GREATEST_LAM - lam))
         moving, most = if_less(0.0, sound, if_less(0.0, k, moving, 0.0), 0.0), at_most(k, step_k, step_lam)
         is_open = if_less(moving, 0.0, if_less(most, (1 - 1e-5) * best, 0.0, is_open), is_open)
         moving = if_less(most - k, max(k - best, 1e-4 * k), 0.0, if_less(is_open, 0.0, moving, 0.0))

@@ -74,12 +74,12 @@ def _side_strength(layout: Layout, s: Records, still_water: float, k: float) -> 
 
 
 @compiled
-def _unpaid_shearing(layout: Layout, slices: Records, n: int, k: float, lam: float) -> float:
-    """The work of shearing between slices that the solution leaves out, over the work along the base.
+def _leaves_shearing_unpaid(layout: Layout, slices: Records, n: int, k: float, lam: float) -> bool:
+    """Whether the work between slices that the solution leaves out is much, beside the work along the base.
 
     The mass turns as a whole as far as that helps, so a circle or a plane needs none.
     """
-    rise, least = slices[n - 1].y - slices[0].y, np.inf
+    rise = slices[n - 1].y - slices[0].y
     for i in range(n - 1):
         slices[i].side_strength = _side_strength(layout, slices[i], slices[i + 1].still_water, k)
     for turn in TURNS:
@@ -94,8 +94,9 @@ def _unpaid_shearing(layout: Layout, slices: Records, n: int, k: float, lam: flo
                 slip = speed * s.sin / s.cos - sinking - spin * (s.x - left.x)
                 unpaid += left.side_strength * abs(slip) - lam * left.shape * left.thrust * slip
             sinking = speed * s.sin / s.cos
-        least = min(least, unpaid / base) if base > 0 else least
-    return least
+        if base > 0 and unpaid <= MOST_UNPAID * base:
+            return False
+    return True
 
 
 @shared
@@ -108,7 +109,7 @@ def implausibility(layout: Layout, slices: Records, found: Solution) -> int:
     interslice.balance(layout.action, slices, found.slices, found.k, found.lam, None)
     if _outside_the_mass(layout, slices, found.slices, found.lam) > MOST_OUTSIDE:
         return 2
-    return 3 * (_unpaid_shearing(layout, slices, found.slices, found.k, found.lam) > MOST_UNPAID)
+    return 3 * _leaves_shearing_unpaid(layout, slices, found.slices, found.k, found.lam)
 
 
 @kernel
