@@ -30,6 +30,8 @@ LAYERED = {
     "field": {"theta": [40, 4], "mesh": [60, 30]},
     "analysis": {"slices": 30},
 }
+SPENCER = {"analysis.method": "spencer"}
+POLYLINES = SPENCER | {"analysis.search.shape": "noncircular"}
 SLOPES = {"nailed": NAILED, "Cho c-phi": CHO}
 
 

@@ -1,6 +1,7 @@
 """Speed, as ratios to peers and to the first release in the same run."""
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,7 +11,7 @@ from ruamel.yaml import YAML
 from benchmarks import peers
 from benchmarks.harness import interleaved, main
 from benchmarks.release import AVX2, Version, versions
-from benchmarks.slopes import LAYERED, TIMED_CHO, with_pf
+from benchmarks.slopes import LAYERED, POLYLINES, SPENCER, TIMED_CHO, with_pf
 from slipfield import arbis, monte_carlo
 from slipfield.common.arrays import BLOCK
 from slipfield.reliability.normals import Stream, normal_block
@@ -27,19 +28,18 @@ def realisations(data, count, changes=None):
 
 
 NO_AUDIT = {"analysis.audit": False}
-SPENCER = {"analysis.method": "spencer"}
 # Each problem, its number of realisations, and its changes.
 PROBLEMS = {
     "Bishop": (TIMED_CHO, 32_000, {}),
     "Spencer": (TIMED_CHO, 3200, SPENCER),
-    "Spencer, non-circular": (TIMED_CHO, 320, SPENCER | {"analysis.search.shape": "noncircular"}),
+    "Spencer, non-circular": (TIMED_CHO, 320, POLYLINES),
     "Bishop, layered wet nailed": (LAYERED, 12_800, {}),
 }
 FURTHER_PROBLEMS = {
     "Morgenstern-Price": (TIMED_CHO, 1280, {"analysis.method": "morgenstern_price"}),
     "Bishop, nailed": (NAILED, 6400, {}),
     "Spencer, nailed": (NAILED, 640, SPENCER),
-    "Spencer, nailed, non-circular": (NAILED, 64, SPENCER | {"analysis.search.shape": "noncircular"}),
+    "Spencer, nailed, non-circular": (NAILED, 64, POLYLINES),
 }
 
 
@@ -54,17 +54,16 @@ def searches():
         "xslope, layered": peers.xslope_search(LAYERED, "bishop", layers, (0, 16), -1),
         "GSTools, fields alone": peers.gstools_fields(),
     }
-    rivals = (
-        ["pyslope", "xslope, Bishop", "GSTools, fields alone"],
-        ["xslope, Spencer"],
-        ["pyslope"],
-        ["xslope, layered"],
-    )
-    ours = {name: (*problem, own) for (name, problem), own in zip(PROBLEMS.items(), rivals, strict=True)}
-    found = interleaved(theirs | {name: realisations(*case[:3]) for name, case in ours.items()}, rounds=3)
-    each = {name: found[name][0] / case[1] for name, case in ours.items()}
-    for name, case in ours.items():
-        for peer in case[3]:
+    rivals = {
+        "Bishop": ["pyslope", "xslope, Bishop", "GSTools, fields alone"],
+        "Spencer": ["xslope, Spencer"],
+        "Spencer, non-circular": ["pyslope"],
+        "Bishop, layered wet nailed": ["xslope, layered"],
+    }
+    found = interleaved(theirs | {name: realisations(*problem) for name, problem in PROBLEMS.items()}, rounds=3)
+    each = {name: found[name][0] / count for name, (_, count, _) in PROBLEMS.items()}
+    for name, own in rivals.items():
+        for peer in own:
             yield {"slipfield": name, "FOS": found[name][1], "\u00b5s each": 1e6 * each[name]} | {
                 "times Bishop": each[name] / each["Bishop"],
                 "peer": peer,
@@ -184,31 +183,32 @@ def commands():
 
 
 def cores():
-    """A million realisations by `slipfield run`, report included."""
-    with TemporaryDirectory() as scratch:
-        now = Version(ROOT, Path(scratch))
-        for name, samples in (("few", 1000), ("million", 1_000_000)):
-            write_study(
-                now.scratch / f"{name}.yaml",
-                TIMED_CHO,
-                {"reliability": {"engines": "mcs", "samples": samples}} | NO_AUDIT,
-            )
-        now.command("run", "few.yaml")
-        tasks = {
-            (name, n): partial(now.command, "run", f"{name}.yaml", "--cores", n)
-            for name in ("million", "few")
-            for n in (1, 2)
-        }
-        found = {key: seconds for key, (seconds, _) in interleaved(tasks, rounds=2).items()}
+    """A million realisations by `slipfield run`. Two processes that share nothing show what the host allows."""
+    with TemporaryDirectory() as scratch, ThreadPoolExecutor() as threads:
+        now, samples = Version(ROOT, Path(scratch)), {"few": 1000, "million": 1_000_000}
+        for name, count in samples.items():
+            changes = {"reliability": {"engines": "mcs", "samples": count}} | NO_AUDIT
+            study = write_study(now.scratch / f"{name}.yaml", TIMED_CHO, changes)
+        with now.sampler({}) as first, now.sampler({}) as second:
+
+            def apart(count, n):
+                return list(threads.map(lambda sampler: sampler(study, count // n), (first, second)[:n]))
+
+            apart(BLOCK * 2, 2)
+            tasks = {}
+            for n in (1, 2):
+                tasks |= {(name, n): partial(now.command, "run", f"{name}.yaml", "--cores", n) for name in samples}
+                tasks["apart", n] = partial(apart, 300_000, n)
+            now.command("run", "few.yaml")
+            found = {key: seconds for key, (seconds, _) in interleaved(tasks, rounds=3).items()}
     alone, beyond = found["million", 1], found["million", 1] - found["few", 1]
     for n in (1, 2):
         seconds, fixed = found["million", n], found["few", n]
-        yield {
-            "cores": n,
-            "time (s)": seconds,
-            "times one core": alone / seconds,
+        yield {"cores": n, "time (s)": seconds, "times one core": alone / seconds} | {
             "of which starting and the report (s)": fixed,
-        } | {"the rest, times one core": beyond / (seconds - fixed)}
+            "the rest, times one core": beyond / (seconds - fixed),
+            "processes that share nothing, times one": found["apart", 1] / found["apart", n],
+        }
 
 
 if __name__ == "__main__":

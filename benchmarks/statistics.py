@@ -9,7 +9,7 @@ from scipy.stats import qmc
 
 from benchmarks import peers
 from benchmarks.harness import in_parallel, main, timed
-from benchmarks.slopes import SLOPES, with_pf
+from benchmarks.slopes import POLYLINES, SLOPES, SPENCER, with_pf
 from slipfield import arbis, form, monte_carlo, subset
 from slipfield.model.design import design
 from slipfield.reliability.form import ITERATIONS
@@ -75,17 +75,16 @@ def _against_monte_carlo(name, data, covs, changes, samples):
 
 def monte_carlo_check():
     """ARBIS at a CoV of 4% against plain Monte Carlo, with fields and a search."""
-    spencer, free = {"analysis.method": "spencer"}, {"analysis.search.shape": "noncircular"}
     return in_parallel(
         _against_monte_carlo,
         [
             ("nailed", NAILED, (0.186, 0.186), {}, 2_000_000),
             ("Cho c-phi", CHO, (0.193, 0.128), {}, 2_000_000),
             ("two modes", TWO_MODES, (0.329, 0.165, 0.274), {}, 2_000_000),
-            ("nailed, Spencer", NAILED, (0.221, 0.221), spencer, 50_000),
-            ("Cho c-phi, Spencer", CHO, (0.246, 0.164), spencer, 50_000),
-            ("nailed, Spencer, non-circular", NAILED, (0.221, 0.221), spencer | free, 15_000),
-            ("Cho c-phi, Spencer, non-circular", CHO, (0.246, 0.164), spencer | free, 15_000),
+            ("nailed, Spencer", NAILED, (0.221, 0.221), SPENCER, 50_000),
+            ("Cho c-phi, Spencer", CHO, (0.246, 0.164), SPENCER, 50_000),
+            ("nailed, Spencer, non-circular", NAILED, (0.221, 0.221), POLYLINES, 15_000),
+            ("Cho c-phi, Spencer, non-circular", CHO, (0.246, 0.164), POLYLINES, 15_000),
         ],
     )
 

@@ -40,6 +40,25 @@ def test_a_job_runs_warm_and_its_script_ends_as_it_does(folder):
     assert "no room" in printed
 
 
+def test_a_worker_goes_on_to_the_next_job_unless_its_last_one_failed_or_was_large(folder):
+    say, large = "print('pid', os.getpid())", "b'x' * int(1024**2 * warm._MOST_IDLE_MB)"
+    jobs = "\n".join([say, say, "sys.exit(1)", say, large, say, ""])
+    printed = run([sys.executable, "-c", LAUNCHER], folder, input=jobs).splitlines()
+    first, *others = (line for line in printed if line.startswith("pid"))
+    assert (first == others[0], len(set(others))) == (True, 3)
+
+
+def test_a_job_that_comes_while_another_runs_gets_a_worker_of_its_own(folder):
+    inner = "[sys.executable, 'job.py', 'print(os.getpid())']"
+    address = "os.environ | {'SLIPFIELD_WARM_PROCESS': open('address').read()}"
+    job = f"import subprocess; subprocess.run({inner}, env={address}, timeout=100); print(os.getpid())\n"
+    launcher = LAUNCHER.replace(
+        "for line", "import os; open('address', 'w').write(os.environ[warm._ADDRESS])\nfor line"
+    )
+    printed = run([sys.executable, "-c", launcher], folder, input=job).split()
+    assert (printed.count("warm"), len({word for word in printed[:-1] if word.isdigit()})) == (2, 2)
+
+
 def test_a_job_ends_when_its_script_is_killed(folder):
     with subprocess.Popen([sys.executable, "-c", LAUNCHER], cwd=folder, stdin=subprocess.PIPE, text=True) as launcher:
         print("os.symlink(f'/proc/{os.getpid()}', 'job'); time.sleep(600)", file=launcher.stdin, flush=True)
