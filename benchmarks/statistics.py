@@ -11,6 +11,7 @@ from benchmarks import peers
 from benchmarks.harness import in_parallel, main, timed
 from benchmarks.slopes import POLYLINES, SLOPES, SPENCER, with_pf
 from slipfield import arbis, form, monte_carlo, subset
+from slipfield.model.audit import audit
 from slipfield.model.design import design
 from slipfield.reliability.form import ITERATIONS
 from slipfield.site.field_fit import fit_field
@@ -141,13 +142,17 @@ def _search(name, shape, method):
         limit_state(SLOPES[name], {"analysis": {"method": method, "search": {"shape": shape, "surfaces": surfaces}}})
         for surfaces in (5000, 100_000)
     )
-    excess = usual.fos(u := normals(200, usual.dimension)) / dense.fos(u) - 1
-    return {
-        "slope": name,
-        "search": shape,
-        "method": method,
-        "mean": f"{excess.mean():.2%}",
+    u = normals(200, usual.dimension)
+    excess = usual.fos(u) / (least := dense.fos(u)) - 1
+
+    def beside_the_bounds(i):
+        usual.model.critical(u[[i]])
+        found = audit(usual.model, usual.model.strengths)
+        return f"{least[i] * (1 + excess[i]):.3f}, {least[i]:.3f} ({found.lower.fos:.3f} to {found.upper.fos:.3f})"
+
+    return {"slope": name, "search": shape, "method": method, "mean": f"{excess.mean():.2%}"} | {
         "most": f"{excess.max():.2%}",
+        "over 2%: both FOS, and the bounds": "; ".join(map(beside_the_bounds, np.flatnonzero(excess > 0.02))),
     }
 
 

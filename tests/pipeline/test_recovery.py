@@ -8,6 +8,7 @@ import pytest
 from tests.running import SLIPFIELD, rows, run, slipfield, started, wait_for, written
 
 RUN = ("run", "study.yaml", "--cores", "2")
+TABLES_ONLY = (*RUN, "--", "study/summary.csv")  # figures take longer
 SUMMARY = "results/study/summary.csv"
 
 
@@ -35,13 +36,13 @@ def test_a_kill_just_after_a_job_wrote_its_file_does_not_cut_the_next_run_short(
         name = base64.urlsafe_b64encode(f"_cache/bases/{basis.name}".encode()).decode()
         (marker := copy / "results/.snakemake/incomplete" / name).parent.mkdir(parents=True, exist_ok=True)
         marker.write_text('{"external_jobid": null}')
-    slipfield(copy, *RUN)
+    slipfield(copy, *TABLES_ONLY)
     assert rows(copy / SUMMARY) == rows(finished / SUMMARY)
 
 
 def test_a_second_run_and_a_prune_are_refused_but_a_dry_run_is_not(finished, copy):
     drop_two_cases(copy)
-    with started(copy, *RUN) as process:
+    with started(copy, *TABLES_ONLY) as process:
         wait_for(lambda: len(written(copy / "results/_cache/estimates")) > 2)
         os.killpg(process.pid, signal.SIGSTOP)
         assert "another run is using" in slipfield(copy, *RUN, expect=2)
@@ -75,5 +76,5 @@ def test_a_write_that_finds_no_room_is_explained_and_made_good(finished, copy):
     printed = run([*SLIPFIELD, *RUN], copy, expect=1, preexec_fn=little_room)
     assert "is the disk full?" in printed
     assert f"log: {copy.resolve()}/results/_cache/logs/estimates-" in printed
-    slipfield(copy, *RUN)
+    slipfield(copy, *TABLES_ONLY)
     assert rows(copy / SUMMARY) == rows(finished / SUMMARY)
