@@ -64,7 +64,9 @@ def test_a_rerun_does_nothing_and_a_changed_sweep_only_what_is_new(copy):
 def test_snakemake_on_one_core_gives_the_same_numbers_and_a_report(finished, tmp_path):
     snakemake = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile"]
     config = ["--config", f"study={finished / 'study.yaml'}", "results=other"]
-    assert "report.html" in run([*snakemake, "--cores", 1, *config], tmp_path)
+    printed = run([*snakemake, "--cores", 1, "--verbose", *config], tmp_path)
+    assert "report.html" in printed
+    assert 0 < printed.count("Resources before job selection") <= 13  # once a job, and not on a timer
     assert rows(tmp_path / "other/study/summary.csv") == rows(finished / "results/study/summary.csv")
     run([*snakemake, "--report", "all.html", *config], tmp_path)
     assert "sweep_opt.png" in (tmp_path / "all.html").read_text()

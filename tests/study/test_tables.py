@@ -49,6 +49,7 @@ def test_a_table_of_cases_reads_the_same_from_csv_and_xlsx(load, tmp_path):
         ("theta,cov\n2,0.1\n3,ten\n", "row 3: cov"),
         ("theta,cov\n2,0,1\n", "row 2: a cell lies in a column with no name"),
         ("theta,cow\n2,0.1\n", "did you mean 'cov'"),
+        ("theta\n[ft]\n5\n", "the column theta is in ft"),
         ("theta,cov\n", "a row for each case"),
         ('theta\n"1,000"\n', "row 2: '1,000' can be read in two ways"),
         pytest.param("theta\n" + "1\n" * 250_000, "limit", id="rows"),
@@ -58,6 +59,22 @@ def test_a_fault_in_a_table_of_cases_is_named(load, tmp_path, content, message):
     (tmp_path / "cases.csv").write_text(content)
     with pytest.raises(InputError, match=r"cases\.csv.*" + re.escape(message)):
         load("", "sweep: cases.csv")
+
+
+@pytest.mark.parametrize(
+    ("content", "cases"),
+    [
+        ("reliability.engines\n[mcs]\n[form]\n", 2),
+        ("cov,reliability.engines\n,[arbis]\n0.1,\n", 2),
+        ('theta\n"[1e3, 2]"\n5\n', 2),
+        ("soils.0.name\nRadcliffe clay\nsand\n", 2),
+        ("theta,cov,soils.0.unit_weight,soils.0.cohesion.mean\n[m],[-],[kN/m3],kPa\n5,0.1,18,5\n", 1),
+        ("theta,soils.0.friction_angle.mean\n(metres),degrees\n5,30\n", 1),
+    ],
+)
+def test_a_first_case_of_words_or_lists_is_not_taken_for_a_row_of_units(load, tmp_path, content, cases):
+    (tmp_path / "cases.csv").write_text(content, encoding="utf-8")
+    assert len(load("", "sweep: cases.csv").cases) == cases
 
 
 def test_a_sheet_that_unpacks_too_large_or_lacks_values_is_refused(load, tmp_path):

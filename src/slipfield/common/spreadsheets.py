@@ -47,8 +47,11 @@ def inert(text: str) -> str:
     return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
 
 
-def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
-    """Read the rows below the first one that `is_header` accepts, or all from the first number on."""
+def read_table(path: Path, is_header: Callable[[list[str]], bool], may_hold_words: bool = False) -> Table:
+    """Read the rows below the first one that `is_header` accepts, or all from the first number on.
+
+    Where the data may be names and lists, a row is one of units only if they are all known.
+    """
     content = read_bytes(path, limits.TABLE_BYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: the old xls format is not read; save the sheet as xlsx or CSV")
@@ -65,7 +68,9 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"{path}, row {number}: two columns are named '{name}'; keep one")
-    if body and all(re.fullmatch(_UNIT_CELL, cell.lower()) for cell in body[0][1]):
+    if body and all(
+        re.fullmatch(_KNOWN_UNIT_CELL if may_hold_words else _UNIT_CELL, cell.lower()) for cell in body[0][1]
+    ):
         units = [
             unit or "".join(cell.strip("()[]").lower().split())
             for unit, cell in zip(units, body.pop(0)[1], strict=True)
@@ -77,6 +82,8 @@ _UNIT_CELL = (
     r"[(\[].*[a-z°%-].*[)\]]|-?|units?|[cm]?m|ft|m ?(a?od|asl|bgl|nap)"
     r"|[km]?pa|[pkt][sc][fi]|bar|blows.*|(kn|mn|n ?/ ?mm).*|deg.*|rad.*|°|%"
 )
+_UNIT = r"([-%°sh]|[cm]?m|ft|[km]?(pa|n)|[pkt][sc][fi]|bar|deg(rees?)?|rad(ians?)?|hours?|d(ays?)?|k?g)\^?[23²³]?"
+_KNOWN_UNIT_CELL = rf"\(.*\)|units?|\[?({_UNIT}( ?[/ ,;] ?{_UNIT}| ?(a?od|asl|bgl|nap))*)?\]?"
 
 
 def _numeric(cell: str) -> bool:

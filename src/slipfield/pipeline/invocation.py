@@ -31,6 +31,7 @@ from slipfield.pipeline.workload import Task, Workload
 from slipfield.study.load import load_study
 
 SLOW_NODE = 10  # how many times the estimated run time a job asks for
+USUAL_JOBS_A_SECOND = 100  # Snakemake's default limit; a user's stricter one stays
 OUTPUTS = {
     "summary": ("summary.csv", "summary.nc", "tables"),
     "figures": ("report.html", "figures"),
@@ -46,6 +47,13 @@ def _refusing() -> Iterator[None]:
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         os._exit(2)
+
+
+def _lift_rate_limit(workflow: Any) -> None:
+    """Under any limit, each job that ends wakes Snakemake once a second ever after, which soon takes a whole core."""
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and limit.max_jobs >= USUAL_JOBS_A_SECOND * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
 
 
 class Run:
@@ -149,6 +157,7 @@ class Run:
             return
         if self._workflow.local_exec:
             warm.start()
+        _lift_rate_limit(self._workflow)
         tasks = {job.jobid: self._task(job) for job in self._workflow.dag.needrun_jobs() if job.output}
         cases = [self._cached(results) for study in self._studies.values() for results in results_of(study)]
         workload = Workload(tasks, cases, self._workflow.cores if self._workflow.local_exec else None)

@@ -29,5 +29,7 @@ def this_job() -> Iterator[Job]:
     except DamagedFile as error:
         error.path.unlink()
         sys.exit(f"{error}. It was removed; run the same command again")
+    except KeyboardInterrupt:
+        sys.exit("the run was interrupted; give the same command to go on")
     except (InputError, OSError) as error:
         sys.exit(str(error))

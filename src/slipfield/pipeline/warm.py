@@ -101,9 +101,8 @@ def _work(server: socket.socket, inherited: list[socket.socket]) -> None:
 
     for other in inherited:
         other.close()
-    while descriptors := socket.recv_fds(server, 16, 1)[1]:
-        script = socket.socket(fileno=descriptors[0])  # after a failure it stays open until the log has the cause
-        _run(script)
+    while script := _next_script(server):
+        _run(script)  # if it fails, the socket stays open until the log has the cause
         stays = getrusage(RUSAGE_SELF).ru_maxrss < 1024 * _MOST_IDLE_MB
         with suppress(OSError), script:
             if stays:
@@ -113,6 +112,13 @@ def _work(server: socket.socket, inherited: list[socket.socket]) -> None:
         if not stays:
             return
         gc.collect()
+
+
+def _next_script(server: socket.socket) -> socket.socket | None:
+    with suppress(OSError):
+        for descriptor in socket.recv_fds(server, 16, 1)[1]:
+            return socket.socket(fileno=descriptor)
+    return None
 
 
 def _run(script: socket.socket) -> None:

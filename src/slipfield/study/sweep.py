@@ -83,7 +83,7 @@ def _from_table(path: Path) -> Sweep:
     def is_header(names: list[str]) -> bool:
         return any(name.split(".")[0] in _AXIS_STARTS for name in names)
 
-    table = read_table(path, is_header)
+    table = read_table(path, is_header, may_hold_words=True)
     if not table.names or not table.rows:
         raise InputError(f"{path}: needs a header of sweep axes, such as theta or cov, and a row for each case")
     if len(table.rows) > limits.CASES:
