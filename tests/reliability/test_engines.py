@@ -157,3 +157,8 @@ def test_a_surface_that_loses_its_solution_makes_no_design_point():
     found = form(wall)
     assert found.converged
     assert wall.fos(found.design_point[None]) == pytest.approx(1, abs=0.01)
+
+
+def test_a_sliver_that_has_lost_its_cohesion_and_still_stands_makes_no_design_point():
+    slope = SlopeLimitState(load_study(ROOT / "config/paper/as_stated.yaml").cases[1])
+    assert slope.fos(form(slope).design_point[None]) == pytest.approx(1, abs=0.01)

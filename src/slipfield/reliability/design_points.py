@@ -99,6 +99,7 @@ def iterate(
     """
     g, gradients = linearise(starts, np.arange(len(starts)))
     stride, side = np.ones(len(starts)), np.where(at_origin < 0, -1, 1)
+    usual_g = at_origin.clip(-1, 1)  # a sliver's may fall from tens to a few, and still be far from failing
     u, gradient = list(starts), list(gradients)  # by rows, so that keeping a step copies nothing
     with np.errstate(all="ignore"):
         square, steepness, product = dot(starts, starts), np.sqrt(dot(gradients, gradients)), dot(gradients, starts)
@@ -117,7 +118,7 @@ def iterate(
             usable, across, size = np.isfinite(gap), square - along**2, np.maximum(square, 1)
             converged = (across <= ALIGNED**2 * size) & (np.abs(gap) <= ON_BOUNDARY)
             # Where a surface is about to lose its solution, the gradient is so steep that any gap looks small.
-            remains = np.maximum(np.sqrt((across + gap**2).clip(0) / size), np.abs(g / at_origin))
+            remains = np.maximum(np.sqrt((across + gap**2).clip(0) / size), np.abs(g / usual_g))
             remains[(side < 0) | (aim < 0)] = np.inf
             behind = aim - (np.inf if likeliest is None else aim[remains <= ROUGHLY].min(initial=likeliest))
             rough = ~converged & (behind > BEHIND) & (remains <= ROUGHLY * np.minimum(1 + behind, 2.5))
@@ -140,7 +141,7 @@ def iterate(
                 u[i[j]], gradient[i[j]] = trial[j], trial_gradient[j]
         distance = np.where(rough, aim, np.sqrt(square) + np.where(converged, side * gap, 0))
         # Only a point on or past the boundary bounds beta. Carry the others on until they get there.
-        short = np.flatnonzero(moving & ((side * gap > 10 * ON_BOUNDARY) | (g / at_origin > 0.05)))
+        short = np.flatnonzero(moving & ((side * gap > 10 * ON_BOUNDARY) | (g / usual_g > 0.05)))
         last_step = np.where(rough, aim, 0.0)
         for stretch in (1.1, 1.5, 2.5, 5, 12, 30):
             if len(short):
