@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.special import ndtr
 
 from slipfield import LimitState, SlopeLimitState, arbis, form, load_study, monte_carlo, subset
+from slipfield.model.case_warnings import of_design_point
 from tests.cases import CHO, NAILED, ROOT, TWO_MODES, limit_state
 
 ENGINES = pytest.mark.parametrize("engine", [form, monte_carlo, arbis, subset])
@@ -162,3 +163,9 @@ def test_a_surface_that_loses_its_solution_makes_no_design_point():
 def test_a_sliver_that_has_lost_its_cohesion_and_still_stands_makes_no_design_point():
     slope = SlopeLimitState(load_study(ROOT / "config/paper/as_stated.yaml").cases[1])
     assert slope.fos(form(slope).design_point[None]) == pytest.approx(1, abs=0.01)
+
+
+def test_a_design_point_that_lies_well_past_failure_is_warned_of():
+    slope = limit_state(CHO, {"field.mesh": 20, "analysis.search.surfaces": 1000})
+    point = form(slope).design_point
+    assert [len(of_design_point(slope.model, scale * point)) for scale in (1, 1.5)] == [0, 1]

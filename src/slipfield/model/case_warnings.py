@@ -5,8 +5,10 @@ from slipfield.model.base import Model
 from slipfield.model.describe import surface_table
 from slipfield.model.interpolated_flow import sudden_changes
 from slipfield.model.local_failure import is_local, local_warning
+from slipfield.slices.surfaces import Surfaces
 from slipfield.study.input_warnings import of_inputs
 
+OVERSHOT = 0.95  # the FOS at a design point, where it should be 1
 SHALLOW = 0.05  # of the area that slides at mean values
 
 
@@ -26,8 +28,16 @@ def case_warnings(model: Model) -> list[str]:
     ]
 
 
-def small_slip(model: Model, design_point: Floats) -> list[str]:
-    surface = model.critical(design_point[None]).surfaces
+def of_design_point(model: Model, design_point: Floats) -> list[str]:
+    critical = model.critical(design_point[None])
+    overshot = (
+        f"a full search at the design point finds a FOS of {critical.fos[0]:.2f}, so a likelier failure was missed; "
+        "FORM's beta is too high, and the other engines should be compared"
+    )
+    return [overshot] * bool(critical.fos[0] < OVERSHOT) + _small_slip(model, critical.surfaces)
+
+
+def _small_slip(model: Model, surface: Surfaces) -> list[str]:
     usual, likeliest = (surface_table(model, one)["area"][0] for one in (model.at_mean.surfaces, surface))
     if is_local(model, surface):
         return [

@@ -6,7 +6,7 @@ import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.model.base import Model
-from slipfield.model.case_warnings import case_warnings, small_slip
+from slipfield.model.case_warnings import case_warnings, of_design_point
 from slipfield.model.cautions import Tally
 from slipfield.model.mechanics import model_for
 from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints
@@ -25,7 +25,7 @@ class SlopeGuide(Guide):
     def warnings(self, estimate: Estimate) -> list[str]:
         found = [*self.model.tally.warnings(), *case_warnings(self.model)]
         if estimate.design_point is not None and 0 < estimate.beta < GREATEST_BETA:
-            found += small_slip(self.model, estimate.design_point)
+            found += of_design_point(self.model, estimate.design_point)
         return found
 
     def design_points(self, iterations: int, budget: int) -> DesignPoints:

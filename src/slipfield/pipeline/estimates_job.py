@@ -12,7 +12,7 @@ import xarray as xr
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.model import describe
 from slipfield.model.base import Model
-from slipfield.model.case_warnings import case_warnings, small_slip
+from slipfield.model.case_warnings import case_warnings, of_design_point
 from slipfield.model.cautions import Tally
 from slipfield.model.limit_state import ModelLimitState
 from slipfield.model.nail_checks import Check, nail_checks
@@ -65,7 +65,7 @@ def estimates_of(model: Model, chunks: list[Path], engines: tuple[str, ...] | No
     if not estimates:
         solved = not np.isnan(model.at_mean.fos[0])
         estimates = [Estimate(engine="deterministic", pf=math.nan, beta=math.nan, evaluations=1, converged=solved)]
-    shared = case_warnings(model) + ([] if design_point is None else small_slip(model, design_point))
+    shared = case_warnings(model) + ([] if design_point is None else of_design_point(model, design_point))
     history = np.full((len(estimates), max(len(e.history) for e in estimates) or 1, 3), np.nan)
     for row, estimate in zip(history, estimates, strict=True):
         row[: len(estimate.history)] = estimate.history
