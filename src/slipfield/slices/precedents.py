@@ -69,9 +69,11 @@ def weakest_unlike(points: Floats, k: Floats, most: int) -> list[Ints]:
     """In each column of k the surface with the greatest, then the greatest of those unlike it, and so on."""
     marks = np.column_stack([points[:, 0], points[:, -1], 2 * points[..., 1].min(axis=1)])
     chords, k, found = np.linalg.norm(points[:, -1] - points[:, 0], axis=1), np.nan_to_num(k), []
+    squares = np.vecdot(marks, marks)
     for i in range(most if len(k) else 0):
         found.append(weakest := k.argmax(axis=0))
-        k[np.linalg.norm(marks[:, None] - marks[weakest], axis=2) < NEAR * GROWTH**i * chords[weakest]] = -1
+        apart = squares[:, None] + squares[weakest] - 2 * marks @ marks[weakest].T
+        k[apart < (NEAR * GROWTH**i * chords[weakest]) ** 2] = -1
     return found
 
 
