@@ -88,6 +88,7 @@ def _may_follow_beds(case: CaseKeys) -> bool:
 SLICES_PER_ROOT = 45
 LEAST_SLICES = 30
 AUDIT_ELEMENTS, SAMPLING_ELEMENTS = 4000, 1200  # for the bounds of one state; and where thousands are solved
+LONG_PATH, MORE_ELEMENTS = 14, 1.5  # in thetas, beyond which finite elements get up to so many times the triangles
 MOST_AUTO_SLICES = 600
 LONGEST_STEP = 1.1 / STEPS_PER_THETA  # in thetas, before a warning
 
@@ -121,12 +122,14 @@ def resolve(case: CaseKeys) -> Resolution:
     size = round(x[-1] - x[0], 6), round(max(y) - case.slope.floor, 6)
     thetas = [theta for theta in soil_thetas(case) if theta]
     mesh, slices, doubts = (1, 1), case.analysis.slices or LEAST_SLICES, []
-    sliced = case.analysis.takes(Feature.SLICES)
+    sliced, elements = case.analysis.takes(Feature.SLICES), SAMPLING_ELEMENTS
     if thetas:
         theta = min(t[0] for t in thetas), min(t[1] for t in thetas)
         mesh = mesh_of(case, size, theta)
         doubts += along_beds(case, size, mesh)
         path = _path_in_thetas(case, theta)
+        if not sliced and not case.analysis.is_bound:
+            elements = int(round(elements * min(max(path / LONG_PATH, 1), MORE_ELEMENTS), -2))
         wanted = math.ceil(max(STEPS_PER_THETA * path, SLICES_PER_ROOT * math.sqrt(path)) - 1e-6)
         slices = case.analysis.slices or min(max(wanted, LEAST_SLICES), MOST_AUTO_SLICES)
         cell = max(size[0] / mesh[0] / theta[0], size[1] / mesh[1] / theta[1])
@@ -150,7 +153,7 @@ def resolve(case: CaseKeys) -> Resolution:
     if sliced and not case.analysis.surface and surfaces < 1000:
         doubts.append(Diagnostic("few_surfaces", surfaces=surfaces, enough=DEFAULT_SURFACES))
     is_one_bound = case.analysis.is_bound and not case.uncertain
-    elements = case.analysis.elements or (AUDIT_ELEMENTS if is_one_bound else SAMPLING_ELEMENTS)
+    elements = case.analysis.elements or (AUDIT_ELEMENTS if is_one_bound else elements)
     return Resolution((x[0], case.slope.floor), size, mesh, slices, surfaces, elements, tuple(doubts))
 
 

@@ -88,6 +88,14 @@ def test_a_small_failure_on_a_large_slope_is_found(ground, more):
     assert fos_of({"slope": {"ground": ground, "base": -10}} | more, ELEMENTS) == pytest.approx(1, rel=0.02)
 
 
+def test_a_loaded_brink_breaks_off_under_less_than_level_ground_would_carry():
+    nails = NAIL | {"elevations": [0.5 + 1.1 * i for i in range(9)], "length": 14, "spacing": 1}
+    nails |= {"tensile_capacity": 500, "pullout_capacity": 200}
+    load = {"from": 0, "to": 20, "pressure": 2 * 50 * math.tan(math.radians(55))}  # the unconfined strength
+    more = {"soils.0.cohesion": 50, "soils.0.friction_angle": 20, "nails": nails, "surcharges": [load]}
+    assert fos_of(CUT, ELEMENTS | more) == pytest.approx(1, rel=0.02)
+
+
 @pytest.fixture(scope="module")
 def loaded():
     """With every kind of link and load, and with water that varies."""
@@ -177,6 +185,7 @@ def test_one_range_leaves_the_other_end_free_up_to_the_far_edge_of_the_crest(sea
             {"soils.0.cohesion": 0.5, "tension_crack.depth": 0.3, "analysis.search.entry": [8, 15]},
         ),
         ("load_on_weak_surface", SAND, {"soils.0.cohesion": 1, "surcharges": [{"from": 25, "to": 30, "pressure": 25}]}),
+        ("ravelling", NAILED, {"soils.0.cohesion": 0, "nails.elevations": [8.7, 7, 5.5, 4, 2.5, 0.75]}),
         ("hairline_soil", BLOCK, {"soils.2.top": [[-3, -2.001], [12, 12.999]]}),
         ("strong_crust", CHO, {"analysis.search.min_depth": 7}),
         ("coarse_elements", NAILED, {"analysis.elements": 100}),

@@ -20,6 +20,7 @@ from slipfield.mechanics.surfaces import is_sliver
 LARGE_ERROR = 0.01  # of the FOS
 STRONG_CRUST = 0.15  # its share of the FOS, beyond which it bends the mechanism
 SURFACE, CRUSHES = 1e-13, 20  # a depth in heights; and a pressure, in cohesions, that little soil carries
+RAVELS = 0.02  # of the FOS: how much lower a grain's must be to be worth saying
 OFF_RANGE = 0.1  # of the height: how far a mechanism's end may lie outside its range
 
 
@@ -84,6 +85,9 @@ class FiniteElement(Mechanics):
         edges = rivals.overloaded_edges(domain := self.meshes.domain, self.meshes.pressures, SURFACE, CRUSHES)
         if edges and not self.settings.min_depth:
             found.append(Diagnostic("load_on_weak_surface", x=edges[0][0] + domain.origin[0]))
+        if not self.settings.min_depth and (grain := rivals.ravelling(domain)) and grain[0] < (1 - RAVELS) * fos:
+            x, y = grain[1] + domain.origin
+            found.append(Diagnostic("ravelling", x=x, y=y, fos=grain[0]))
         if 0 < fos < math.inf:
             found += [Diagnostic("confined_mechanism")] * motion.reaches_a_side(meshed.body, collapse.shearing)
             table = self.measure(self.at_mean.surfaces)

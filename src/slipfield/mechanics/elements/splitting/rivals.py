@@ -22,6 +22,7 @@ SMALLEST, LARGEST = 0.01, 0.7  # of the height: a part's size
 SPOT = 0.005  # likewise, where a failure may have next to none
 BARE = 0.01  # a cohesion under this share of the weight of a column as high as the slope
 BEARS = 3  # times the cohesion: a pressure that any soil carries with some to spare
+AT_A_BRINK = 4  # times as severe is a load that ends where the ground falls away
 LEAST_GRADIENT = 0.2
 MOST_PARTS = 32
 REACH = 1.5  # of a part's failure, in its sizes
@@ -45,18 +46,45 @@ def small_parts(domain: Domain, pressures: Floats, min_depth: float | None) -> l
     # With little cohesion, soil squeezes from under a load's edge, or ravels from a face, at a size of its own.
     spots, bare = overloaded_edges(domain, pressures, SPOT / 4), BARE * domain.section.strata[0].unit_weight * height
     for face in (face for face in faces if face.size >= SMALLEST * height):
-        foot, top = face.line[np.argsort(face.line[:, 1])]
-        points = np.linspace(foot, top, 5)
+        points = _uncovered(domain, np.linspace(*face.line[np.argsort(face.line[:, 1])], 5))
         least = np.minimum(*(_cohesion_under(domain, points, depth) for depth in (SPOT / 4, SPOT)))
         spots += [*points[least < bare][:1]]
     parts += [Part(np.array([spot, spot + NEAR * height]), SPOT * height) for spot in spots]
     return [part for part in parts if part.size >= (min_depth or 0) / 2][:MOST_PARTS]
 
 
+def _uncovered(domain: Domain, points: Floats) -> Floats:
+    """Those on which no nail's head bears."""
+    gaps = [geometry.distance_to(plate, points) for plate in domain.plates if len(plate)]
+    return points[np.min([np.full(len(points), np.inf), *gaps], axis=0) > NEAR * domain.height]
+
+
+def ravelling(domain: Domain) -> tuple[float, Floats] | None:
+    """The least FOS of a grain on bare ground with no cohesion, and its place. Water could only lower it."""
+    section, found = domain.section, []
+    loads, (low, high) = [load.line for load in section.surcharges], domain.window or (0, domain.width)
+    for start, end in pairwise(domain.ground):
+        run, rise = np.abs(end - start)
+        points = _uncovered(domain, np.linspace(start, end, 1001)[1:-1])
+        points = points[(low <= points[:, 0]) & (points[:, 0] <= high)]
+        for line in loads:
+            points = points[geometry.distance_to(line, points) > NEAR * domain.height]
+        here = section.at(*(points + NEAR * domain.height * (end - start)[::-1] * [1, -1] / np.hypot(run, rise)).T)
+        for soil in np.unique(here.soil[here.suction == 0]) if rise else ():
+            if not (own := section.strata[soil]).reference:
+                found.append((np.tan(np.radians(own.friction_angle)) * run / rise, points[here.soil == soil][0]))
+    return min(found, key=lambda one: one[0], default=None)
+
+
 def overloaded_edges(domain: Domain, pressures: Floats, depth: float, times: float = BEARS) -> list[Floats]:
     """The ends of the loads that are so many times the cohesion at that depth, which is a share of the height."""
-    ends = [(line[[0, -1]], own) for line, own in _loads(domain, pressures)]
-    return [end for both, own in ends for end in both[own > times * _cohesion_under(domain, both, depth)]]
+    found = []
+    for line, own in _loads(domain, pressures):
+        ends, step = line[[0, -1]], SPOT * domain.height
+        beside = geometry.level(domain.ground, (ends[:, 0] + [-step, step]).clip(0, domain.width))
+        severity = np.where(ends[:, 1] - beside > LEAST_GRADIENT * step, AT_A_BRINK, 1)
+        found += [*ends[own * severity > times * _cohesion_under(domain, ends, depth)]]
+    return found
 
 
 def _loads(domain: Domain, pressures: Floats) -> list[tuple[Floats, Floats]]:

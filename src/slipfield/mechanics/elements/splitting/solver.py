@@ -36,7 +36,7 @@ class Precision(NamedTuple):
 
 ROUGH = Precision(5e-3, 0.012, 40, 200)  # for the shape of a mechanism
 USUAL = Precision(1e-3, 0.005, 50, 1500)
-FINE = Precision(3e-4, 0.0025, 100, 3000)
+FINE = Precision(3e-4, 0.0025, 100, 1500)
 
 
 class Solver:
