@@ -5,10 +5,10 @@ import time
 import numpy as np
 
 from benchmarks.harness import main
+from slipfield.common.notes import Notes
 from slipfield.site.fit.layering import found_layers
 from slipfield.site.fit.site_fit import fit_site
 from slipfield.site.readings import gather, plan_of
-from slipfield.site.soundings import Notes
 from tests.soundings import as_soundings, layered_site, soundings
 
 SEEDS = range(100)

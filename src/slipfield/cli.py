@@ -19,6 +19,11 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, YAML or JSON.")]
 ResultsDir = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
 SiteFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="GEF, BRO XML, AGS, CSV or xlsx.")]
+Sheets = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A workbook's sheet. Repeat it for several.")]
+Columns = Annotated[list[str] | None, typer.Option(metavar="ROLE=HEADING", help="What a column holds, as depth=z.")]
+Units = Annotated[list[str] | None, typer.Option(metavar="ROLE=UNIT", help="A column's unit, as qc=kPa.")]
+Voids = Annotated[list[str] | None, typer.Option(metavar="MARK", help="What stands for no reading.")]
+Ignored = Annotated[list[str] | None, typer.Option(metavar="HEADING", help="A column to leave out.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -113,11 +118,16 @@ def cache(
 def read(
     files: SiteFiles,
     strata: Annotated[bool, typer.Option("--strata", help="Print the logged strata, not the readings.")] = False,
+    sheet: Sheets = None,
+    column: Columns = None,
+    unit: Units = None,
+    void: Voids = None,
+    ignore: Ignored = None,
 ) -> None:
     """Print what is understood of site files, as CSV, and what is left out."""
-    from slipfield.commands.read import print_readings
+    from slipfield.commands.read import print_readings, site_files
 
-    print_readings(files, strata)
+    print_readings(site_files(files, sheet, column, unit, void, ignore), strata)
 
 
 @app.command()
@@ -137,13 +147,20 @@ def fit(
     nkt_cov: Annotated[float | None, typer.Option(help="Its CoV; 0.25 by default.")] = None,
     unit_weight: Annotated[float | None, typer.Option(help="In kN/m3; 18 by default.")] = None,
     water_depth: Annotated[float | None, typer.Option(help="In m below the ground at the cones; 1 by default.")] = None,
+    sheet: Sheets = None,
+    column: Columns = None,
+    unit: Units = None,
+    void: Voids = None,
+    ignore: Ignored = None,
 ) -> None:
     """Find the layers of a site, and the mean, trend, CoV, distribution and theta of each."""
     from slipfield.commands.fit import print_fit
+    from slipfield.commands.read import site_files
 
     cones = {"nkt": nkt, "nkt_cov": nkt_cov, "unit_weight": unit_weight, "water_depth": water_depth}
     given = {name: value for name, value in cones.items() if value is not None}
-    print_fit(files, as_json, plot, model.lower(), layers.lower(), section, ground_level, given)
+    tables = site_files(files, sheet, column, unit, void, ignore)
+    print_fit(tables, as_json, plot, model.lower(), layers.lower(), section, ground_level, given)
 
 
 def main() -> None:

@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import matplotlib.image
 import numpy as np
@@ -69,3 +70,10 @@ def test_fit_reads_a_spreadsheets_export_as_the_clean_file(tmp_path):
     text = clean.read_text().replace(";", " ").replace(",", ";").replace(".", ",").replace("\n", "\r\n")
     (tmp_path / "export.csv").write_text(text, encoding="utf-16", newline="")
     assert slipfield(tmp_path, "fit", "export.csv", "--json") == slipfield(tmp_path, "fit", clean, "--json")
+
+
+def test_the_options_that_a_refusal_shows_read_the_table(tmp_path):
+    (tmp_path / "cone.csv").write_text("z [m],qc,fs\n1,2000,35\n2,2500,40\n")
+    options = shlex.split(slipfield(tmp_path, "read", "cone.csv", expect=2).splitlines()[-1])
+    assert options == ["--column", "depth=z [m]", "--unit", "qc=kPa", "--unit", "fs=kPa"]
+    assert "cone,,,2,,2.5,0.04" in slipfield(tmp_path, "read", "cone.csv", *options)

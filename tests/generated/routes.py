@@ -45,7 +45,10 @@ def as_file(data, folder, sweep=None):
     """With its grid, its readings and its storm in tables of their own."""
     water, changes = data.get("water", {}), {"sweep": sweep}
     if "grid" in water:
-        changes["water.grid"] = _write_table(folder / "grid.csv", [["x", "y", "head"], *water["grid"]["points"]])
+        changes["water.grid"] = {
+            "file": _write_table(folder / "grid.csv", [["x", "y", "h"], *water["grid"]["points"], [0, 0, "?"]]),
+            **{"columns": {"head": "h"}, "units": {"head": "m"}, "void": "?"},
+        }
     if storm := water.get("rain", {}).get("storm"):
         changes["water.rain.storm"] = _write_table(folder / "storm.csv", [["time", "intensity"], *storm])
     if readings := data.get("field", {}).get("observations"):

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from slipfield import InputError
+from slipfield.common.notes import Notes
 from slipfield.site.formats.any_file import read_site
-from slipfield.site.soundings import Logged, Notes
+from slipfield.site.soundings import Logged
+from slipfield.tabular.table_file import TableFile
 from tests.site.files import AGS3, AGS4, BRO, GEF, TABLE
 
 FILES = {"gef": GEF, "bro": BRO, "ags4": AGS4, "ags3": AGS3, "table": TABLE}
@@ -17,7 +19,7 @@ def read(tmp_path):
         paths, notes = [tmp_path / f"file{i}" for i in range(len(texts))], Notes()
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text, encoding=encoding, newline="")
-        return read_site(paths, notes), "\n".join(notes.lines)
+        return read_site(list(map(TableFile, paths)), notes), "\n".join(notes.lines)
 
     return read
 
@@ -81,10 +83,10 @@ LAUGHS = '<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "cc"><!ENTITY d "&b;&b;">
         ("x,level,depth,su\n0,12,1,20\n9,13,2,30", "level could be that of the reading or of the ground"),
         ("x,elevation,depth,su\n0,12,1,20\n0,9,2,30", "row 3: elevation plus depth gives another ground level"),
         ("depth,su\n1,20\n2,30\n-3,25", "row 4: depths have both signs"),
-        ("x,z,su\n0,1,20", "z may point up or down"),
+        ("x,z,su\n0,1,20", "z may point down as the depth"),
         ("depth,su\n1,20\n2,-3", "row 3: su is -3"),
-        ("depth,su (kg)\n1,20", "convert it to kPa"),
-        ("depth,qc,fs\n1,2,35", "row 2: fs is 35 MPa"),
+        ("depth,su (kg)\n1,20", "cannot be turned into kPa"),
+        ("depth,qc,fs\n1,2,35", "row 2 fs is 35 MPa"),
         ("depth,su\n1500,20", "give depths in metres"),
         (GEF[:-16], "record 5: .* is it cut off"),
         (GEF.replace("GEF-CPT", "GEF-BORE"), "only cone tests"),

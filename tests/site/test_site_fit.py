@@ -13,13 +13,14 @@ from scipy.stats import gmean, multivariate_normal
 from slipfield import InputError, load_study
 from slipfield.commands.fit import print_fit
 from slipfield.common import limits
+from slipfield.common.notes import Notes
 from slipfield.site.cone_strength import ConeSettings, behaviour_index, with_strengths
 from slipfield.site.fit.field_fit import fit_field
 from slipfield.site.fit.layering import logged_layers, other_soils
 from slipfield.site.fit.likelihood import vertical_covariance
 from slipfield.site.fit.site_fit import fit_site
 from slipfield.site.fit.whitening import Markov, Neighbours, Whole
-from slipfield.site.soundings import CONE_PHI, CONE_SU, Logged, Notes, Sounding
+from slipfield.site.soundings import CONE_PHI, CONE_SU, Logged, Sounding
 from slipfield.study.resolution import resolve
 from tests.site.files import cone_gef
 from tests.soundings import as_soundings, layered_site, lognormal, soundings, standard_field

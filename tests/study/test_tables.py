@@ -49,7 +49,7 @@ def test_a_table_of_cases_reads_the_same_from_csv_and_xlsx(load, tmp_path):
         ("theta,cov\n2,0.1\n3,ten\n", "row 3: cov"),
         ("theta,cov\n2,0,1\n", "row 2: a cell lies in a column with no name"),
         ("theta,cow\n2,0.1\n", "did you mean 'cov'"),
-        ("theta\n[ft]\n5\n", "the column theta is in ft"),
+        ("theta\n[kPa]\n5\n", "cannot be turned into m"),
         ("theta,cov\n", "a row for each case"),
         ('theta\n"1,000"\n', "row 2: '1,000' can be read in two ways"),
         pytest.param("theta\n" + "1\n" * 250_000, "limit", id="rows"),

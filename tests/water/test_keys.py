@@ -73,9 +73,9 @@ def test_a_storm_is_read_in_its_units(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("x,y\n0,0\n", "needs a header with x, y and pore_pressure or head"),
-        ("x,y,u (psf)\n0,0,1\n", "convert it to kpa"),
-        ("x,y,head\n0,0,1\n30,0,\n", "row 3: head is missing"),
+        ("x,y\n0,0\n", "no column is named pore_pressure or head"),
+        ("x,y,u (kN)\n0,0,1\n", "cannot be turned into kPa"),
+        ("x,y,head\n0,0,1\n30,,1\n", "row 3: a coordinate is missing"),
         ("x,y,head\n0,0,1\n30,0,1\n0,0,2\n", "row 4: duplicate point: row 2"),
         ("x,y,head\n0,0,1\n15,0,1\n30,0,1\n", "lie on one line"),
         ("x,y,head\n500,0,1\n530,0,1\n500,9,1\n", "miss most of the section"),

@@ -16,9 +16,9 @@ from slipfield.model.limit_state import ModelLimitState, as_numbers, run_engine
 from slipfield.model.model import Model
 from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.mcs import realisations_of
-from slipfield.results.axes import unit_of
 from slipfield.study.case import Case
 from slipfield.study.keys.field_keys import STRENGTHS
+from slipfield.study.keys.key_units import unit_of
 
 if TYPE_CHECKING:  # they are slow to load, and an engine does without them
     import pandas as pd

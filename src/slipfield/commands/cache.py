@@ -6,9 +6,9 @@ from pathlib import Path
 from rich.filesize import decimal
 
 from slipfield.common.errors import InputError
+from slipfield.common.text import counted
 from slipfield.pipeline.folder import CannotLock, ResultsFolder
 from slipfield.pipeline.inventory import PARTS, Entry, take_inventory
-from slipfield.pipeline.workload import counted
 from slipfield.report import console
 
 

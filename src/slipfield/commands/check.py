@@ -11,7 +11,7 @@ from slipfield.report import console
 from slipfield.results.axes import cell_of
 from slipfield.study.audited import slope_key
 from slipfield.study.diagnostics.input_diagnostics import of_inputs
-from slipfield.study.load import Study, load_study
+from slipfield.study.load import Study, load_study, notes_of
 from slipfield.study.resolution import resolve
 
 MOST_DRAWN = 12
@@ -40,6 +40,8 @@ def check_study(path: Path, plot: Path | None = None) -> None:
         rows.append(list(map(str, row)))
         warnings += [(number, one) for one in of_inputs(case, resolution)]
     print(f"{path}: {len(study.cases):,} {'case' if len(study.cases) == 1 else 'cases'}, no errors")
+    for line in dict.fromkeys(notes_of(study).taken):
+        print(line)
     console.print_table(rows, most=len(rows))
     seconds = sum(step.seconds for step in plan.steps.values())
     print(f"With nothing cached, the cases take about {duration(seconds)} of one core.")

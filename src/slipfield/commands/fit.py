@@ -11,7 +11,8 @@ import numpy as np
 from slipfield.commands.output import check_plot_path, finite_only
 from slipfield.common import limits
 from slipfield.common.errors import InputError
-from slipfield.common.text import to_number
+from slipfield.common.notes import Notes
+from slipfield.common.text import printable, to_number
 from slipfield.site.cone_strength import RANGES, ConeSettings
 from slipfield.site.fit.doubts import DIRECTIONS
 from slipfield.site.fit.likelihood import Interval
@@ -19,15 +20,16 @@ from slipfield.site.fit.site_fit import Layer, Property, SiteFit, fit_site
 from slipfield.site.fit.soils_block import soils_block
 from slipfield.site.formats.any_file import read_site
 from slipfield.site.section_line import SectionLine, fitted_line, line_through, project
-from slipfield.site.soundings import Notes, Sounding, printable
+from slipfield.site.soundings import Sounding
 from slipfield.study.keys.values import within
+from slipfield.tabular.table_file import TableFile
 
 MODELS = ("exponential", "gaussian")
 WIDEST_SITE = 5_000  # m
 
 
 def print_fit(
-    paths: list[Path],
+    files: list[TableFile],
     as_json: bool,
     plot: Path | None,
     model: str,
@@ -36,7 +38,7 @@ def print_fit(
     ground_level: float | None,
     cones: dict[str, float],
 ) -> None:
-    check_plot_path(plot, paths)
+    check_plot_path(plot, [file.path for file in files])
     if model not in MODELS:
         raise InputError(f"--model {model}: choose from {', '.join(MODELS)}")
     for name, value in (cones | {"ground_level": ground_level or 0}).items():
@@ -45,13 +47,13 @@ def print_fit(
         except ValueError as error:
             raise InputError(f"--{name.replace('_', '-')}: {error}") from None
     notes, settings, boundaries = Notes(), ConeSettings(**cones), _boundaries(layers)
-    soundings = read_site(paths, notes)
+    soundings = read_site(files, notes)
     has_levels = any(not math.isnan(sounding.level) for sounding in soundings)
     if has_levels and ground_level is not None:
         raise InputError("--ground-level: the files give their own levels; leave it out")
     line = _section_line(section, soundings, notes)
     site = fit_site(soundings, notes, model, boundaries, settings, ground_level or 0)
-    block = soils_block(site, line, settings, has_levels or ground_level is not None, notes)
+    block = soils_block(site, files, line, settings, has_levels or ground_level is not None, notes)
     if plot:
         from slipfield.report.figures import style
         from slipfield.report.figures.site_figure import site_figure
@@ -62,6 +64,7 @@ def print_fit(
         fitted = {"layers": found} if len(found) > 1 else {"properties": found[0]["properties"]}
         print(json.dumps(finite_only(fitted | {"section": line, "notes": notes.lines, "study": block}), indent=1))
         return
+    print("\n".join(notes.taken), end="\n\n")
     for number, layer in enumerate(site.layers, 1):
         if len(site.layers) > 1:
             print(printable(f"Layer {number}, {layer.top:.2f} to {layer.bottom:.2f} m deep  {layer.name}").strip())

@@ -4,18 +4,42 @@ import csv
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from slipfield.common.spreadsheets import inert
+from slipfield.common.errors import InputError
+from slipfield.common.notes import Notes
+from slipfield.common.text import inert
 from slipfield.site.formats.any_file import read_site
-from slipfield.site.soundings import UNITS, Notes, Sounding, counted, printable
+from slipfield.site.soundings import UNITS
+from slipfield.tabular.table_file import TableFile
+
+Said = list[str] | None
 
 
-def print_readings(paths: list[Path], strata: bool) -> None:
+def site_files(
+    paths: list[Path], sheets: Said, columns: Said, units: Said, voids: Said, ignored: Said
+) -> list[TableFile]:
+    """With what the options say of each table."""
+    said: dict[str, Any] = {"columns": _pairs("--column", columns), "units": _pairs("--unit", units)}
+    said = {key: value for key, value in (said | {"void": voids, "ignore": ignored}).items() if value}
+    each = [{"sheet": sheet} | said for sheet in sheets or ()] or [said]
+    return [TableFile(path, str(path), own, on_command_line=True) for path in paths for own in each]
+
+
+def _pairs(option: str, given: Said) -> dict[str, str]:
+    pairs = [text.partition("=") for text in given or ()]
+    for role, _, value in pairs:
+        if not role or not value or sum(role == other for other, *_ in pairs) > 1:
+            raise InputError(f"{option} {role}: give each role once, as depth=z or depth=ft")
+    return {role.strip().lower(): value.strip() for role, _, value in pairs}
+
+
+def print_readings(files: list[TableFile], strata: bool) -> None:
     """The table goes to standard output, and what was understood and left out to standard error."""
     notes = Notes()
-    soundings = read_site(paths, notes)
+    soundings = read_site(files, notes)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     present = dict.fromkeys(name for sounding in soundings for name in sounding.values)
     names = [name for name in UNITS if name in present] + [name for name in present if name not in UNITS]
@@ -31,24 +55,11 @@ def print_readings(paths: list[Path], strata: bool) -> None:
             rows = np.column_stack(columns)
             writer.writerows([*start, *map(_cell, row)] for row in rows[np.isfinite(rows[:, 2:]).any(axis=1)].tolist())
     sys.stdout.flush()
-    for path in dict.fromkeys(sounding.source for sounding in soundings):
-        print(printable(f"{path}: {_summary([s for s in soundings if s.source == path])}"), file=sys.stderr)
+    for line in notes.taken:
+        print(line, file=sys.stderr)
     for note in notes.lines:
         print(f"note: {note}", file=sys.stderr)
 
 
 def _cell(value: float) -> str:
     return "" if math.isnan(value) else f"{value:z.12g}"
-
-
-def _summary(soundings: list[Sounding]) -> str:
-    parts = [counted(len(soundings), "location")]
-    for name in dict.fromkeys(name for sounding in soundings for name in sounding.values):
-        values = np.concatenate([sounding.values.get(name, []) for sounding in soundings])
-        parts.append(f"{np.isfinite(values).sum():,} {name}, mean {np.nanmean(values):.5g} {UNITS.get(name, '')}")
-    if logged := sum(len(sounding.log) for sounding in soundings):
-        parts.append(f"{logged:,} logged strata")
-    for what, attribute in (("position", "easting"), ("ground level", "level")):
-        if lacking := sum(math.isnan(getattr(sounding, attribute)) for sounding in soundings):
-            parts.append(f"{lacking:,} with no {what}")
-    return "; ".join(part.strip() for part in parts)

@@ -4,6 +4,7 @@ import codecs
 import io
 import math
 import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +71,29 @@ def is_number(value: Any) -> bool:
     except ValueError:
         return False
     return True
+
+
+def squeezed(text: Any) -> str:
+    return "".join(filter(str.isalnum, str(text).lower()))
+
+
+def nearest(word: str, choices: list[str]) -> str:
+    close = get_close_matches(word, choices, 1, 0.6) or [c for c in choices if word and word in c]
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (int(count) != 1)}"
+
+
+def printable(text: str) -> str:
+    """Text from a file cannot start a new line, or steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def inert(text: str) -> str:
+    """For a cell that is written: a spreadsheet would run text that starts like this as a formula."""
+    return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
 
 
 def to_yaml(data: Any) -> str:

@@ -11,7 +11,8 @@ from rich.table import Table
 from rich.text import Text
 
 from slipfield.common import code_cache
-from slipfield.pipeline.workload import Workload, counted, duration
+from slipfield.common.text import counted
+from slipfield.pipeline.workload import Workload, duration
 
 PLAIN_LINES = 8  # in a whole run
 VAGUE_SECONDS = 60  # no finished job tells how long the figures take, so a short time for them is not shown

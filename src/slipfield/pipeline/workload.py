@@ -8,6 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from slipfield.common.text import counted
 from slipfield.pipeline.cost import report_seconds
 from slipfield.pipeline.plan import Step
 
@@ -111,10 +112,6 @@ class Workload:
         if self.cores:
             return f"{text}, about {duration(self.seconds_left())} on {counted(self.cores, 'core')}"
         return f"{text}, about {duration(self.seconds_left())} of one core in all"
-
-
-def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:

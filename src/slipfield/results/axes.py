@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from slipfield.study.keys.key_units import unit_of
+
 MEANINGS = {
     "theta": "the scale of fluctuation in m",
     "soil_cov": "the CoV of the soil's strengths",
@@ -39,28 +41,11 @@ def check_row(elevation: float, name: str, demand: float, capacity: float) -> di
 
 
 MOST_PAIRS = 8  # more pairs than this, as a range of theta gives, are placed by their first number
-_UNITS = {  # by the last word of a key
-    "m": "rise head theta length spacing depth base bar_diameter hole_diameter water_depth min_depth thickness overdig "
-    "bond_length free_length",
-    "mm/h": "intensity infiltration",
-    "m/s": "permeability",
-    "hours": "time duration",
-    "kPa": "suction_cap cohesion pressure pop bond_strength yield_strength concrete_strength steel_strength",
-    "\u00b0": "friction_angle suction_angle inclination dip",
-    "kN": "tensile_capacity facing_capacity",
-    "kN/m": "pullout_capacity force",
-    "kN/m\u00b3": "unit_weight",
-    "cells a side": "mesh",
-}
-
-
-def unit_of(key: str) -> str:
-    name = [part for part in key.split(".") if part != "mean" and not part.isdecimal()][-1]
-    return next((unit for unit, names in _UNITS.items() if name in names.split()), "")
 
 
 def axis_label(key: str) -> str:
-    return f"{key} ({unit_of(key)})" if unit_of(key) else key
+    unit = "cells a side" if key.endswith("mesh") else unit_of(key)
+    return f"{key} ({unit})" if unit else key
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from slipfield.common.files import replacing
-from slipfield.common.spreadsheets import inert
+from slipfield.common.text import inert
 
 Row = dict[str, Any]
 _LATEX = {

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slipfield.common.arrays import Floats
-from slipfield.site.soundings import CONE_PHI, CONE_QT, CONE_SU, Notes, Sounding
+from slipfield.common.notes import Notes
+from slipfield.site.soundings import CONE_PHI, CONE_QT, CONE_SU, Sounding
 
 ATMOSPHERE, WATER = 100.0, 9.81  # kPa, kN/m3
 CLAY_INDEX = 2.6  # Robertson's Ic, above which a cone is pushed undrained
@@ -51,7 +52,11 @@ def with_strengths(sounding: Sounding, settings: ConeSettings, notes: Notes) -> 
     )
     qt = 1000 * (values["qc"] + _pore_correction(sounding, notes))
     total = settings.unit_weight * depth
-    effective = np.maximum(total - WATER * np.maximum(depth - settings.water_depth, 0), 1.0)
+    water_depth = 0 if sounding.water_over else settings.water_depth
+    effective = np.maximum(total - WATER * np.maximum(depth - water_depth, 0), 1.0)
+    if sounding.water_over:
+        notes.add(f"{sounding.name} stands under {sounding.water_over:g} m of water, whose weight is taken off qt")
+        qt = qt - WATER * sounding.water_over
     notes.left_out(sounding.name, (qt <= total).sum(), "the cone bears less than the soil above; lower the unit weight")
     qt = np.where(qt > total, qt, np.nan)
     friction = 1000 * _filled(depth, values["fs"])
@@ -71,10 +76,9 @@ def _pore_correction(sounding: Sounding, notes: Notes) -> Floats | float:
     if "u2" not in sounding.values:
         notes.add("where a cone has no u2, qc stands for qt, which understates su in soft clay")
         return 0.0
-    ratio = sounding.area_ratio
-    if not 0.3 <= ratio <= 1:
+    if not np.all(is_known := (sounding.area_ratio >= 0.3) & (sounding.area_ratio <= 1)):
         notes.add(f"{sounding.source}: the cone's area ratio is taken as {USUAL_AREA_RATIO:g}")
-        ratio = USUAL_AREA_RATIO
+    ratio = np.where(is_known, sounding.area_ratio, USUAL_AREA_RATIO)
     return np.nan_to_num(_filled(sounding.depth, sounding.values["u2"])) * (1 - ratio)
 
 

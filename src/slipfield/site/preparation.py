@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import median_filter
 
+from slipfield.common.notes import Notes
 from slipfield.site.cone_strength import ConeSettings, with_strengths
 from slipfield.site.readings import bin_means, gather, is_close
-from slipfield.site.soundings import Notes, Sounding
+from slipfield.site.soundings import Sounding
 
 STEP = 0.1  # m; a cone resolves nothing finer, and readings that are closer are averaged over it
 WILD_RATIO, WILD_SPREADS = 3.0, 5.0  # a wild value is beyond both, from the median of its neighbours
@@ -61,6 +62,7 @@ def _averaged(sounding: Sounding, notes: Notes) -> Sounding:
         sounding,
         rows=sounding.rows[first],
         averaged=True,
+        area_ratio=np.broadcast_to(sounding.area_ratio, which.shape)[first],
         depth=np.maximum((steps + 0.5) * STEP + level, 0),
         values={name: bin_means(which, values) for name, values in sounding.values.items()},
     )

@@ -1,7 +1,7 @@
 """What every kind of site file is read into."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,7 +46,8 @@ class Sounding:
     level: float = math.nan  # of the ground
     easting: float = math.nan  # with no northing, this is x in the section
     northing: float = math.nan
-    area_ratio: float = math.nan  # of a cone
+    area_ratio: float | Floats = math.nan  # of a cone, or of each reading's
+    water_over: float = 0.0  # m of open water on the ground, whose weight a cone's readings include
     log: tuple[Logged, ...] = ()
     tabulated: bool = False  # from a table, whose columns the user chose
     has_collar: bool = True  # if not, `level` is only that of the highest reading
@@ -55,28 +56,3 @@ class Sounding:
     @property
     def elevation(self) -> Floats:
         return np.round(self.level - self.depth, 9)
-
-
-@dataclass
-class Notes:
-    """What was assumed or left out, and why."""
-
-    lines: list[str] = field(default_factory=list)
-
-    def add(self, text: str) -> None:
-        text = printable(text)
-        if text not in self.lines:
-            self.lines.append(text)
-
-    def left_out(self, where: object, count: int | np.integer, why: str) -> None:
-        if count:
-            self.add(f"{where}: {counted(int(count), 'reading')} left out: {why}")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def printable(text: str) -> str:
-    """Text from a file cannot start a new line, or steer a terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

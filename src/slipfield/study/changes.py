@@ -20,6 +20,7 @@ SHORT_NAMES = {
     "time": "water.rain.time",
 }
 _SHORT_FOR = {"partial_factors": "set", "rain": "storm", "observations": "files", "drains": "along"}  # or else the mean
+_SHORT_FOR |= dict.fromkeys(("ground", "table", "top", "zone", "water_table", "grid", "storm"), "file")
 
 Data = dict[str, Any]
 
@@ -104,7 +105,7 @@ def _in_full(data: Any, key: Key) -> Data:
     """The block that a short form stands for."""
     if data is None or isinstance(data, dict):
         return data or {}
-    if not isinstance(data, list | tuple) or (_name(key) in _SHORT_FOR and key[-1] != "drains"):
+    if not isinstance(data, list | tuple) or (_SHORT_FOR.get(_name(key), "file") != "file" and key[-1] != "drains"):
         return {_SHORT_FOR.get(_name(key), "mean"): data}
     if _name(key) == "permeability" and len(data) == 2:
         return dict(zip(("mean", "vertical"), data, strict=True))
@@ -148,5 +149,7 @@ def _in_place_of(old: Any, new: Any, key: Key) -> Any:
         return new
     if _is_uncertain(old):
         return old | {"mean": new}
+    if isinstance(old, dict) and "file" in old:
+        return old | {"file": new} if isinstance(new, str) else new
     short = _SHORT_FOR.get(_name(key))
     return old | {short: new} if isinstance(old, dict) and short in old else new

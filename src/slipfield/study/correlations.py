@@ -7,8 +7,8 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue
+from slipfield.common.text import nearest
 from slipfield.study.keys.schema import CaseKeys
-from slipfield.study.keys.values import nearest
 
 
 class Correlated(NamedTuple):

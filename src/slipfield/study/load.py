@@ -1,5 +1,6 @@
 """From a study file to its checked cases, with one for each stage of construction and moment of a storm."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from typing import Any
 from slipfield.common import limits
 from slipfield.common.errors import BadValue, InputError, Key, join_key
 from slipfield.common.files import as_path
+from slipfield.common.notes import Notes
 from slipfield.study.as_ground.rows import stages
 from slipfield.study.case import PROBLEMS, Case
 from slipfield.study.changes import changed, keys_of, value_at
@@ -20,6 +22,7 @@ from slipfield.study.files.source import Source, read_source, source_of
 from slipfield.study.keys.nail_keys import FINAL
 from slipfield.study.keys.schema import CaseKeys
 from slipfield.study.sweep import Sweep, label_of, read_sweep
+from slipfield.tabular.table_file import names_a_file
 
 ABSENT = "none"  # the label of a case that has no such axis, in a study where others do
 
@@ -85,12 +88,19 @@ def load_study(path: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     labels = tuple(label | absent | more for label, own in zip(labels, implied, strict=True) for more in own)
     is_grid = sweep.is_grid and all(own == implied[0] for own in implied)
     files = tuple(dict.fromkeys(filter(None, [source.path, *source.named.values()])))
+    for note in source.notes.lines:
+        logging.getLogger("slipfield").warning("note: %s", note)
     return Study(source.path.stem if source.path else "study", title, cases, labels, is_grid, files, source)
 
 
 def inputs_of(study: Study) -> dict[str, bytes]:
     """What its archive holds, by each file's place in the study's results folder."""
     return archive_of(study._source) if study._source else {}
+
+
+def notes_of(study: Study) -> Notes:
+    """On the files that it names."""
+    return study._source.notes if study._source else Notes()
 
 
 class _Expander:
@@ -129,8 +139,12 @@ class _Expander:
         checked = case.as_data() if row else {}
         labels = {}
         for axis, typed in row.items():
-            is_file = isinstance(typed, str) and self.keys[axis][0][-1] in NAMING_KEYS
-            labels[axis] = typed if is_file else label_of(typed, value_at(checked, self.keys[axis][0]))
+            key = self.keys[axis][0]
+            is_file = any(
+                key[end - 1] in NAMING_KEYS and names_a_file(value_at(data, key[:end]))
+                for end in range(1, len(key) + 1)
+            )
+            labels[axis] = typed if is_file else label_of(typed, value_at(checked, key))
         return case, labels
 
     def implied(self, case: Case, labels: dict[str, Any]) -> Case:

@@ -4,19 +4,19 @@ import math
 import re
 from dataclasses import dataclass
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from slipfield.common import limits
-from slipfield.common.errors import BadValue, InputError
-from slipfield.common.spreadsheets import read_table
-from slipfield.common.text import is_number, to_number
+from slipfield.common.errors import BadValue
+from slipfield.common.text import is_number, nearest, to_number
 from slipfield.study.changes import SHORT_NAMES
-from slipfield.study.files.source import Source, parse_source
+from slipfield.study.files.case_tables import read_cases
+from slipfield.study.files.source import Source
 from slipfield.study.keys.schema import CaseKeys
-from slipfield.study.keys.values import nearest, to_flag, within
+from slipfield.study.keys.values import to_flag, within
+from slipfield.tabular.table_file import TableFile, names_a_file
 
 _KEYS = ["from", "to", "count", "log"]
 _WHOLE = ("mesh", "kl_terms", "slices", "surfaces", "elements", "samples", "max_evaluations", "seed")
@@ -26,7 +26,7 @@ _STEP_DIGITS, _SAMPLE_DIGITS = 6, 4  # of the range's span; a case runs with jus
 def is_range(axis: str, value: Any) -> bool:
     if re.fullmatch(r"surcharges(\.\d+)?", axis):  # a surcharge has a `from` and a `to` of its own
         return False
-    return isinstance(value, dict) and bool(set(value) & set(_KEYS))
+    return isinstance(value, dict) and bool(set(value) & set(_KEYS)) and not names_a_file(value)
 
 
 def case_count(value: Any) -> int:
@@ -132,8 +132,12 @@ class Sweep:
 
 
 def read_sweep(source: Source, sweep: Any) -> Sweep:
-    if isinstance(sweep, str):
-        return _from_table(source.file(sweep))
+    if names_a_file(sweep):
+        try:
+            columns, places = read_cases(TableFile.of(sweep, source.file, ("sweep",)), _AXIS_STARTS, source.notes)
+        except BadValue as error:
+            raise source.error(error.key, error.problem) from None
+        return Sweep(tuple(columns), list(zip(*columns.values(), strict=True)), places)
     if not isinstance(sweep, dict):
         raise source.error(("sweep",), "give axes with their values, or the name of a CSV or xlsx file")
     sampled = "sample" in sweep
@@ -173,35 +177,6 @@ def _read_axis(source: Source, axis: str, values: Any, sampled: bool) -> Any:
     if sampled and len(set(map(repr, values))) < len(values):
         raise source.error(("sweep", axis), "a value is listed twice; keep one")
     return values
-
-
-def _from_table(path: Path) -> Sweep:
-    def is_header(names: list[str]) -> bool:
-        return any(name.split(".")[0] in _AXIS_STARTS for name in names)
-
-    table = read_table(path, is_header, may_hold_words=True)
-    if not table.names or not table.rows:
-        raise InputError(f"{path}: needs a header of sweep axes, such as theta or cov, and a row for each case")
-    if len(table.rows) > limits.CASES:
-        raise InputError(f"{path}: {len(table.rows):,} cases is over the limit of {limits.CASES:,}")
-    for name, unit in zip(table.names, table.units, strict=True):
-        if name != "case" and not is_header([name]):
-            raise InputError(f"{path}: unknown column '{name}'; {nearest(name.split('.')[0], _AXIS_STARTS)}")
-        if unit in ("%", "mm", "cm", "ft", "pa", "mpa", "psf", "pcf", "rad"):
-            raise InputError(f"{path}: the column {name} is in {unit}; use fractions, m, kN, kPa and degrees")
-    columns = [i for i, name in enumerate(table.names) if name != "case"]
-
-    def value(number: int, cell: str) -> Any:
-        try:
-            return parse_source(cell.replace(";", ","), path).data if cell[:1] in ("[", "{") else cell or None
-        except InputError:
-            raise table.error(number, f"'{cell}' is not a list such as [20, 2]") from None
-
-    return Sweep(
-        tuple(table.names[i] for i in columns),
-        [tuple(value(number, cells[i]) for i in columns) for number, cells in table.rows],
-        [f"{path}, row {number}" for number, _ in table.rows],
-    )
 
 
 def label_of(typed: Any, checked: Any) -> Any:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from slipfield.common.text import counted
 from slipfield.site.fit.field_fit import LEAST_READINGS, Fit
 from slipfield.site.readings import Readings
-from slipfield.site.soundings import Sounding, counted
+from slipfield.site.soundings import Sounding
 
 DIRECTIONS = ("horizontal", "vertical")
 CHANCE = 0.002  # of one reading so far out among them all

@@ -7,6 +7,8 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import InputError
+from slipfield.common.notes import Notes
+from slipfield.common.text import counted
 from slipfield.site.cone_strength import FRICTION_ERROR, ConeSettings
 from slipfield.site.fit import layering
 from slipfield.site.fit.doubts import doubts
@@ -16,7 +18,7 @@ from slipfield.site.fit.likelihood import TooMuchData
 from slipfield.site.fit.segmentation import PROFILE_POINTS
 from slipfield.site.preparation import prepared
 from slipfield.site.readings import BLURRED, Readings, correlogram, gather, is_close, levels_of, plan_of
-from slipfield.site.soundings import CONE_PHI, CONE_QT, CONE_SU, ENVELOPE, STUDY_KEYS, Notes, Sounding, counted
+from slipfield.site.soundings import CONE_PHI, CONE_QT, CONE_SU, ENVELOPE, STUDY_KEYS, Sounding
 
 LEAST_TESTS = 3  # at different points, for a mean and a CoV
 

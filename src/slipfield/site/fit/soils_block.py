@@ -2,18 +2,22 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
 
 import numpy as np
 
 from slipfield.common.arrays import Floats
+from slipfield.common.notes import Notes
+from slipfield.common.text import printable
 from slipfield.site.cone_strength import ConeSettings
 from slipfield.site.fit.doubts import DIRECTIONS
 from slipfield.site.fit.field_fit import LEAST_READINGS
 from slipfield.site.fit.site_fit import Layer, Property, SiteFit
 from slipfield.site.readings import bin_means
 from slipfield.site.section_line import SectionLine, project
-from slipfield.site.soundings import CONE_QT, ENVELOPE, Notes, printable
+from slipfield.site.soundings import CONE_QT, ENVELOPE
+from slipfield.tabular.table_file import TableFile
 
 USUAL_THETA = (20.0, 2.0)  # m; offered, and marked as assumed, where the data cannot tell
 UNTESTED_ANGLE = 25  # degrees
@@ -21,7 +25,14 @@ REACH = 1000  # m by which a top runs on, level, past the soundings
 GREATEST_COV = 2  # that a study takes
 
 
-def soils_block(site: SiteFit, line: SectionLine | None, cones: ConeSettings, has_levels: bool, notes: Notes) -> str:
+def soils_block(
+    site: SiteFit,
+    files: Sequence[TableFile],
+    line: SectionLine | None,
+    cones: ConeSettings,
+    has_levels: bool,
+    notes: Notes,
+) -> str:
     lines, layered = ["# To paste into a study"], len(site.layers) > 1
     sources = [[own for name, own in layer.properties.items() if name in ENVELOPE] for layer in site.layers]
     fields = [own for layer in sources for own in layer]
@@ -42,8 +53,8 @@ def soils_block(site: SiteFit, line: SectionLine | None, cones: ConeSettings, ha
     if noise := max(own.fit.measurement_cov for own in fields):
         lines.append(f"  measurement_cov: {min(noise, 1):.2g}")
     has_cones = any(CONE_QT in sounding.values for sounding in site.soundings)
-    if line or has_cones:
-        given: dict[str, object] = {"files": list(dict.fromkeys(str(sounding.source) for sounding in site.soundings))}
+    if line or has_cones or any(file.said for file in files):
+        given: dict[str, object] = {"files": [file.written for file in files]}
         given |= {"section": line} if line else {}
         given |= {key: value for key, value in asdict(cones).items() if has_cones and key != "nkt_cov"}
         keys = [f"{key}: {json.dumps(value)}" for key, value in given.items()]

@@ -1,134 +1,41 @@
-"""Strengths, cones, SPT and logs from AGS files, which are groups of quoted, comma-separated rows.
+"""Strengths, cones, SPT and logs from AGS files, as the dictionaries of versions 4 and 3 define them."""
 
-The headings of versions 4 and 3 stand side by side.
-"""
-
-import csv
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from slipfield.common import limits
+from slipfield.common.arrays import Floats
 from slipfield.common.errors import InputError
-from slipfield.common.text import to_number
-from slipfield.site.formats.units import factor
-from slipfield.site.soundings import UNITS, Logged, Notes, Sounding
+from slipfield.common.notes import Notes
+from slipfield.site.formats.ags_groups import AgsGroup, Record, read_groups
+from slipfield.site.soundings import UNITS, Logged, Sounding
 
-
-@dataclass
-class AgsGroup:
-    path: Path
-    headings: list[str] = field(default_factory=list)
-    units: list[str] = field(default_factory=list)
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # by their lines in the file
-
-    def records(self) -> Iterator["Record"]:
-        units = dict(zip(self.headings, self.units, strict=False))
-        for line, cells in self.rows:
-            if len(cells) < len(self.headings) or any(cells[len(self.headings) :]):
-                problem = f"{len(cells)} values under {len(self.headings)} headings"
-                raise InputError(f"{self.path}, line {line}: {problem}; look for a stray quotation mark or line break")
-            yield Record(self.path, line, dict(zip(self.headings, cells, strict=False)), units)
-
-
-@dataclass(frozen=True)
-class Record:
-    path: Path
-    line: int
-    cells: dict[str, str]
-    units: dict[str, str]
-
-    def text(self, *headings: str) -> str:
-        """Under the first of the headings that has any."""
-        return next((text for heading in headings if (text := self.cells.get(heading, "").strip())), "")
-
-    def number(self, unit: str, *headings: str) -> float:
-        """Under the first of the headings that has a number, or else NaN."""
-        for heading in headings:
-            try:
-                value = to_number(self.text(heading))
-            except ValueError:
-                continue
-            if (scale := factor(self.units.get(heading, ""), unit)) is None:
-                raise InputError(f"{self.path}: {heading} is in {self.units[heading][:20]}; convert it to {unit}")
-            return value * scale
-        return math.nan
-
-
-def read_groups(text: str, path: Path) -> dict[str, list[AgsGroup]]:
-    """By name. Files that were joined end to end repeat a name."""
-    groups: dict[str, list[AgsGroup]] = {}
-    group, old = AgsGroup(path), text.lstrip().lstrip('"').startswith("**")
-    for line, cells in _rows(text, path):
-        kind = cells[0].strip().upper()
-        if kind.startswith("**") if old else kind == "GROUP":
-            group = AgsGroup(path)
-            groups.setdefault(_name(kind if old else "".join(cells[1:2])), []).append(group)
-        elif not old:
-            if kind == "HEADING":
-                group.headings = list(map(_name, _trimmed(cells[1:])))
-            elif kind == "UNIT":
-                group.units = cells[1:]
-            elif kind == "DATA":
-                group.rows.append((line, cells[1:]))
-        elif kind.startswith("*") and not group.rows:
-            group.headings += map(_name, _trimmed(cells))
-        elif kind == "<UNITS>":
-            group.units = cells
-        elif group.units[-1:] == [""] and not group.rows and len(cells) < len(group.headings):
-            group.units[-1:] = cells  # a long row of units ends in a comma, and goes on in the next line
-        elif kind == "<CONT>" and group.rows:
-            before = group.rows[-1][1]
-            for i in range(1, min(len(before), len(cells))):
-                before[i] = (before[i] + cells[i])[: limits.AGS_TEXT]
-        else:
-            group.rows.append((line, cells))
-    return groups
-
-
-def _name(cell: str) -> str:
-    return cell.strip("*? ").upper()
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
-
-
-def _rows(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader((line.rstrip() for line in text.split("\n")), skipinitialspace=True)
-    try:
-        for cells in reader:
-            if reader.line_num > limits.TABLE_ROWS or len(cells) > limits.TABLE_COLUMNS:
-                size = f"{limits.TABLE_ROWS:,} lines and {limits.TABLE_COLUMNS} columns"
-                raise InputError(f"{path}: the file is larger than the limit of {size}")
-            if any(cell.strip() for cell in cells):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: not readable as AGS ({error})") from None
-
-
-_HOLE = ("LOCA_ID", "HOLE_ID")
-_SPECIMEN = ("SPEC_DPTH", "SAMP_TOP")
-# For each group, the headings of its depth, and what follows its own name in those of its quantities.
+_HOLE, _SPECIMEN = ("LOCA_ID", "HOLE_ID"), ("SPEC_DPTH", "SAMP_TOP")
+_CONE = {"qc": "RES", "fs": "FRES", "u2": "PWP2", "qt": "QT"}
+# For each group: that which describes its push or its specimen, and how the headings of its quantities end.
 _TESTS = {
-    "SCPT": (("SCPT_DPTH",), {"qc": "RES", "fs": "FRES", "u2": "PWP2"}),
-    "STCN": (("STCN_DPTH",), {"qc": "RES", "fs": "FRES", "u2": "PWP2"}),
-    "IVAN": (("IVAN_DPTH",), {"su": "IVAN"}),
-    "LVAN": (_SPECIMEN, {"su": "VNPK"}),
-    "CLSS": (_SPECIMEN, {"su": "VNPK"}),
-    "TRIT": (_SPECIMEN, {"su": "CU"}),
-    "TRIX": (_SPECIMEN, {"su": "CU"}),
-    "TRIG": (_SPECIMEN, {"su": "CU", "cohesion": "COH", "friction_angle": "PHI"}),
-    "TREG": (_SPECIMEN, {"cohesion": "COH", "friction_angle": "PHI"}),
-    "SHBG": (_SPECIMEN, {"cohesion": "PCOH", "friction_angle": "PHI"}),
-    "ISPT": (("ISPT_TOP",), {"n_spt": "NVAL"}),
+    "SCPT": ("SCPG", _CONE),
+    "STCN": ("", _CONE),
+    "CPTT": ("CPTG", {"qc": "QC", "fs": "FS", "u2": "U2", "qt": "QT"}),
+    "IVAN": ("", {"su": "IVAN"}),
+    "LVAN": ("", {"su": "VNPK"}),
+    "CLSS": ("", {"su": "VNPK"}),
+    "LUCT": ("", {"deviator": "UCS"}),
+    "TRIT": ("TRIG", {"su": "CU", "deviator": "DEVF"}),
+    "TRIX": ("TRIG", {"su": "CU", "deviator": "DEVF"}),
+    "TRET": ("TREG", {"su": "CU"}),
+    "TRIG": ("TRIG", {"su": "CU", "cohesion": "COH", "friction_angle": "PHI"}),
+    "TREG": ("TREG", {"cohesion": "COH", "friction_angle": "PHI"}),
+    "SHBG": ("SHBG", {"cohesion": "PCOH", "friction_angle": "PHI"}),
+    "ISPT": ("", {"n_spt": "NVAL"}),
 }
-_OTHER_STRENGTHS = {"IPEN": "hand penetrometer", "LPEN": "hand penetrometer", "DPRB": "dynamic probe"}
+_KEYS = ("SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID", "SPEC_REF", "SPEC_DPTH", "SCPG_TESN", "CPTG_TESN")
+_UNITS = UNITS | {"qt": "MPa", "deviator": "kPa"}
+_STRENGTH = re.compile(r"\w{4}_(C?SU\d?|CU|[PR]?COH|[CR]?PHI\d?|AF|UCS|[IP]PEN|FCPK|VNPK|PEAK|BLOW|QC|RES)")
+_DISTURBED = re.compile("REMOULD|REMOLD|RECOMPACT|COMPACTED|RECONSTITUT")
 # A description gives its principal soil in capitals.
 _SOILS = r"MADE GROUND|FILL|TOPSOIL|PEAT|CLAY|SILT|SAND|GRAVEL|COBBLES|BOULDERS|CHALK|COAL|[A-Z]{3,9}STONE"
 _LEAST_INCLINATION = 30  # degrees from the horizontal; a smaller number was probably meant from the vertical
@@ -137,76 +44,128 @@ _Reading = tuple[int, float, dict[str, float]]  # line, depth along the hole, va
 
 
 def read_ags(text: str, path: Path, notes: Notes) -> list[Sounding]:
-    groups = read_groups(text, path)
-    readings = _readings(groups, path, notes)
-    logs = defaultdict(list)
-    for record in _records(groups, "GEOL"):
-        top, base = record.number("m", "GEOL_TOP"), record.number("m", "GEOL_BASE")
-        if 0 <= top < base:
-            logs[record.text(*_HOLE)].append(Logged(top, base, _principal_soil(record)))
+    groups, found = read_groups(text, path, notes), []
+    readings, logs = _readings(groups, path, notes), _by_hole(groups["GEOL"])
+    for name, records in groups.items():
+        strengths = (
+            [heading for heading in records[0].group.headings if _STRENGTH.fullmatch(heading)] if records else []
+        )
+        if strengths and name not in _TESTS:
+            notes.left_out(path, len(records), f"{name} has strengths or index tests that are not used")
     if not readings:
-        raise InputError(f"{path}: no cone, vane, triaxial, shear-box or SPT result is in the file")
-    for name in _OTHER_STRENGTHS:
-        notes.left_out(path, sum(len(group.rows) for group in groups.get(name, [])), f"{name} is an index test")
-    holes, cones, tilts = (
-        {record.text(*_HOLE): record for record in _records(groups, *names)}
-        for names in (("LOCA", "HOLE"), ("SCPG",), ("HOLE", "HORN"))
-    )
-    blank, found = Record(path, 0, {}, {}), []
+        why = "".join(f"; {line}" for line in notes.lines if line.startswith(str(path)))
+        raise InputError(f"{path}: no cone, vane, triaxial, shear-box or SPT result is in the file{why}")
+    holes, sections = _by_hole(groups["LOCA"] + groups["HOLE"]), _by_hole(groups["HOLE"] + groups["HORN"])
     for name in sorted({*readings, *logs}):
-        hole, own = holes.get(name, blank), sorted(readings.get(name, []), key=lambda reading: reading[1])
-        steep = _steepness(tilts.get(name, blank), name, notes)
-        easting, northing = _position(hole)
-        present = [quantity for quantity in UNITS if any(quantity in values for *_, values in own)]
+        hole, own = (holes[name] or [Record(AgsGroup(path))])[-1], sorted(readings[name], key=lambda one: one[1])
+        along, down = _course(sections[name], name, notes)
+        values = {key: np.array([one.get(key, math.nan) for *_, one in own]) for key in (*UNITS, "area_ratio")}
+        ratios, (easting, northing) = values.pop("area_ratio"), _position(hole)
+        strata = [
+            (one.number("m", "GEOL_TOP"), one.number("m", "GEOL_BASE"), _principal_soil(one)) for one in logs[name]
+        ]
+        log = [
+            Logged._make([*np.interp(ends, along, down).tolist(), soil])
+            for *ends, soil in strata
+            if 0 <= ends[0] < ends[1]
+        ]
         found.append(
             Sounding(
                 name,
                 path,
                 rows=np.array([line for line, *_ in own], int),
-                depth=steep * np.array([depth for _, depth, _ in own]),
-                values={key: np.array([values.get(key, math.nan) for *_, values in own]) for key in present},
+                depth=np.interp([depth for _, depth, _ in own], along, down).round(9),
+                values={key: column for key, column in values.items() if np.isfinite(column).any()},
                 level=hole.number("m", "LOCA_GL", "HOLE_GL", "LOCA_LOCZ", "HOLE_LOCZ"),
                 easting=easting,
                 northing=northing,
-                area_ratio=cones.get(name, blank).number("", "SCPG_CAR"),
-                log=tuple(Logged(steep * top, steep * base, soil) for top, base, soil in sorted(logs[name])),
+                area_ratio=ratios,
+                log=tuple(sorted(log)),
             )
         )
     return found
 
 
-def _records(groups: dict[str, list[AgsGroup]], *names: str) -> Iterator[Record]:
-    return (record for name in names for group in groups.get(name, []) for record in group.records())
+def _by_hole(records: list[Record]) -> dict[str, list[Record]]:
+    found = defaultdict(list)
+    for record in records:
+        found[record.text(*_HOLE)].append(record)
+    return found
 
 
-def _readings(groups: dict[str, list[AgsGroup]], path: Path, notes: Notes) -> dict[str, list[_Reading]]:
+def _parent_of(record: Record, parents: list[Record]) -> Record:
+    """That whose keys agree, as far as both have them."""
+
+    def agrees(other: Record, key: str) -> bool:
+        own, its = record.text(key), other.text(key)
+        return not (own and its) or own == its or record.number("", key) == other.number("", key)
+
+    keys = [key for key in _KEYS if key in record.group.headings]
+    return next((one for one in parents if all(agrees(one, key) for key in keys)), Record(AgsGroup(record.group.path)))
+
+
+def _readings(groups: dict[str, list[Record]], path: Path, notes: Notes) -> dict[str, list[_Reading]]:
     found, staged, lost = defaultdict(list), set(), Counter[tuple[str, str]]()
-    for group, (depths, endings) in _TESTS.items():
-        for record in _records(groups, group):
-            hole, depth = record.text(*_HOLE), record.number("m", *depths)
-            headings = {quantity: f"{group}_{ending}" for quantity, ending in endings.items()}
-            typed = [heading for heading in headings.values() if record.text(heading)]
-            if "qc" in headings and (bare := [key for key in typed if factor(record.units.get(key, ""), "m")]):
-                raise InputError(f"{path}: {bare[0]} has no unit of pressure, and could be in kPa or MPa; give it one")
-            values = {key: record.number(UNITS[key], heading) for key, heading in headings.items()}
-            values = {key: value for key, value in values.items() if not math.isnan(value)}
-            if group == "TRIG":  # it sums up the stages of a test
-                if not record.text("TRIG_TYPE").upper().startswith("C") and values.keys() - {"su"}:
-                    lost[group, "c and phi of an unconsolidated test are not effective strengths"] += 1
-                    values = {key: value for key, value in values.items() if key == "su"}
-                if (hole, depth) in staged:
-                    values.pop("su", None)
-            elif not values and (typed or group != "CLSS"):  # most of its rows are of other tests
-                lost[group, "the result is a bound or a remark, not a number" if typed else "no result is given"] += 1
+    for group, (above, endings) in _TESTS.items():
+        parents = _by_hole(groups[above])
+        for record in groups[group]:
+            hole, depth = record.text(*_HOLE), record.number("m", f"{group}_DPTH", "CPTT_PLEN", "ISPT_TOP", *_SPECIMEN)
+            parent = record if above == group else _parent_of(record, parents[hole])
+            values, why = _values(record, parent, group, above, {key: f"{group}_{end}" for key, end in endings.items()})
+            if group == "TRIG" and (hole, depth) in staged:  # it sums up the stages of a test
+                values.pop("su", None)
             if values and not depth >= 0:
-                lost[group, "no depth is given"] += 1
-            elif values:
+                values, why = {}, "no depth is given"
+            lost[group, why] += bool(why)
+            if values:
                 found[hole].append((record.line, depth, values))
-                if group in ("TRIT", "TRIX"):
-                    staged.add((hole, depth))
+                staged |= {(hole, depth)} if above == "TRIG" != group else set()
+            if water := parent.text(f"{above}_WAT"):
+                notes.add(
+                    f"{path}: {above}_WAT puts the water {water[:20]} m down, and is not used; set the water depth"
+                )
     for (group, why), count in lost.items():
         notes.left_out(f"{path}, {group}", count, why)
     return found
+
+
+def _values(
+    record: Record, parent: Record, group: str, above: str, headings: dict[str, str]
+) -> tuple[dict[str, float], str]:
+    """A test's results, with those that follow from others; and why any was left out."""
+    typed = [heading for heading in headings.values() if record.text(heading)]
+    if "qc" in headings and (bare := [heading for heading in typed if not record.unit(heading)]):
+        raise InputError(f"{record.group.path}: {bare[0]} has no unit, and could be in kPa or MPa; give it one")
+    values = {
+        key: own for key, heading in headings.items() if not math.isnan(own := record.number(_UNITS[key], heading))
+    }
+    if not values:  # most rows of CLSS are of other tests, and TRIG and TRET have their results in the other's rows
+        silent = not typed and group in ("CLSS", "TRIG", "TRET")
+        return (
+            {},
+            "" if silent else "the result is a bound or a remark, not a number" if typed else "no result is given",
+        )
+    if _DISTURBED.search(parent.text(f"{above}_COND").upper()):
+        return {}, "the specimen was remoulded"
+    is_consolidated, deviator, qt = (
+        parent.text("TRIG_TYPE").upper()[:1] == "C",
+        values.pop("deviator", 0),
+        values.pop("qt", 0),
+    )
+    if "qc" in headings:
+        ratio = parent.number("", f"{above}_CAR")
+        return {"qc": qt, "area_ratio": 1} | values if qt and "qc" not in values else values | {"area_ratio": ratio}, ""
+    if deviator and "su" not in values:
+        if is_consolidated or parent.text("TRIG_CU", "TRIG_COH", "TRIG_PHI"):
+            return {}, "a stage's deviator stress gives su only in an unconsolidated test with no result of its own"
+        values["su"] = deviator / 2
+    if group != "ISPT" and not any(values.values()):
+        return {}, "a strength of 0 stands for no test"
+    if group == "TRIG" and not is_consolidated and values.keys() - {"su"}:
+        return {
+            key: values[key] for key in values if key == "su"
+        }, "c and phi of an unconsolidated test are not effective"
+    return {key: value for key, value in values.items() if value or key != "su"}, ""
 
 
 def _position(hole: Record) -> tuple[float, float]:
@@ -218,18 +177,19 @@ def _position(hole: Record) -> tuple[float, float]:
     return math.nan, math.nan
 
 
-def _steepness(record: Record, hole: str, notes: Notes) -> float:
-    """Vertical depth per metre of hole."""
-    angle = abs(record.number("deg", "HORN_INCL", "HOLE_INCL"))
-    if not 0 < angle < 90:
-        return 1.0
-    if angle < _LEAST_INCLINATION:
-        notes.add(
-            f"{record.path}: {hole} is said to lie {angle:g} degrees from the horizontal; it is taken as vertical"
-        )
-        return 1.0
-    notes.add(f"{record.path}: {hole} dips at {angle:g} degrees; its depths are made vertical, below its collar")
-    return math.sin(math.radians(angle))
+def _course(sections: list[Record], hole: str, notes: Notes) -> tuple[Floats, Floats]:
+    """Lengths along the hole, and their depths below its collar. Each section runs on to the next."""
+    sines = {0.0: 1.0}
+    for record in sections:
+        angle, where = abs(record.number("deg", "HORN_INCL", "HOLE_INCL")), f"{record.group.path}: {hole}"
+        if 0 < angle < _LEAST_INCLINATION:
+            notes.add(f"{where} is said to lie {angle:g} degrees from the horizontal; it is taken as vertical")
+        elif 0 < angle < 90:
+            notes.add(f"{where} dips at {angle:g} degrees; its depths are made vertical, below its collar")
+        dips = _LEAST_INCLINATION <= angle < 90
+        sines[max(0.0, np.nan_to_num(record.number("m", "HORN_TOP")))] = math.sin(math.radians(angle)) if dips else 1.0
+    along = np.array([*sorted(sines), max(sines) + 2.0**20])
+    return along, np.append(0, np.cumsum(np.diff(along) * [sines[top] for top in along[:-1]]))
 
 
 def _principal_soil(record: Record) -> str:

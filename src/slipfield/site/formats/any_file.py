@@ -2,44 +2,48 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from slipfield.common import limits
 from slipfield.common.errors import InputError
-from slipfield.common.text import decode, read_bytes
+from slipfield.common.notes import Notes
+from slipfield.common.text import counted, decode, printable, read_bytes
 from slipfield.site.formats.ags import read_ags
 from slipfield.site.formats.bro import read_bro
 from slipfield.site.formats.gef import read_gef
 from slipfield.site.formats.site_tables import read_site_table
-from slipfield.site.soundings import Notes, Sounding, printable
+from slipfield.site.soundings import UNITS, Sounding
+from slipfield.tabular.cells import OLD_WORKBOOK, WORKBOOK
+from slipfield.tabular.table import span
+from slipfield.tabular.table_file import TableFile
 
 _READERS = (
     (r"(?i)\s*#[A-Z]+ *=", read_gef),
     (r"\s*<[?!A-Za-z]", read_bro),
     (r'(?i)\s*"?(GROUP"?, *"?[A-Z]{4}"?[, \t]*\n|\*\*\??[A-Z]{4})', read_ags),
 )
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 DEEPEST = 1_000  # m
 LARGEST = 1e9  # of a coordinate or a value
 
 
-def read_site(paths: Sequence[Path], notes: Notes) -> list[Sounding]:
+def read_site(files: Sequence[TableFile], notes: Notes) -> list[Sounding]:
     """With distinct names. A sounding that is in two files counts once."""
-    if len(paths) > limits.SITE_FILES:
-        raise InputError(f"{len(paths):,} site files is over the limit of {limits.SITE_FILES:,}")
+    if len(files) > limits.SITE_FILES:
+        raise InputError(f"{len(files):,} site files is over the limit of {limits.SITE_FILES:,}")
     found: dict[tuple[object, ...], Sounding] = {}
     readings = 0
-    for path in paths:
-        for sounding in _read_file(path, notes):
+    for file in files:
+        path, own = file.path, _read_file(file, notes)
+        for sounding in own:
             _check(sounding)
             first = found.setdefault(_content(sounding), sounding)
             if first is not sounding:
                 notes.add(f"{path}: {sounding.name} is left out: it repeats {first.name} of {first.source}")
             readings += len(sounding.depth)
+        notes.took(path, *_summary(own))
         if len(found) > limits.SOUNDINGS or readings > limits.SITE_READINGS:
             size = f"{limits.SOUNDINGS:,} soundings and {limits.SITE_READINGS:,} readings"
             raise InputError(f"{path}: with this file the site is over the limit of {size}")
@@ -51,17 +55,35 @@ def read_site(paths: Sequence[Path], notes: Notes) -> list[Sounding]:
     return soundings
 
 
-def _read_file(path: Path, notes: Notes) -> list[Sounding]:
-    content = read_bytes(path, limits.TABLE_BYTES)
-    if not content.startswith(_WORKBOOKS):
+def _read_file(file: TableFile, notes: Notes) -> list[Sounding]:
+    content = read_bytes(path := file.path, limits.TABLE_BYTES)
+    if not content.startswith((WORKBOOK, OLD_WORKBOOK)):
         text = decode(content, path)
         if not text.strip():
             raise InputError(f"{path}: the file is empty")
         for start, reader in _READERS:
             if re.match(start, text) and (reader is not read_gef or re.search("(?i)#(GEFID|COLUMNINFO)", text)):
+                if file.said:
+                    notes.add(f"{path} is no table, so what is said of its {' and '.join(file.said)} is not used")
                 with np.errstate(over="ignore", invalid="ignore"):  # `_check` refuses what overflows
                     return reader(text, path, notes)
-    return read_site_table(path, notes)
+    return read_site_table(file, notes)
+
+
+def _summary(soundings: list[Sounding]) -> Iterator[str]:
+    yield counted(len(soundings), "location")
+    if len(depths := np.concatenate([sounding.depth for sounding in soundings])):
+        yield span("depth", depths, "m")
+    for name in dict.fromkeys(name for sounding in soundings for name in sounding.values):
+        values, unit = np.concatenate([sounding.values.get(name, []) for sounding in soundings]), UNITS.get(name, "")
+        yield f"{np.isfinite(values).sum():,} {name}, mean {np.nanmean(values):.5g} {unit}".strip() + span(
+            ",", values, ""
+        )
+    if logged := sum(len(sounding.log) for sounding in soundings):
+        yield f"{logged:,} logged strata"
+    for what, attribute in (("position", "easting"), ("ground level", "level")):
+        if lacking := sum(np.isnan(getattr(sounding, attribute)) for sounding in soundings):
+            yield f"{lacking:,} with no {what}"
 
 
 def _check(sounding: Sounding) -> None:

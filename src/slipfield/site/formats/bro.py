@@ -11,8 +11,9 @@ from defusedxml.ElementTree import iterparse
 
 from slipfield.common import limits
 from slipfield.common.errors import InputError
-from slipfield.site.formats.cone_records import columns_of, cone, number
-from slipfield.site.soundings import Notes, Sounding
+from slipfield.common.notes import Notes
+from slipfield.site.formats.cone_records import columns_of, cone, number, position
+from slipfield.site.soundings import Sounding
 
 _VOID = -999999
 _NAMES = {
@@ -75,10 +76,8 @@ def _cone(test: Element, path: Path, notes: Notes) -> Sounding:
         "level": value("deliveredVerticalPosition/offset", math.nan),
         "area_ratio": value("coneSurfaceQuotient", math.nan),
     }
-    position = [number(part, path, "pos") for part in (test.findtext("deliveredLocation//pos") or "").split()]
-    if any(element.get("srsName", "").endswith(("4258", "4326")) for element in test.findall("deliveredLocation//*")):
-        notes.add(f"{path}: the position is in degrees, and is not used")
-    elif len(position) >= 2:
-        about |= {"easting": position[0], "northing": position[1]}
+    place = [number(part, path, "pos") for part in (test.findtext("deliveredLocation//pos") or "").split()]
+    system = "".join(element.get("srsName", "") for element in test.findall("deliveredLocation//*"))
+    about |= position(place[0], place[1], system, path, notes) if len(place) > 1 else {}
     name = (test.findtext("broId") or "").strip() or path.stem
     return cone(name, path, columns, value("predrilledDepth", 0), notes, **about)

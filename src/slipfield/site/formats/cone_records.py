@@ -1,5 +1,6 @@
 """From the columns that a cone's file holds to readings at true depths. GEF and BRO XML share this."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,8 +9,9 @@ import numpy as np
 from slipfield.common import limits
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import InputError
+from slipfield.common.notes import Notes
 from slipfield.common.text import to_number
-from slipfield.site.soundings import Notes, Sounding
+from slipfield.site.soundings import Sounding
 
 MEASURED = ("qc", "fs", "u2")
 TILTS = (("tilt",), ("tilt_x", "tilt_y"), ("tilt_ns", "tilt_ew"))  # degrees from the vertical
@@ -33,6 +35,14 @@ def columns_of(records: list[list[str]], places: dict[str, int], width: int, pat
         name: np.array([number(record[place], path, f"record {i}") for i, record in enumerate(records, 1)])
         for name, place in places.items()
     }
+
+
+def position(easting: float, northing: float, system: str, path: Path, notes: Notes) -> dict[str, float]:
+    """`system` ends in the code of a coordinate system: EPSG's, or GEF's 1 for geographic."""
+    if re.search(r"(^|\D)(1|4258|4326)$", system):
+        notes.add(f"{path}: the position is in degrees, and is not used")
+        return {}
+    return {"easting": easting, "northing": northing} if easting or northing else {}
 
 
 def cone(

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from slipfield.common.errors import InputError
-from slipfield.site.formats.cone_records import columns_of, cone, number
-from slipfield.site.formats.units import factor
-from slipfield.site.soundings import Notes, Sounding
+from slipfield.common.notes import Notes
+from slipfield.site.formats.cone_records import columns_of, cone, number, position
+from slipfield.site.soundings import Sounding
+from slipfield.tabular.units import factor
 
 # By the format's quantity numbers, with the unit that it prescribes.
 _QUANTITIES = {
@@ -25,8 +26,7 @@ _QUANTITIES = {
     21: ("tilt_x", "deg"),
     22: ("tilt_y", "deg"),
 }
-_AREA_RATIO, _PREDRILLED = 3, 13  # numbers of MEASUREMENTVAR
-_IN_DEGREES = (4258, 4326)  # codes of coordinate systems
+_AREA_RATIO, _PREDRILLED, _WATER_OVER = 3, 13, 15  # numbers of MEASUREMENTVAR
 
 
 class _Header:
@@ -71,7 +71,7 @@ def read_gef(text: str, path: Path, notes: Notes) -> list[Sounding]:
             raise InputError(f"{path}, #COLUMNINFO: column {place} repeats another, or is below 1")
         width = max(width, place)
         if name:
-            places[name], scales[name] = place - 1, factor(entry[1], unit)
+            places[name], scales[name] = place - 1, 1 if entry[1] == "-" else factor(entry[1], unit)
             if scales[name] is None:
                 notes.add(f"{path}: {name} is said to be in {entry[1][:20]}; it is taken in {unit}, as GEF prescribes")
     records, described = _records(parts[1], header), len(header.entries("COLUMNINFO", 4))
@@ -82,14 +82,14 @@ def read_gef(text: str, path: Path, notes: Notes) -> list[Sounding]:
         name: np.where(column == voids.get(places[name]), np.nan, column * (scales[name] or 1))
         for name, column in columns_of(records, places, width, path).items()
     }
-    about = {"area_ratio": header.variable(_AREA_RATIO, math.nan)}
+    about = {
+        "area_ratio": header.variable(_AREA_RATIO, math.nan),
+        "water_over": max(header.variable(_WATER_OVER, 0), 0),
+    }
     for _, level in header.numbers("ZID", 2)[:1]:
         about["level"] = level
     for system, easting, northing in header.numbers("XYID", 3)[:1]:
-        if system in _IN_DEGREES:
-            notes.add(f"{path}: the position is in degrees, and is not used")
-        elif easting or northing:
-            about |= {"easting": easting, "northing": northing}
+        about |= position(easting, northing, f"{system:.0f}", path, notes)
     return [cone(header.text("TESTID") or path.stem, path, columns, header.variable(_PREDRILLED, 0), notes, **about)]
 
 

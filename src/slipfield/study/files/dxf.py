@@ -20,9 +20,8 @@ from ezdxf.path import make_path
 from slipfield.common import limits
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import InputError
-from slipfield.common.text import decode, read_bytes
+from slipfield.common.text import decode, nearest, read_bytes
 from slipfield.ground.tiling import SNAP, DrawingFault, Outline
-from slipfield.study.keys.values import nearest
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254, "us_ft": 1200 / 3937}
 MOST_ENTITIES, MOST_OUTLINES, MOST_POINTS = 100_000, 200, 20_000  # with blocks expanded and arcs divided

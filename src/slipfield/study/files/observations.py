@@ -1,6 +1,5 @@
 """`field.observations`: the files of measured strengths, and their readings placed in the section."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Callable
@@ -15,18 +14,21 @@ import numpy as np
 from slipfield.common import limits
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue, InputError
+from slipfield.common.notes import Notes
+from slipfield.common.text import counted, nearest
 from slipfield.ground import geometry
 from slipfield.ground.section import Section
 from slipfield.site.cone_strength import RANGES, ConeSettings
 from slipfield.site.readings import BLURRED
 from slipfield.site.section_line import SectionLine, line_through, project
-from slipfield.site.soundings import CONE_PHI, CONE_SU, STUDY_KEYS, Notes, Sounding, counted
+from slipfield.site.soundings import CONE_PHI, CONE_SU, STUDY_KEYS, Sounding
 from slipfield.study.as_ground.as_section import base_of, section_of
 from slipfield.study.keys.field_keys import ABOVE_GROUND
 from slipfield.study.keys.schema import CaseKeys
 from slipfield.study.keys.uncertain import marginal_of
-from slipfield.study.keys.values import nearest, within
+from slipfield.study.keys.values import within
 from slipfield.study.resolution import Resolution, resolve
+from slipfield.tabular.table_file import TableFile, names_a_file
 
 KEY = ("field", "observations")
 _CONE_KEYS = ("nkt", "unit_weight", "water_depth")
@@ -36,7 +38,7 @@ _coordinate = within(-1e8, 1e8, "m")
 
 @dataclass(frozen=True)
 class Sources:
-    files: tuple[Path, ...]
+    files: tuple[TableFile, ...]
     cones: ConeSettings
     section: SectionLine | None
     positions: tuple[tuple[str, float], ...]  # a sounding's name in lower case, and its x
@@ -44,7 +46,7 @@ class Sources:
 
 
 def read_sources(file: Callable[[str], Path], given: Any) -> Sources:
-    keys = given if isinstance(given, dict) else {"files": given}
+    keys = given if isinstance(given, dict) and "file" not in given else {"files": given}
     read: dict[str, Any] = {}
     for key, value in keys.items():
         try:
@@ -54,7 +56,7 @@ def read_sources(file: Callable[[str], Path], given: Any) -> Sources:
     if "files" not in read:
         raise BadValue((*KEY, "files"), "missing; this key is required")
     return Sources(
-        files=tuple(map(file, read["files"])),
+        files=tuple(TableFile.of(one, file, (*KEY, "files") if keys is given else KEY) for one in read["files"]),
         cones=ConeSettings(**{key: read[key] for key in _CONE_KEYS if key in read}),
         section=read.get("section"),
         positions=read.get("positions", ()),
@@ -65,7 +67,7 @@ def read_sources(file: Callable[[str], Path], given: Any) -> Sources:
 def _value(key: str, value: Any) -> Any:
     if key == "files":
         names = value if isinstance(value, list) else [value]
-        if not names or not all(isinstance(name, str) and "\0" not in name for name in names):
+        if not names or not all(map(names_a_file, names)):
             raise ValueError("give the name of a site file, or a list of names")
         return names
     if key == "section":
@@ -94,30 +96,25 @@ class _Reading(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _read_once(sources: Sources, versions: tuple[object, ...]) -> tuple[list[Sounding], list[str]]:
+def _read_once(sources: Sources, versions: tuple[object, ...]) -> tuple[list[Sounding], Notes]:
     from slipfield.site.formats.any_file import read_site  # slow to import, and few studies need it
     from slipfield.site.preparation import prepared
 
     notes = Notes()
-    return prepared(read_site(sources.files, notes), sources.cones, notes), notes.lines
+    return prepared(read_site(sources.files, notes), sources.cones, notes), notes
 
 
-@lru_cache(maxsize=1000)
-def _say_once(files: tuple[Path, ...], note: str) -> None:
-    """The cases of a sweep would each repeat it."""
-    logging.getLogger("slipfield").warning("note: field.observations: %s", note)
-
-
-def read_observations(sources: Sources, case: CaseKeys) -> list[dict[str, Any]]:
+def read_observations(sources: Sources, case: CaseKeys, of_study: Notes) -> list[dict[str, Any]]:
     """The readings themselves, so that the case, and so the cache, follows the files' content."""
-    versions = tuple(path.exists() and (path.stat().st_mtime_ns, path.stat().st_size) for path in sources.files)
+    paths = [file.path for file in sources.files]
+    versions = tuple(path.exists() and (path.stat().st_mtime_ns, path.stat().st_size) for path in paths)
     soundings, said = _read_once(sources, versions)
     soundings = [sounding for sounding in soundings if set(sounding.values) & set(_MEASURED)]
     if not soundings:
         raise BadValue(
             KEY, "the files have no cohesion, su, friction_angle or bond_strength, and no cone with qc and fs"
         )
-    notes, section, resolution = Notes(list(said)), section_of(case), resolve(case)
+    notes, section, resolution = Notes(), section_of(case), resolve(case)
     tests: list[_Reading] = []
     profiles: list[_Reading] = []
     left_out: dict[str, list[str]] = defaultdict(list)  # for each cause, a sounding's name for each reading
@@ -133,12 +130,13 @@ def read_observations(sources: Sources, case: CaseKeys) -> list[dict[str, Any]]:
         notes.left_out(first + f" and {counted(len(others), 'other')}" * bool(others), len(names), why)
     readings = tests + _thinned(profiles, len(tests), case, resolution, notes)
     if not readings:
-        raise BadValue(KEY, f"no reading can be used: {'; '.join(notes.lines[len(said) :])}")
+        raise BadValue(KEY, f"no reading can be used: {'; '.join(notes.lines)}")
     differing = len({reading[:3] for reading in tests}) < len(set(tests))
     if differing and case.field and not case.field.measurement_cov:
         notes.add("replicates differ, yet their mean is taken as exact; give field.measurement_cov")
-    for note in notes.lines:
-        _say_once(sources.files, note)
+    for note in (*said.lines, *notes.lines):
+        of_study.add(f"field.observations: {note}")
+    of_study.taken += [line for line in said.taken if line not in of_study.taken]
     return [reading._asdict() for reading in sorted(readings)]
 
 

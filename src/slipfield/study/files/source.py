@@ -16,6 +16,7 @@ from ruamel.yaml import YAML, YAMLError, events
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue, InputError, Key, join_key
+from slipfield.common.notes import Notes
 from slipfield.common.text import decode, read_bytes, to_yaml
 from slipfield.study.keys.values import plain
 
@@ -31,6 +32,7 @@ class Source:
     title: str = "study"  # if it states none
     moved: dict[str, str] = field(default_factory=dict)  # files that an archive holds under other names
     named: dict[str, Path] = field(default_factory=dict)  # those that were read, by their names in the study
+    notes: Notes = field(default_factory=Notes)  # on those files
 
     def error(self, key: Key, problem: str, line: int | None = None) -> InputError:
         if not self.path:

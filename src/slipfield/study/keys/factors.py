@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from pydantic import model_validator
 
 from slipfield.common.errors import BadValue
-from slipfield.study.keys.values import Block, number, squeezed
+from slipfield.common.text import squeezed
+from slipfield.study.keys.values import Block, number
 
 _M2 = {"cohesion": 1.25, "friction": 1.25, "undrained": 1.4}
 _M2_A2 = _M2 | {"surcharge": 1.3}  # as a variable action

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import dropwhile
 from typing import Annotated, Any, ClassVar, get_args
 
@@ -12,12 +11,7 @@ from pydantic_core import core_schema
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue, Key
-from slipfield.common.text import to_number
-
-
-def nearest(word: str, choices: list[str]) -> str:
-    close = get_close_matches(word, choices, 1, 0.6) or [c for c in choices if word and word in c]
-    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+from slipfield.common.text import nearest, squeezed, to_number
 
 
 def within(low: float, high: float, unit: str = "", hint: str = "") -> Callable[[Any], float]:
@@ -54,10 +48,6 @@ def to_fraction(value: Any, high: float) -> float:
 
 def fraction(high: float) -> BeforeValidator:
     return BeforeValidator(lambda value: to_fraction(value, high))
-
-
-def squeezed(text: Any) -> str:
-    return "".join(filter(str.isalnum, str(text).lower()))
 
 
 @dataclass(frozen=True, eq=False)

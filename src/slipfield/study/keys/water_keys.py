@@ -16,20 +16,9 @@ from pydantic import (
 
 from slipfield.common import limits
 from slipfield.common.errors import BadValue
-from slipfield.common.text import is_number
+from slipfield.common.text import is_number, squeezed
 from slipfield.study.keys.uncertain import Uncertain, fraction_or_uncertain, mean_within
-from slipfield.study.keys.values import (
-    ONE_OR_MORE,
-    Block,
-    Coordinate,
-    Flag,
-    Line,
-    ReadBy,
-    choice,
-    fraction,
-    number,
-    squeezed,
-)
+from slipfield.study.keys.values import ONE_OR_MORE, Block, Coordinate, Flag, Line, ReadBy, choice, fraction, number
 
 WATER_WEIGHT = 9.81
 SUCTION_CAP = 100.0  # kPa: about where water cavitates, and so the most that a tensiometer could confirm

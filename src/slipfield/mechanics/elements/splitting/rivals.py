@@ -46,7 +46,8 @@ def small_parts(domain: Domain, pressures: Floats, min_depth: float | None) -> l
     # With little cohesion, soil squeezes from under a load's edge, or ravels from a face, at a size of its own.
     spots, bare = overloaded_edges(domain, pressures, SPOT / 4), BARE * domain.section.strata[0].unit_weight * height
     for face in (face for face in faces if face.size >= SMALLEST * height):
-        points = _uncovered(domain, np.linspace(*face.line[np.argsort(face.line[:, 1])], 5))
+        foot, top = face.line[np.argsort(face.line[:, 1])]
+        points = _uncovered(domain, np.linspace(foot, top, 5))
         least = np.minimum(*(_cohesion_under(domain, points, depth) for depth in (SPOT / 4, SPOT)))
         spots += [*points[least < bare][:1]]
     parts += [Part(np.array([spot, spot + NEAR * height]), SPOT * height) for spot in spots]
