@@ -86,6 +86,20 @@ def fos(
 
 
 @app.command()
+def sheet(
+    study: StudyFile,
+    case: Annotated[int | None, typer.Option(metavar="N", help="The case's number, if there are several.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The HTML file; by default, the study's name.")
+    ] = None,
+) -> None:
+    """Write one case's calculation sheet, to print on A4."""
+    from slipfield.commands.sheet_command import write_sheet
+
+    write_sheet(study, case, out)
+
+
+@app.command()
 def run(
     study: StudyFile,
     snakemake_args: Annotated[

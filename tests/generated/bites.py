@@ -15,7 +15,7 @@ from slipfield.ground import geometry
 from slipfield.mechanics.slices.equilibrium.solving import fos_table
 from slipfield.mechanics.slices.geometry.layout import lay_out, to_survey
 from slipfield.model.case_diagnostics import of_case
-from slipfield.model.nail_checks import nail_checks
+from slipfield.model.code_checks import code_checks
 from slipfield.study.as_ground.as_flow import flow_problems
 from slipfield.study.as_ground.as_section import section_of
 from slipfield.study.changes import value_at
@@ -68,7 +68,7 @@ def realisations(model):
 
 def _quick_results(data):
     model = model_of(data)
-    found = [model.at_mean.fos, [check[2:] for check in nail_checks(model)], list(model.factored.effort.values())]
+    found = [model.at_mean.fos, [check[2:5] for check in code_checks(model)], list(model.factored.effort.values())]
     found.append([force for force, _ in model.factored.nail_loads()])
     return [*found, model.critical(realisations(model)).fos if model.variables.dimension else ()]
 

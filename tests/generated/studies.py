@@ -347,6 +347,27 @@ def with_elements(study, seed):
     return dilating if analysis["method"] not in METHODS and random.random() < 0.4 and is_accepted(dilating) else study
 
 
+def with_codes(study, seed):
+    """The keys of codes and designs, from random numbers of their own."""
+    random = np.random.default_rng([seed, *b"codes"])
+    initial = {"thickness": 0.1, "concrete_strength": 25000, "plate": 0.2, "steel": 120}
+    aims = [{"target_fos": 1.4}, {"target_fos": 1.4, "temporary_target": 1.2}, {"target": "code"}][random.integers(3)]
+    factors = ["DA1", "DA1-1", {"permanent": 1.2, "friction": 1.1}, {"combination_1": True, "undrained": 1.4}]
+    offered = {
+        "analysis.partial_factors": ("partial_factors" in study["analysis"], factors[random.integers(4)]),
+        "analysis.gec7": (random.random() < 0.2, {"critical": bool(random.integers(2)), "tmax": 90}),
+        "nails.facing.initial": (
+            "facing" in study.get("nails", {}),
+            initial | {"steel_at_head": 300, "steel_strength": 5e5},
+        ),
+        "design": ("design" in study, without(study.get("design", {}), "target_beta") | aims),
+    }
+    for key, (applies, value) in offered.items():
+        if random.random() < 0.5 and applies and is_accepted(other := changed(study, {key: value})):
+            study = other
+    return study
+
+
 def drawn(seed):
     for attempt in range(20):
         drawing = StudyDrawing([seed, attempt])
@@ -357,5 +378,5 @@ def drawn(seed):
             analyses = [{"analysis": {"method": "janbu", "surface": surface}} for surface in surfaces]
             if all(is_accepted(data | analysis, "analysis") for data in (plain, ground) for analysis in analyses):
                 study = drawing.whole_study(drawing.pick([plain, ground]), *surfaces)
-                return Drawn(drawing, plain, ground, with_elements(study, seed), *surfaces)
+                return Drawn(drawing, plain, ground, with_codes(with_elements(study, seed), seed), *surfaces)
     raise AssertionError(f"no surface fits section {seed}")

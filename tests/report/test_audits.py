@@ -1,13 +1,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import xarray as xr
 
 from slipfield.report.findings import trust
 from slipfield.results import netcdf
 from slipfield.results.audits import Audit, against_elements
-from slipfield.results.cases import StudyResults
+from slipfield.results.cases import DESIGN_COLUMNS, StudyResults
 from slipfield.results.pf_audits import PfAudit
 from tests.cases import CHO, build_case, codes
 from tests.report import made_up
@@ -45,6 +46,9 @@ def test_a_failed_audit_casts_doubt_on_the_unaudited_cases_of_its_method(tmp_pat
         False,
         False,
     ]
+    design = {name: np.array(1) for name in DESIGN_COLUMNS} | {"diagnostics": np.array("[]")}
+    doubts = [codes(replace(case, design=design).design_row["diagnostics"]) for case in cases[:3]]
+    assert doubts == [["design_by_unsafe_method"]] * 2 + [[]]
 
 
 @pytest.mark.parametrize(

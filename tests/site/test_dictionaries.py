@@ -52,14 +52,16 @@ STRAY = group("LOCA", "LOCA_GL,LOCA_LON", "m,", "10,1d20'7.0\"")
             "",
         ),
         (STRAY + vane("1,30"), [[1, 30]], "line 4: a stray quotation mark"),
-        (vane("1,30") + specimens("LFCN", "LFCN_FCPK", "kPa", "2,9"), [[1, 30]], "LFCN has strengths"),
+        (vane("1,30") + specimens("LFCN", "LFCN_FCPK", "kPa", "2,9"), [[1, 30]], "LFCN_FCPK is not used"),
+        (specimens("TRIT", "SPEC_DPTH,TRIT_CU", "m,kPa", "8,0,40"), [[8, 40]], ""),
+        (group("IVAN", "IVAN_DPTH,IVAN_IVAN,IVAN_REM", "m,kPa,", "1,40,", "1,10,Remoulded"), [[1, 40]], "remoulded"),
         (
             group("HORN", "HORN_TOP,HORN_BASE,HORN_INCL", "m,m,deg", "0,20,90", "20,25,30") + vane("10,50", "24,60"),
             [[10, 50], [22, 60]],
             "dips at 30",
         ),
     ],
-    ids=["zero", "deviator", "other groups", "stray quote", "unused", "sections"],
+    ids=["zero", "deviator", "other groups", "stray quote", "unused", "specimen at 0", "remoulded vane", "sections"],
 )
 def test_ags_gives_the_strengths_of_the_ground_in_place(read, text, expected, said):
     hole, notes = read(text)
@@ -70,7 +72,7 @@ def test_ags_gives_the_strengths_of_the_ground_in_place(read, text, expected, sa
 def test_a_repeated_heading_is_refused_only_if_it_is_read(read):
     with pytest.raises(InputError, match="two columns are headed IVAN_IVAN"):
         read(group("IVAN", "IVAN_DPTH,IVAN_IVAN,IVAN_IVAN", "m,kPa,kPa", "1,30,8"))
-    assert read(group("IVAN", "IVAN_DPTH,IVAN_IVAN,IVAN_REM,IVAN_REM", "m,kPa,,", "1,30,a,b"))[0].values["su"] == [30]
+    assert read(group("IVAN", "IVAN_DPTH,IVAN_IVAN,IVAN_DATE,IVAN_DATE", "m,kPa,,", "1,30,a,b"))[0].values["su"] == [30]
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import numpy as np
 import openpyxl
 import pytest
@@ -44,6 +46,12 @@ def saved(tmp_path):
         ("line", "x_ft,y_ft\n0,0\nx_ft,y_ft\n10,10\n", [[0, 0], [3.048, 3.048]], "2 rows"),
         ("grid", "x,y,u\n0,0,49\n0,5,-9999\n9,0,60\n9,5,-15\n", [[0, 0, 49], [9, 0, 60], [9, 5, -15]], "-9999, a mark"),
         ("cases", "water.rain.intensity (mm/day),water.rain.duration (days)\n120,2\n", [[48, 5]], "from days"),
+        ("line", "# x y\n-10 0\n0 0\n12.5 6\n", [[-10, 0], [0, 0], [12.5, 6]], "3 rows"),
+        ("grid", "x,y,u (m H2O)\n0,0,2\n9,0,2\n0,2,0\n", [[0, 0, 19.6133], [0, 2, 0], [9, 0, 19.6133]], "converted"),
+        ("site", "ft,psf\ndepth,su\n10,400\n", [[0, 3.048, 19.152104]], "converted from psf"),
+        ("site", "hole,depth,su\nA,1,5\n,2,6\nB,1,7\n", [[0, 1, 5], [0, 2, 6], [1, 1, 7]], "the hole above it"),
+        ("storm", "TIMESTAMP,Rain\nTS,mm\n,Tot\n2024-03-01 1:00,2\n2024-03-01 2:00,3\n", [[1, 2], [2, 3]], "5 mm"),
+        ("storm", "date,cumulative (mm)\n2024-03-01,80\n2024-03-02,104\n", [[24, 0], [48, 1]], "starts at 80 mm"),
         ("site", ALIGNED, [[0, 0.5, np.nan], [0, 1, 20.5], [0, 1.5, 24]], "not used: Rec"),
         ("site", "from,to,su\n1,2,20\n2,4,30\n", [[0, 1.5, 20], [0, 3, 30]], "depth 1.5 to 3 m"),
         ("site", "lat,lon,depth,su\n52,4,1,20\n52,5,1,30\n", [[0, 1, 20], [1, 1, 30]], "in degrees"),
@@ -68,9 +76,14 @@ def test_a_table_is_read_as_it_is_meant(saved, kind, text, expected, said):
     [
         ("line", "Höhe;Abstand\n0;-10\n6;12\n", "Höhe may be the x", [[0, -10], [6, 12]]),
         ("line", "x,y\n0,1\n5,-9999\n9,4\n", "a level of -9999", [[0, 1], [9, 4]]),
-        ("line", "x,y,unit\n0,1,ft\n9,4,ft\n", "the column unit is not read", [[0, 1], [9, 4]]),
+        ("line", "x,y,unit\n0,1,ft\n9,4,ft\n", "the column unit is not read", [[0, 0.3048], [2.7432, 1.2192]]),
         ("line", "x,y,y\n0,1,2\n9,4,5\n", "y and y could each be the y", [[0, 1], [9, 4]]),
-        ("line", "x,y (furlongs a week)\n0,1\n9,4\n", "cannot be turned into m", [[0, 1], [9, 4]]),
+        ("line", "x,y (m AHN2x)\n0,1\n9,4\n", "cannot be turned into m", [[0, 1], [9, 4]]),
+        ("line", "Levels in feet\nx,y\n0,0\n10,10\n", "also speaks of feet", [[0, 0], [3.048, 3.048]]),
+        ("line", "x,y (ft)\n0,0\n10,10\n", "x has no unit", [[0, 0], [3.048, 3.048]]),
+        ("line", "x,y,z\n0,0,1\n9,0,4\n", "y and z could each be", [[0, 1], [9, 4]]),
+        ("storm", "Rain in inches\ntime,rain\n1,0.2\n", "also speaks of inches", [[1, 5.08]]),
+        ("storm", "Start (h),End (h),Rain (mm)\n0,1,4\n1,3,2\n", "End (h) may be the time", [[1, 4], [3, 1]]),
         ("site", "z [m],su\n1,20\n", "z may point down", [[0, 1, 20]]),
         ("site", "Pkt,depth,su\nP,1,20\nP,2,22\nQ,1,40\n", "may name holes", [[0, 1, 20], [0, 2, 22], [1, 1, 40]]),
         ("site", "depth,su,C [-]\n1,20,700\n", "may not be the cohesion", [[0, 1, 20]]),
@@ -123,6 +136,9 @@ def test_the_other_answers_are_taken_too(saved, said, expected):
         ("line", "x,y\n0,1\n9,2\n", {"sheet": "A"}, "it is no workbook"),
         ("line", "x,y\n0,1\n9,2\n", {"colums": {}}, "did you mean 'columns'"),
         ("site", "depth su phi\n1 20 30\n2.25 31\n3 22.5 33\n", {}, "row 3: a cell is missing"),
+        ("grid", "x,y,u\n0,-5,-40\n9,-5,-40\n0,10,110\n", {}, "rises upwards"),
+        ("storm", "Duration (h),rain\n1,2\n2,1\n", {}, "the `time` at which each row's rain ends"),
+        ("cases", 'cov,nails.length\n0.2,"20,2"\n', {}, "can be read in two ways"),
         ("storm", "time,rain\n1,2\n3,1\n2,1\n", {}, "row 4: the time does not rise"),
         ("storm", "time,rain (mm)\n2024-03-01 9:00,2\n2024-03-01 10:00,1\n", {"from": "2025-01-01"}, "no row lies"),
         ("storm", "time,rain (mm)\n2024-03-01 9:00,2\n2024-02-30 10:00,1\n", {}, "row 3: '2024-02-30' is not a date"),
@@ -131,6 +147,14 @@ def test_the_other_answers_are_taken_too(saved, said, expected):
 def test_a_fault_is_named(saved, kind, text, said, cause):
     with pytest.raises(InputError, match=cause):
         read(kind, saved(text), {"file": "table.csv"} | said)
+
+
+def test_excel_s_elapsed_times_keep_their_days(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["time", "intensity"], *([timedelta(hours=24 * day), day] for day in (1, 2, 3))]:
+        book.active.append(row)
+    book.save(tmp_path / "storm.xlsx")
+    assert read("storm", tmp_path / "storm.xlsx")[0].tolist() == [[24, 1], [48, 2], [72, 3]]
 
 
 def test_a_hidden_sheet_is_read_only_by_name_and_two_later_ones_are_asked_about(tmp_path):

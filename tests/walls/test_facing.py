@@ -5,8 +5,8 @@ import pytest
 
 from slipfield.common.errors import BadValue
 from slipfield.model.audit import audit
+from slipfield.model.code_checks import nail_checks
 from slipfield.model.model import Model
-from slipfield.model.nail_checks import nail_checks
 from slipfield.results.audits import PASSED, TOO_HIGH, Audit
 from tests.cases import FACING, GEC7, build_case, changed, diagnosed, fos_of, limit_state
 
@@ -34,8 +34,8 @@ def test_the_capacities_are_those_by_hand(changes, name, by_hand):
     assert checks(changes)[3.658, name].capacity == pytest.approx(by_hand, rel=1e-3)
 
 
-def test_the_demands_are_those_of_coulombs_wedge():
-    found, ka = checks({}), math.tan(math.radians(45 - 16)) ** 2
+def test_the_service_loads_are_those_of_coulombs_wedge():
+    found, ka = checks({"analysis.partial_factors": "M1"}), math.tan(math.radians(45 - 16)) ** 2
     greatest = 0.75 * ka * (19.64 * 7.62 + 2 * 7.18) * 1.524**2
     assert found[5.182, "bar"].demand == pytest.approx(greatest, rel=1e-3)
     assert found[0.61, "bar"].demand == pytest.approx(greatest / 2, rel=1e-3)

@@ -14,11 +14,13 @@ from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.mechanics.status import Status
 from slipfield.model import describe
 from slipfield.model.case_diagnostics import of_case
+from slipfield.model.code_checks import code_checks
+from slipfield.model.faces import fos_by_face
 from slipfield.model.model import Model
-from slipfield.model.nail_checks import nail_checks
 from slipfield.report import console
 from slipfield.results.audits import NOT_AUDITED, Audit, against_elements
-from slipfield.results.axes import case_name, check_row
+from slipfield.results.axes import case_name
+from slipfield.results.checks import OVERALL, governing
 from slipfield.study.audited import MOST_PF_AUDITS, at_mean_values, by_elements, slope_key
 from slipfield.study.case import Case
 from slipfield.study.load import load_study
@@ -66,7 +68,7 @@ def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False)
 
 def _at_mean(model: Model, diagnostics: list[Diagnostic]) -> dict[str, Any]:
     fos, (lam, thrust_line) = float(model.at_mean.fos[0]), model.factored.thrust_line() or (math.nan, np.empty(0))
-    local = next((one for one in diagnostics if one.code == "local_failure"), None)
+    local, checks = next((one for one in diagnostics if one.code == "local_failure"), None), code_checks(model)
     return {
         "fos": fos,
         "outcome": Status.of_fos(fos).label,
@@ -75,7 +77,10 @@ def _at_mean(model: Model, diagnostics: list[Diagnostic]) -> dict[str, Any]:
         "lambda": lam,
         "thrust_line": thrust_line.tolist(),
         "nails": describe.nail_table(model),
-        "nail_checks": [check_row(*check) for check in nail_checks(model)],
+        "nail_checks": [one.row for one in checks if one.name != OVERALL],
+        "checks": [one.row for one in governing(checks)],
+        "faces": fos_by_face(model),
+        "stage": model.case.construction and model.case.construction.stage,
         "partial_factors": model.case.as_data()["analysis"].get("partial_factors"),
         "local_failure": bool(local),
         "overall_fos": local.values["overall_fos"] if local else fos,
@@ -118,9 +123,12 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
         name = case_name(answer["case"], answer["sweep"])
         fos = "no FOS" if math.isnan(answer["fos"]) else f"FOS {answer['fos']:.4f}"
         outcome = "" if answer["outcome"] == Status.SOLVED.label else f": {answer['outcome']}"
+        outcome = f", at stage {answer['stage']}" * bool(answer["stage"] and "stage" not in answer["sweep"]) + outcome
         print(f"{name}{fos} by {answer['method']}{', with partial factors' * bool(answer['partial_factors'])}{outcome}")
         if not math.isnan(elements := answer.get("fos_elements", math.nan)):
             print(f"  FOS {elements:.4f} by finite elements")
+        for side, own in answer["faces"].items():
+            print(f"  FOS {own:.4f} for the face that falls to the {side}")
         if answer["local_failure"]:
             print(
                 "  local failure of the face"
@@ -144,18 +152,13 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
             for nail in answer["nails"]:
                 force = "" if math.isnan(nail["force"]) else f"{nail['force']:6.1f} kN, "
                 print(f"  {nail['kind']} at {nail['head'][1]:6.2f} m: {force}{nail['limit']}")
-            _print_least_ratios(answer["nail_checks"])
+            _print_checks(answer["checks"])
         if answer["unsolved_surfaces"]:
             print(f"  {answer['unsolved_surfaces']:,} trial surfaces had no solution")
     if any(math.isnan(answer.get("fos_elements", 0)) for answer in answers):
         print(f"Finite elements solved the first {MOST_PF_AUDITS} slopes; give --audit for all.")
 
 
-def _print_least_ratios(checks: list[dict[str, Any]]) -> None:
-    least: dict[str, float] = {}
+def _print_checks(checks: list[dict[str, Any]]) -> None:
     for check in checks:
-        least[check["check"]] = min(check["ratio"], least.get(check["check"], math.inf))
-    if least:
-        print(
-            "  GEC 7's least capacity over demand: " + ", ".join(f"{name} {ratio:.2f}" for name, ratio in least.items())
-        )
+        print("  {check}: {ratio:.3f} for {required:g}, {}met ({clause})".format("not " * (not check["met"]), **check))

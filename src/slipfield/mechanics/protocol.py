@@ -153,6 +153,18 @@ class Mechanics(ABC):
         """At mean values, the ratio lambda of interslice shear to thrust and the line of thrust, if it has them."""
         return None
 
+    def slice_columns(self) -> dict[str, Floats]:
+        """At mean values, what acts on each slice of the critical surface, if it has slices."""
+        return {}
+
+    def trial_surfaces(self) -> tuple[Floats, Floats] | None:
+        """The points of those that a search solved at mean values, and their FOS."""
+        return None
+
+    def shear_map(self) -> tuple[Floats, Floats] | None:
+        """At mean values, the triangles that shear and how fast, if it has a mechanism of its own."""
+        return None
+
     def fos_carrying(self, heads: int) -> float:
         """At mean values, of the masses that carry so many rows' heads; NaN if it cannot leave the others out."""
         return math.nan

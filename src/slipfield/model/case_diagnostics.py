@@ -86,7 +86,7 @@ def of_case(model: Model) -> list[Diagnostic]:
     return [
         *of_inputs(model.case, model.resolution, model.section),
         *misfits,
-        *(Diagnostic("load_left_out", load=f"surcharges.{i}") for i in sorted(model.left_out)),
+        *(Diagnostic("load_left_out", load=f"surcharges.{i}") for i in model.left_out),
         *_sudden_changes(model),
         *local,
         *(one for one in model.factored.diagnostics() if not (local and one.code == "sliver")),

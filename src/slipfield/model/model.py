@@ -13,7 +13,7 @@ from slipfield.model.probes import DrivenProbes
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.study.as_ground.as_section import drawn_surface
 from slipfield.study.as_ground.as_water import Flows, solve_flows, wet_section
-from slipfield.study.as_ground.load_patterns import load_patterns, worst_pattern
+from slipfield.study.as_ground.load_patterns import Loading, loadings, worst_loading
 from slipfield.study.case import Case
 from slipfield.study.keys.schema import Search
 from slipfield.study.resolution import Resolution, resolve, soil_thetas
@@ -44,32 +44,44 @@ class Model:
         self.tally = Tally()
         self.mechanics = mechanics or self._mechanics_at(self.variables.unfactored)
 
-    def _mechanics_at(self, mean: Realisation) -> Mechanics:
+    def _mechanics_at(self, mean: Realisation, settings: Settings | None = None) -> Mechanics:
         examples = partial(_realised, self.variables, EXAMPLE_SPREAD, Stream.EXAMPLES)
         rough = partial(_realised, self.variables, ROUGH_SPREAD, Stream.EXPLORE, 1) if self.case.uncertain else None
         probes = partial(DrivenProbes.first, self.variables, PROBES) if self.case.uncertain else None
         scatter = Scatter(self.variables.varying_loads, examples, rough, probes)
-        return METHODS[self.settings.method].load()(self.ground, self.settings, mean, scatter)
+        return METHODS[self.settings.method].load()(self.ground, settings or self.settings, mean, scatter)
 
     @cached_property
-    def _worst_loads(self) -> tuple[frozenset[int], Mechanics]:
-        if self.variables.mean is self.variables.unfactored:
-            return frozenset(), self.mechanics
-        found = {
-            left_out: self._mechanics_at(self.variables.mean_without(left_out)) for left_out in load_patterns(self.case)
-        }
-        worst = worst_pattern({left_out: one.at_mean.fos[0] for left_out, one in found.items()})
-        return worst, found[worst]
+    def _by_loading(self) -> dict[Loading, Mechanics]:
+        """Partial factors get mechanics of their own, so that they cannot touch Pf."""
+        each = [one for own in loadings(self.case) for one in own]
+        if not self.case.analysis.partial_factors:
+            return {each[0]: self.mechanics}
+        return {one: self._mechanics_at(self.variables.mean_under(one)) for one in each}
+
+    @cached_property
+    def _worst(self) -> Loading:
+        first, *others = self._by_loading
+        return worst_loading({one: own.at_mean.fos[0] for one, own in self._by_loading.items()}) if others else first
 
     @property
     def factored(self) -> Mechanics:
-        """At mean values with any partial factors. Those get a mechanics of their own, so that they cannot touch Pf."""
-        return self._worst_loads[1]
+        """At mean values with any partial factors, under the worst of a code's loads."""
+        return self._by_loading[self._worst]
 
     @property
-    def left_out(self) -> frozenset[int]:
+    def left_out(self) -> list[int]:
         """The variable surcharges that would raise its FOS, and so do not count in a code's check."""
-        return self._worst_loads[0]
+        return sorted(i for i in self._worst.favourable if self.case.surcharges[i].kind == "variable")
+
+    @property
+    def fos_by_combination(self) -> list[float]:
+        each = ({one: float(self._by_loading[one].at_mean.fos[0]) for one in own} for own in loadings(self.case))
+        return [fos[worst_loading(fos)] for fos in each]
+
+    def worst_at_mean(self, settings: Settings) -> float:
+        """The FOS that other settings give."""
+        return min(float(self._mechanics_at(own.mean, settings).at_mean.fos[0]) for own in self._by_loading.values())
 
     @property
     def at_mean(self) -> Outcome:

@@ -28,7 +28,7 @@ from slipfield.study.as_ground.rows import stages_to_design
 from slipfield.study.audited import RANKED, at_mean_values, audited, pf_audited, slope_key
 from slipfield.study.case import Case
 from slipfield.study.diagnostics.idle_keys import idle_keys
-from slipfield.study.load import Study, inputs_of
+from slipfield.study.load import Study, inputs_of, titles_of
 from slipfield.study.resolution import AUDIT_ELEMENTS, field_spec, resolve
 
 SHORT_SECONDS = 60  # a case that takes less shares a cluster job with others
@@ -59,8 +59,10 @@ class Plan:
     def add_study(self, study: Study) -> dict[str, Any]:
         """Plan all its cases, and return what its summary and figures depend on."""
         cases = [
-            {"labels": labels, "case": self._frozen(case.as_data()), **self._add_case(case, number)}
-            for number, (case, labels) in enumerate(zip(study.cases, study.labels, strict=True), 1)
+            {"labels": labels, "title": title, "case": self._frozen(case.as_data()), **self._add_case(case, number)}
+            for number, (case, labels, title) in enumerate(
+                zip(study.cases, study.labels, titles_of(study), strict=True), 1
+            )
         ]
         self._add_audits(study, cases)
         ranked = self._add_pf_audits(study, cases)

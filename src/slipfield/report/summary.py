@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,6 @@ from slipfield.report.findings.effects import effect_rows, effects_of
 from slipfield.report.findings.findings import findings_of
 from slipfield.report.findings.phrases import NO_RESULT, fos_text, short
 from slipfield.results import netcdf
-from slipfield.results.axes import check_row
 from slipfield.results.betas import beta_text, pf_text
 from slipfield.results.cases import (
     COLUMNS,
@@ -26,12 +26,14 @@ from slipfield.results.cases import (
     StudyResults,
     with_codes,
 )
+from slipfield.results.checks import OVERALL, governing
 from slipfield.results.job import Job, each_grid_once
 from slipfield.results.manifest import DESIGNS
 from slipfield.results.tables import Row, write_csv
+from slipfield.study.as_ground.rows import quantities_of
 
 MOST_PRINTED = 8  # cases; the findings stand in for a longer table
-_TEXTS = ("warnings", "beta_bound", "audit", "diagnostics", "failure")
+_TEXTS = ("warnings", "beta_bound", "audit", "diagnostics", "failure", "title")
 AXIS_UNITS = {"theta": "m", "soil_cov": "1", "mesh": "1", "opt": "1"}
 
 
@@ -39,26 +41,31 @@ def write_summary(job: Job) -> None:
     summary_csv, summary_nc, tables = job.outputs
     results = StudyResults.read(job.frozen, job.cache)
     has_failures = any(case.failures for case in results.cases)
+    has_titles = any(case.title for case in results.cases)
     rows = [
-        with_codes(row) | ({"failure": "\n".join(case.failures)} if has_failures else {})
+        with_codes(row)
+        | ({"failure": "\n".join(case.failures)} if has_failures else {})
+        | ({"title": case.title} if has_titles else {})
         for case in results.cases
         for row in case.rows
     ]
     # Columns are only ever added at the end, for programs that count them.
-    columns = sorted((name for name in rows[0] if name not in SAMPLING_FIGURES), key=OF_ELEMENTS.__contains__)
+    columns = sorted(
+        (name for name in rows[0] if name not in SAMPLING_FIGURES), key=[*OF_ELEMENTS, "title"].__contains__
+    )
     write_csv(summary_csv, [{name: row[name] for name in columns} for row in rows])
     seeds = sorted({case.data["reliability"]["seed"] for case in results.cases})
     netcdf.write(
         summary_dataset(results, rows), summary_nc, each_grid_once([case.data for case in results.cases]), seeds
     )
-    of_rows = ("nails", nail_rows), ("nail_checks", check_rows)
-    for name, table in (("diagnostics", _sampling_figures), ("surfaces", _surfaces), *of_rows, ("shares", share_rows)):
-        if found := [case.keys | row for case in results.solved for row in table(case)]:
-            write_csv(tables / f"{name}.csv", found)
-    if audits := [row for case in results.cases for row in audit_rows(case)]:
-        write_csv(tables / "audit.csv", audits)
-    if pf_audits := [with_codes(row) for case in results.cases for row in pf_audit_rows(case)]:
-        write_csv(tables / "pf_audit.csv", pf_audits)
+    of_each = {"diagnostics": _sampling_figures, "surfaces": _surfaces, "nails": nail_rows, "shares": share_rows}
+    of_each |= {"nail_checks": _nail_checks, "checks": _governing_checks, "faces": _faces}
+    for name, table in of_each.items():
+        write_csv(tables / f"{name}.csv", (case.keys | row for case in results.solved for row in table(case)))
+    write_csv(tables / "slices.csv", (row for case in results.solved for row in _slices(case)))
+    write_csv(tables / "audit.csv", (row for case in results.cases for row in audit_rows(case)))
+    write_csv(tables / "pf_audit.csv", (with_codes(row) for case in results.cases for row in pf_audit_rows(case)))
+    write_csv(tables / "options.csv", option_rows(results))
     _write_findings(results, tables)
     if designs := [with_codes(case.design_row) for case in results.cases if case.design or case.data.get("design")]:
         write_csv(summary_csv.with_name(DESIGNS), designs)
@@ -80,7 +87,10 @@ def _printed_table(results: StudyResults) -> list[list[str]]:
         answer, designed = case.answer, case.design_row if case.design else None
         rows.append(
             {name: short(cell) for name, cell in case.keys.items()}
-            | {"fos": fos_text(case.fos) if case.is_solved else NO_RESULT}
+            | {
+                "title": short(case.title),
+                results.fos_name.replace("FOS", "fos"): fos_text(case.fos) if case.is_solved else NO_RESULT,
+            }
             | {"pf": pf_text(answer), "beta": beta_text(answer)}
             | {"beta by elements": beta_text(case.pf_audit.row) if case.pf_audit else ""}
             | {"engine": answer["engine"], "converged": "yes" if answer["converged"] else "no"}
@@ -106,7 +116,7 @@ def summary_dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
         "diagnostics",
         *SAMPLING_FIGURES,
         *OF_ELEMENTS,
-        *rows[0].keys() & {"failure"},
+        *sorted(rows[0].keys() & {"failure", "title"}),
     ]:
         values = np.full([*map(len, axes.values())], *(("", object) if name in _TEXTS else (np.nan, float)))
         values[place] = [row[name] for row in rows]
@@ -168,11 +178,39 @@ def nail_rows(case: CaseResult) -> list[Row]:
     ]
 
 
-def check_rows(case: CaseResult) -> list[Row]:
-    if "check_name" not in case.held:
+def _nail_checks(case: CaseResult) -> list[Row]:
+    return [one.row for one in case.checks if one.name != OVERALL]
+
+
+def _governing_checks(case: CaseResult) -> list[Row]:
+    return [one.row for one in governing(case.checks)]
+
+
+def _faces(case: CaseResult) -> list[Row]:
+    return [{"falls_to": side, "fos": fos} for side, fos in case.faces.items()]
+
+
+def _slices(case: CaseResult) -> list[Row]:
+    """They are too many to hold for every case."""
+    stored = netcdf.read_some(case.file, ["slice_column", "slice_table"]) if case.file else {}
+    return [{"case": case.number} | row for row in slice_rows(stored)]
+
+
+def slice_rows(stored: Mapping[Any, Any]) -> list[Row]:
+    if "slice_table" not in stored:
         return []
-    columns = (case.held[f"check_{name}"].tolist() for name in ("elevation", "name", "demand", "capacity"))
-    return [check_row(*values) for values in zip(*columns, strict=True)]
+    names, table = (np.asarray(stored[name]) for name in ("slice_column", "slice_table"))
+    return [dict(zip(names.tolist(), row, strict=True)) for row in table.T.tolist()]
+
+
+def option_rows(results: StudyResults) -> list[Row]:
+    return [
+        {"option": name, "case": case.number}
+        | {key: case.answer[key] for key in ("fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "beta_elements")}
+        | {"met": case.meets_code}
+        | dict(zip(("steel", "nail_length"), quantities_of(case.case), strict=True))
+        for name, case in results.options.items()
+    ]
 
 
 def share_rows(case: CaseResult) -> list[Row]:

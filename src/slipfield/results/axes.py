@@ -1,7 +1,6 @@
 """A sweep's axes: their names and labels in tables, and the scale that their values make."""
 
 import json
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -35,12 +34,7 @@ def case_name(number: int, labels: dict[str, Any]) -> str:
     return f"case {number} ({values}): " if values else ""
 
 
-def check_row(elevation: float, name: str, demand: float, capacity: float) -> dict[str, Any]:
-    ratio = capacity / demand if demand else math.inf
-    return {"elevation": elevation, "check": name, "demand": demand, "capacity": capacity, "ratio": ratio}
-
-
-MOST_PAIRS = 8  # more pairs than this, as a range of theta gives, are placed by their first number
+MOST_PAIRS = 8  # that get a tick each. More than this, and any thetas, are placed by their first number
 
 
 def axis_label(key: str) -> str:
@@ -60,7 +54,7 @@ class Axis:
         pairs = any(isinstance(label, list) for label in labels)
         numeric = (
             all(isinstance(number, int | float) for number in numbers.values())
-            and len(set(numbers.values())) == len(numbers) > MOST_PAIRS * pairs
+            and len(set(numbers.values())) == len(numbers) > (name.endswith("theta") or MOST_PAIRS) * pairs
             and not set(numbers) <= {0, 1}
             and name != "reliability.seed"
         )
@@ -74,8 +68,16 @@ class Axis:
 
     @property
     def label(self) -> str:
-        by_first = self.numeric and any(isinstance(value, str) for value in self.values)
-        return axis_label(self.name) + (", first of the list" if by_first else "")
+        return axis_label(self.name) + ", first of the list" * (self._has_lists and not self.is_named)
+
+    @property
+    def _has_lists(self) -> bool:
+        return self.numeric and any(isinstance(value, str) for value in self.values)
+
+    @property
+    def is_named(self) -> bool:
+        """Whether each value has a tick with its text."""
+        return not self.numeric or (self._has_lists and len(self.values) <= MOST_PAIRS)
 
     @cached_property
     def logarithmic(self) -> bool:

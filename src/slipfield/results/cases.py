@@ -18,6 +18,7 @@ from slipfield.results import netcdf
 from slipfield.results.audits import NOT_AUDITED, PASSED, TOO_HIGH, TOO_LOW, Audit, overall
 from slipfield.results.axes import Axis, cell_of, column_of
 from slipfield.results.betas import beta_value, bound_of, of_odds, quoted
+from slipfield.results.checks import STORED, Check, from_variables
 from slipfield.results.flows import read_flows
 from slipfield.results.job import thawed
 from slipfield.results.pf_audits import HELD, PfAudit
@@ -27,6 +28,7 @@ from slipfield.study.as_ground.as_water import wet_section
 from slipfield.study.case import Case
 from slipfield.study.diagnostics.idle_keys import as_diagnostics, idle_in_analysis
 from slipfield.study.keys.schema import Analysis, CaseKeys
+from slipfield.study.options import OPTION
 
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
 SAMPLING_FIGURES = ["effective_samples", "largest_weight_share", "pf_series", "variance_kept"]
@@ -50,9 +52,19 @@ _HELD = [
     *(*COLUMNS, *SAMPLING_FIGURES, "beta_mesh_error", "engine", "diagnostics", "resolution", "quantity", "share"),
     *(*SURFACE_SIZES, "surface", "surface_fos", "points", "centre", "lambda", "water_line"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "nail_kind"),
-    *("check_elevation", "check_name", "check_demand", "check_capacity"),
+    *(*STORED, "face", "face_fos"),
 ]
-_DESIGNED = [*DESIGN_COLUMNS, "trial_value", "trial_beta", "worst_stage", "diagnostics"]
+_DESIGNED = [
+    *DESIGN_COLUMNS,
+    "trial_value",
+    "trial_beta",
+    "trial_fos",
+    "worst_stage",
+    "fos",
+    "stages_apart",
+    "diagnostics",
+]
+_NO_DESIGN = {"fos": math.nan, "stages_apart": ""}
 _AUDITED = "surface_fos", "fos_lower", "fos_upper", "confined"
 _AUDIT_STATES = {"audit": "mean", "twin_audit": "mean", "design_audit": "design_point"}
 
@@ -74,6 +86,7 @@ class CaseResult:
     failures: tuple[str, ...] = ()  # of its jobs, each with its cause
     is_solved: bool = True  # or else it has no estimates, and `held` no numbers
     pf_audit: PfAudit | None = None
+    title: str = ""  # from a table of cases
 
     @classmethod
     def in_memory(
@@ -103,7 +116,34 @@ class CaseResult:
 
     @property
     def name(self) -> str:
-        return ", ".join(f"{axis} = {cell_of(label)}" for axis, label in self.labels.items())
+        return self.title or ", ".join(f"{axis} = {cell_of(label)}" for axis, label in self.labels.items())
+
+    @property
+    def stage(self) -> int | str | None:
+        return self.data.get("construction", {}).get("stage")
+
+    @property
+    def caption(self) -> str:
+        """Its name, with its stage if that does not say it."""
+        is_unsaid = self.stage and (self.title or "stage" not in self.labels)
+        return ", ".join(filter(None, [self.name, f"stage {self.stage}" if is_unsaid else ""]))
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        return from_variables(self.held)
+
+    @property
+    def meets_code(self) -> bool | None:
+        """None if no code applies."""
+        return all(one.met for one in self.checks) if "overall_name" in self.held else None
+
+    @property
+    def faces(self) -> dict[str, float]:
+        """The FOS of each, if there are two, by the side to which it falls."""
+        return {
+            str(side): float(fos)
+            for side, fos in zip(self.held.get("face", ()), self.held.get("face_fos", ()), strict=True)
+        }
 
     @property
     def resolution(self) -> dict[str, Any]:
@@ -182,10 +222,13 @@ class CaseResult:
     def design_row(self) -> Row:
         if not self.design:
             blank = dict.fromkeys((*DESIGN_COLUMNS, "beta_bound", "worst_stage"))
-            return _with_diagnostics(self.keys | blank | {"reached": False}, self._failed_jobs)
+            return _with_diagnostics(self.keys | blank | {"reached": False}, self._failed_jobs) | _NO_DESIGN
         row = self.keys | {name: self.design[name].item() for name in DESIGN_COLUMNS}
         row |= {"beta_bound": bound_of(row), "worst_stage": str(self.design.get("worst_stage", ""))}
-        return _with_diagnostics(row, _stored(self.design))
+        last = {name: np.asarray(self.design.get(name, blank)).item() for name, blank in _NO_DESIGN.items()}
+        is_unsafe = any(one.scope == "audit" and one.direction == "unsafe" for one in self.answer["diagnostics"])
+        by_audit = [Diagnostic("design_by_unsafe_method")] * (is_unsafe or self.suspicion == TOO_HIGH)
+        return _with_diagnostics(row, by_audit + _stored(self.design)) | last
 
     @cached_property
     def answer(self) -> Row:
@@ -204,6 +247,10 @@ class CaseResult:
     def factored(self) -> bool:
         """Whether its FOS is that of a code's check, with partial factors."""
         return "partial_factors" in self.data["analysis"]
+
+    @property
+    def fos_name(self) -> str:
+        return "factored FOS" if self.factored else "FOS"
 
     @property
     def fails(self) -> bool:
@@ -269,6 +316,17 @@ class StudyResults:
                     failed.update(cases)
         return [case for case in self.cases if case not in failed]
 
+    @cached_property
+    def fos_name(self) -> str:
+        names = {case.fos_name for case in self.cases}
+        return names.pop() if len(names) == 1 else "FOS (factored in some cases)"
+
+    @cached_property
+    def options(self) -> dict[str, CaseResult]:
+        """By name, the worst case of each."""
+        groups = matched(self.solved, [OPTION]) if OPTION in self.axes else []
+        return {own[0].labels[OPTION]: min(own, key=lambda case: case.safety) for own in groups}
+
     def varying(self, cases: list[CaseResult]) -> list[Axis]:
         """The axes on which these cases differ."""
         axes = (Axis.of(name, [case.labels[name] for case in cases]) for name in self.axes)
@@ -332,6 +390,7 @@ def _read_case(
         failures=tuple(dict.fromkeys(cause for kind, cause in lacking.items() if kind != "twin_audit")),
         is_solved=is_solved,
         pf_audit=_pf_audit(made["pf_audit"]) if "pf_audit" in made and is_solved else picked,
+        title=files.get("title", ""),
     )
 
 

@@ -65,10 +65,24 @@ QUANTITIES = {
     "nail_force": ("kN", "force in one nail on the critical surface at mean values"),
     "nail_limit": ("1", "what limits that force"),
     "nail_kind": ("1", "nail, anchor or geosynthetic"),
-    "check_elevation": ("m", "elevation of the head of the nail that is checked"),
-    "check_name": ("1", "what is checked"),
-    "check_demand": ("kN", "force on one nail after GEC 7"),
-    "check_capacity": ("kN", "what it holds, with any partial factors"),
+    # checks
+    **{
+        f"{kind}_{name}": about
+        for kind, force in (("check", "kN"), ("overall", "1"))
+        for name, about in {
+            "elevation": ("m", "elevation of the head of the nail that is checked"),
+            "name": ("1", "what is checked"),
+            "demand": (force, "force on one nail, or 1 for the factor of safety"),
+            "capacity": (force, "what it holds, or the factor of safety, with any partial factors"),
+            "required": ("1", "least ratio of capacity to demand"),
+            "clause": ("1", "where the code asks for it"),
+            "service_load": ("kN", "force in one nail in service, by GEC 7's summary of measured walls"),
+        }.items()
+    },
+    "slice_column": ("1", "a column of tables/slices.csv"),
+    "slice_table": ("unit of the column", "the slices of the critical surface at mean values"),
+    "face": ("1", "side to which the face falls"),
+    "face_fos": ("1", "critical factor of safety of that face at mean values"),
     # audits
     "fos_lower": ("1", "lower bound on the factor of safety"),
     "fos_upper": ("1", "upper bound on the factor of safety"),
@@ -80,11 +94,20 @@ QUANTITIES = {
     "shear_rate": ("1", "rate of shear strain, as a share of that which is typical of the mechanism"),
     # design
     "value": ("unit of the key", "least sufficient value, or else the best in the range"),
-    "reached": ("1", "1 if the value meets the target beta"),
+    "reached": ("1", "1 if the value meets the target"),
     "steel": ("kg/m", "mass of bars per metre of wall"),
     "nail_length": ("m/m", "length of nails per metre of wall"),
     "limited_by": ("1", "what limits the nails on the likeliest failing surface"),
     "worst_stage": ("1", "the stage of construction with the least beta; empty if there are no stages"),
     "trial_value": ("unit of the key", "values tried"),
     "trial_beta": ("1", "beta at the values tried, on shared random numbers"),
+    "trial_fos": ("1", "factor of safety at the values tried; for a code, the least ratio over that required"),
+    "stages_apart": ("1", "the stages that no value mends, which the design leaves out"),
+}
+SLICE_UNITS = {
+    **dict.fromkeys(("x", "y", "width", "arm_x", "arm_y"), "m"),
+    **dict.fromkeys(("alpha", "friction_angle"), "\u00b0"),
+    **dict.fromkeys(("pore_pressure", "cohesion"), "kPa"),
+    **dict.fromkeys(("weight", "normal", "shear", "push", "nail_along", "nail_across"), "kN/m"),
+    "moment": "kNm/m",
 }

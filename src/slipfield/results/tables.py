@@ -3,7 +3,8 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -23,16 +24,19 @@ def _cell(column: str, value: Any) -> str:
         return inert(value.replace("\n", " | "))
     if value is None or math.isnan(value):
         return ""
-    if column in ("converged", "reached"):
+    if column in ("converged", "reached", "met"):
         return "true" if value else "false"
     return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e16 else f"{value:.12g}"
 
 
-def write_csv(path: Path, rows: Sequence[Row]) -> None:
+def write_csv(path: Path, rows: Iterable[Row]) -> None:
+    """With no rows, there is no file."""
+    if not (first := next(rows := iter(rows), None)):
+        return
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_cell("", name) for name in rows[0])
-        writer.writerows([_cell(name, row[name]) for name in rows[0]] for row in rows)
+        writer.writerow(_cell("", name) for name in first)
+        writer.writerows([_cell(name, row[name]) for name in first] for row in chain([first], rows))
 
 
 def shown(value: Any) -> str:

@@ -49,7 +49,7 @@ class Case(CaseKeys):
 
     def _repr_html_(self) -> str:
         """The keys that were written."""
-        return f"<pre>{escape(as_yaml(self.as_data(with_defaults=False)))}</pre>"
+        return f"<pre>{escape(to_yaml(plain(with_files_counted(self.as_data(with_defaults=False)))))}</pre>"
 
     def designed(self, value: float) -> Self:
         """With its design variable at the value."""
@@ -79,13 +79,13 @@ class Case(CaseKeys):
         return cls(**values)
 
 
-def as_yaml(data: dict[str, Any]) -> str:
+def with_files_counted(data: dict[str, Any]) -> dict[str, Any]:
     """A case's data, to be read. Its readings and its grid are only counted."""
     if readings := data.get("field", {}).get("observations"):
         data = data | {"field": data["field"] | {"observations": f"{len(readings):,} readings"}}
     if grid := data.get("water", {}).get("grid"):
         data = data | {"water": data["water"] | {"grid": f"{len(grid['points']):,} points of {grid['quantity']}"}}
-    return to_yaml(plain(data))
+    return data
 
 
 def _first_fault(error: ValidationError, keys: dict[str, Any]) -> BadValue:

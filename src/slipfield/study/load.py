@@ -13,14 +13,16 @@ from slipfield.common import limits
 from slipfield.common.errors import BadValue, InputError, Key, join_key
 from slipfield.common.files import as_path
 from slipfield.common.notes import Notes
+from slipfield.common.text import nearest
 from slipfield.study.as_ground.rows import stages
 from slipfield.study.case import PROBLEMS, Case
-from slipfield.study.changes import changed, keys_of, value_at
+from slipfield.study.changes import Data, changed, keys_of, value_at
 from slipfield.study.files.archive import ARCHIVED_STUDY, archive_of
 from slipfield.study.files.named import NAMING_KEYS, NamedFiles
 from slipfield.study.files.source import Source, read_source, source_of
 from slipfield.study.keys.nail_keys import FINAL
 from slipfield.study.keys.schema import CaseKeys
+from slipfield.study.options import OPTION, Option, read_options
 from slipfield.study.sweep import Sweep, label_of, read_sweep
 from slipfield.tabular.table_file import names_a_file
 
@@ -41,6 +43,7 @@ class Study:
     is_grid: bool  # the cases are the product of the axes, not a sample or the rows of a table
     files: tuple[Path, ...] = field(default=(), compare=False)  # the study file, and all that it names
     _source: Source | None = field(default=None, compare=False)
+    _titles: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         axes = ", ".join(self.labels[0]) or "no sweep"
@@ -72,8 +75,8 @@ def load_study(path: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     for key, value in data.items():
         if value is None:
             raise source.error((key,), "the block is empty; fill it in, or remove it")
-    sweep = read_sweep(source, data.pop("sweep", {}))
-    expander = _Expander(source, data, sweep)
+    sweep, options = read_sweep(source, data.pop("sweep", {})), read_options(source, data.pop("options", None), data)
+    expander = _Expander(source, data, sweep := sweep.with_options(list(options)), options)
     stated, labels = zip(*map(expander.case, range(len(sweep.rows))), strict=True)
     if sweep.is_grid:
         _refuse_repeats(source, sweep, labels)
@@ -87,15 +90,21 @@ def load_study(path: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     cases = tuple(expander.implied(case, more) for case, own in zip(stated, implied, strict=True) for more in own)
     labels = tuple(label | absent | more for label, own in zip(labels, implied, strict=True) for more in own)
     is_grid = sweep.is_grid and all(own == implied[0] for own in implied)
+    titles = tuple(title for title, own in zip(sweep.titles or (), implied, strict=False) for _ in own)
     files = tuple(dict.fromkeys(filter(None, [source.path, *source.named.values()])))
     for note in source.notes.lines:
         logging.getLogger("slipfield").warning("note: %s", note)
-    return Study(source.path.stem if source.path else "study", title, cases, labels, is_grid, files, source)
+    return Study(source.path.stem if source.path else "study", title, cases, labels, is_grid, files, source, titles)
 
 
 def inputs_of(study: Study) -> dict[str, bytes]:
     """What its archive holds, by each file's place in the study's results folder."""
     return archive_of(study._source) if study._source else {}
+
+
+def titles_of(study: Study) -> tuple[str, ...]:
+    """Those of a table's cases, or else empty ones."""
+    return study._titles or ("",) * len(study.cases)
 
 
 def notes_of(study: Study) -> Notes:
@@ -106,44 +115,59 @@ def notes_of(study: Study) -> Notes:
 class _Expander:
     """Makes each case of a sweep, and says where in which file a fault comes from."""
 
-    def __init__(self, source: Source, data: dict[str, Any], sweep: Sweep) -> None:
-        self.source, self.data, self.sweep = source, data, sweep
-        self.files = NamedFiles(source)
-        self.keys: dict[str, list[Key]] = {}
-        for axis in sweep.axes:
+    def __init__(self, source: Source, data: Data, sweep: Sweep, options: dict[str, Option]) -> None:
+        self.source, self.sweep, self.files = source, sweep, NamedFiles(source)
+        self.options = options or {"": Option(data, [])}
+        self.axes = [axis for axis in sweep.axes if axis != OPTION]
+        self.keys = {name: self._keys_in(name, option) for name, option in self.options.items()}
+
+    def _keys_in(self, name: str, option: Option) -> dict[str, list[Key]]:
+        """Those that each axis sets."""
+        found: dict[str, list[Key]] = {}
+        for axis in self.axes:
             try:
-                keys = keys_of(axis, data)
+                keys = keys_of(axis, option.data)
             except BadValue as error:
-                raise source.error(("sweep", axis), error.problem) from None
-            for other, taken in self.keys.items():
+                raise self.source.error(
+                    ("sweep", axis), f"in the option {name}, " * bool(name) + error.problem
+                ) from None
+            for other, taken in found.items():
                 if any(a[: len(b)] == b[: len(a)] for a in keys for b in taken):
-                    raise source.error(("sweep", axis), f"the axis {other} sets the same value; keep one")
-            self.keys[axis] = keys
+                    raise self.source.error(("sweep", axis), f"the axis {other} sets the same value; keep one")
+            if any(own[: len(key)] == key for key in keys for own in option.keys):
+                raise self.source.error(("sweep", axis), f"it would undo what the option {name} sets; keep one")
+            found[axis] = keys
+        return found
 
     def case(self, index: int) -> tuple[Case, dict[str, Any]]:
         row = dict(zip(self.sweep.axes, self.sweep.rows[index], strict=True))
-        data = self.data
+        if not isinstance(name := row.pop(OPTION, ""), str) or name not in self.options:
+            known = nearest(str(name), list(self.options)) if any(self.options) else "add an `options` block"
+            raise self.axis_error(index, OPTION, f"no option is named '{name or ''}'; {known}")
+        (data, own_keys), set_by = self.options[name], self.keys[name]
         for axis, value in row.items():
             try:
-                data = changed(data, {join_key(key): value for key in self.keys[axis] if value is not None})
+                data = changed(data, {join_key(key): value for key in set_by[axis] if value is not None})
             except BadValue as error:
                 raise self.axis_error(index, axis, error.problem) from None
         try:
             case = self.files.case_of(data)
         except BadValue as error:
-            for axis, keys in self.keys.items():
-                if any(error.key[: len(key)] == key or self.made_up(error.key, key) for key in keys):
+            within = f"in the option {name}, " * bool(name)
+            for axis, keys in set_by.items():
+                is_its = any(error.key[: len(key)] == key or self.made_up(error.key, key) for key in keys)
+                if is_its and not any(key[:1] == error.key[:1] for key in own_keys):
                     named = "" if join_key(error.key) == axis else f"{join_key(error.key)}: "
-                    raise self.axis_error(index, axis, named + error.problem) from None
+                    raise self.axis_error(index, axis, within + named + error.problem) from None
+            if own_keys:
+                raise self.source.error(("options", name), str(error)) from None
             raise self.source.error(error.key, error.problem) from None
         checked = case.as_data() if row else {}
-        labels = {}
+        labels = {OPTION: name} if name else {}
         for axis, typed in row.items():
-            key = self.keys[axis][0]
-            is_file = any(
-                key[end - 1] in NAMING_KEYS and names_a_file(value_at(data, key[:end]))
-                for end in range(1, len(key) + 1)
-            )
+            key = set_by[axis][0]
+            ends = range(1, len(key) + 1)
+            is_file = any(key[end - 1] in NAMING_KEYS and names_a_file(value_at(data, key[:end])) for end in ends)
             labels[axis] = typed if is_file else label_of(typed, value_at(checked, key))
         return case, labels
 
@@ -172,7 +196,7 @@ class _Expander:
 
     def with_stages_to_design(self, cases: tuple[Case, ...]) -> tuple[Case, ...]:
         """Cases that differ only in their stage are one wall, so one design must serve them all."""
-        places = [i for i, axis in enumerate(self.sweep.axes) if self.keys[axis] != [_STAGE]]
+        places = [i for i, axis in enumerate(self.sweep.axes) if axis not in ("stage", join_key(_STAGE))]
         if len(places) == len(self.sweep.axes):
             return cases
         walls, picked = [repr([row[i] for i in places]) for row in self.sweep.rows], dict[str, list[Any]]()
@@ -189,7 +213,7 @@ class _Expander:
 def _refuse_repeats(source: Source, sweep: Sweep, labels: tuple[dict[str, Any], ...]) -> None:
     if len({repr(label) for label in labels}) < len(labels):
         for axis in sweep.axes:
-            typed = source.data["sweep"][axis]
+            typed = source.data["sweep"].get(axis)
             if isinstance(typed, list) and len({repr(label[axis]) for label in labels}) < len(typed):
                 raise source.error(("sweep", axis), "a value is listed twice; keep one")
 

@@ -12,10 +12,11 @@ from slipfield.common import limits
 from slipfield.common.errors import BadValue
 from slipfield.common.text import is_number, nearest, to_number
 from slipfield.study.changes import SHORT_NAMES
-from slipfield.study.files.case_tables import read_cases
+from slipfield.study.files.case_tables import TITLE, read_cases
 from slipfield.study.files.source import Source
 from slipfield.study.keys.schema import CaseKeys
 from slipfield.study.keys.values import to_flag, within
+from slipfield.study.options import OPTION
 from slipfield.tabular.table_file import TableFile, names_a_file
 
 _KEYS = ["from", "to", "count", "log"]
@@ -120,15 +121,24 @@ def sample(axes: list[Range | list[Any]], size: int) -> list[tuple[Any, ...]]:
     ]
 
 
-_AXIS_STARTS = [*SHORT_NAMES, "cov", *CaseKeys.model_fields]
+_AXIS_STARTS = [*SHORT_NAMES, "cov", OPTION, *CaseKeys.model_fields]
 
 
 @dataclass(frozen=True)
 class Sweep:
     axes: tuple[str, ...]
     rows: list[tuple[Any, ...]]  # a value for each axis; None keeps the study's own
-    places: list[str] | None = None  # for a table: where each row stands
     is_grid: bool = False  # the rows are the product of the axes
+    places: list[str] | None = None  # for a table: where each row stands
+    titles: list[str] | None = None  # likewise, if it has that column
+
+    def with_options(self, names: list[str]) -> "Sweep":
+        """Each row for each of them, unless an axis picks them."""
+        if not names or OPTION in self.axes:
+            return self
+        rows = [(name, *row) for name in names for row in self.rows]
+        places, titles = (own and own * len(names) for own in (self.places, self.titles))
+        return Sweep((OPTION, *self.axes), rows, self.is_grid, places, titles)
 
 
 def read_sweep(source: Source, sweep: Any) -> Sweep:
@@ -137,7 +147,9 @@ def read_sweep(source: Source, sweep: Any) -> Sweep:
             columns, places = read_cases(TableFile.of(sweep, source.file, ("sweep",)), _AXIS_STARTS, source.notes)
         except BadValue as error:
             raise source.error(error.key, error.problem) from None
-        return Sweep(tuple(columns), list(zip(*columns.values(), strict=True)), places)
+        titles = [title or "" for title in columns.pop(TITLE)] if TITLE in columns else None
+        rows = [tuple(own[i] for own in columns.values()) for i in range(len(places))]
+        return Sweep(tuple(columns), rows, places=places, titles=titles)
     if not isinstance(sweep, dict):
         raise source.error(("sweep",), "give axes with their values, or the name of a CSV or xlsx file")
     sampled = "sample" in sweep

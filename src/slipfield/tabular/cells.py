@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from functools import partial
 from itertools import groupby, islice, pairwise
 from pathlib import Path
@@ -47,10 +48,17 @@ def is_numeric(cell: str) -> bool:
     return is_number(cell) or bool(_DECIMAL_COMMA.fullmatch(cell))
 
 
+def _text(cell: Any) -> str:
+    if isinstance(cell, timedelta):  # Excel's [h]:mm:ss
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if cell is None else str(cell).strip()
+
+
 def _filled(rows: Iterable[Iterable[Any]], path: Path) -> list[Row]:
     filled = []
     for number, row in enumerate(rows, 1):
-        cells = ["" if cell is None else str(cell).strip() for cell in islice(row, limits.TABLE_COLUMNS + 1)]
+        cells = [_text(cell) for cell in islice(row, limits.TABLE_COLUMNS + 1)]
         if number > limits.TABLE_ROWS or any(cells[limits.TABLE_COLUMNS :]):
             size = f"{limits.TABLE_ROWS:,} rows and {limits.TABLE_COLUMNS} columns"
             raise InputError(f"{path}: the table is larger than the limit of {size}")
@@ -97,7 +105,7 @@ def _delimited(text: str, delimiter: str, path: Path, count: int) -> list[Row]:
 
 def _spaced(text: str, path: Path, count: int) -> list[Row]:
     """Where the numbers stand in columns, a cell may be blank and a heading may have spaces."""
-    lines = [line.expandtabs()[:2000] for line in text.split("\n", count)[:count]]
+    lines = [re.sub("^# ", "  ", line.expandtabs()[:2000]) for line in text.split("\n", count)[:count]]
     words = [[word.strip('"') for word in _WORD.findall(line)] for line in lines]
     are_data = [2 * sum(map(is_numeric, own)) > max(len(own), 2) for own in words]
     runs = [list(run) for is_data, run in groupby(range(len(lines)), are_data.__getitem__) if is_data]
@@ -131,6 +139,8 @@ def with_decimal_points(rows: list[Row], delimiter: str, path: Path) -> list[Row
         return rows
     points = [(number, cell) for number, cells in rows for cell in cells if "." in cell and is_number(cell)]
     doubtful = [entry for entry in points + commas if _GROUPED.fullmatch(entry[1])] if points else []
+    if points and delimiter == ",":
+        doubtful = commas  # among decimal points, it may be a pair
     if delimiter != ";" and all(_GROUPED.fullmatch(cell) for _, cell in commas):
         doubtful = commas
     if doubtful:

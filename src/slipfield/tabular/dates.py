@@ -16,7 +16,7 @@ from slipfield.tabular.table import Table
 TIMES = {
     "date": Role(r"p?date(and)?(time)?(utc|gmt|local)?|timestamp|(mess)?datum|yyyymmdd(hh(mm)?)?", hint="date|stamp"),
     "time": Role(
-        r"t|(elapsed|clock)?time(utc|gmt|local)?|elapsed|hhmm|zeit|tijd|uhrzeit", "h", "time", has_marks=False
+        r"t|(elapsed|clock|end)?time(utc|gmt|local)?|elapsed|hhmm|zeit|tijd|uhrzeit", "h", "^end|time", has_marks=False
     ),
     "year": Role("year|yyyy|yr"),
     "month": Role("month|mo"),
@@ -44,7 +44,10 @@ def read_times(table: Table) -> Times:
     if "date" not in has and "time" in has and _holds_dates(table, table.column("time")):
         table.claim("date", table.column("time"))
     elif not has:
-        table.need("time", "date")
+        for column in (own for own in table.unclaimed() if own.name.startswith(("start", "duration", "from"))):
+            if not table.suspect("time"):
+                raise table.error(0, f"{column.heading} is not read; give the `time` at which each row's rain ends")
+        has = {table.need("time", "date")}
     if table.has("date"):
         hours, has_clock = _dates(table, table.column("date"))
     elif {"year", "month", "day"} <= has:

@@ -15,6 +15,7 @@ from slipfield.tabular.units import factor, is_unit
 
 _FURNITURE = re.compile(r"([-=_]{3,}\t*)+|(\d+[snd]?\t)+\d+[snd]", re.IGNORECASE)  # rules, and the formats of an RDB
 _FITS = 1000  # more than a row can have headings
+_LOGGED = {"", "Tot", "Smp", "Avg", "Min", "Max"}  # how a Campbell logger made each column
 _SUMMARIES = ("total", "sum", "mean", "average")
 
 
@@ -69,6 +70,7 @@ class Found(NamedTuple):
     rows: list[Row]
     sheet: str
     rivals: list[str]  # other sheets that could as well be meant
+    above: list[Row]  # the header
 
 
 def find_table(file: TableFile, kind: Kind, notes: Notes) -> Found:
@@ -83,7 +85,7 @@ def find_table(file: TableFile, kind: Kind, notes: Notes) -> Found:
             start -= 1
             if not all(map(is_unit, filter(None, rows[start][1]))):
                 break
-    rows = rows[start:]
+    above, rows = rows[:start], rows[start:]
     has_header = bool(score or (rows and start < first and not all(map(is_unit, filter(None, rows[0][1])))))
     used = sorted(_used(rows[0]) if has_header else set().union(*map(_used, rows)))
     for number, cells in rows:
@@ -94,13 +96,18 @@ def find_table(file: TableFile, kind: Kind, notes: Notes) -> Found:
     rows = [(number, [cells[i] if i < len(cells) else "" for i in used]) for number, cells in rows]
     top = [rows.pop(0)[1]] if has_header else []
     columns = [Column.of(i, top[0][i] if top else "") for i in range(len(used))]
+    if top and above and len(_used(above[-1])) > 1 and all(map(is_unit, filter(None, above[-1][1]))):
+        number, units = above.pop()
+        rows.insert(0, (number, [units[i] if i < len(units) else "" for i in used]))
     if rows and _is_units_row(columns, rows[0][1], kind):
         top.append(rows.pop(0)[1])
         columns = [own._replace(unit=_one_unit(own, top[-1][own.place], file)) for own in columns]
+    if rows and len(top) == 2 and not kind.is_units and set(rows[0][1]) <= _LOGGED:
+        top.append(rows.pop(0)[1])
     rows = [row for row in rows if row[1] not in top]  # files that were joined end to end repeat them
     data = [row for row in rows if kind.is_units or row[1][0].lower().rstrip(":") not in _SUMMARIES]
     notes.left_out(file.path, len(rows) - len(data), "a total or a mean", "row")
-    return Found(columns, with_decimal_points(data, sheet.delimiter, file.path), sheet.name, rivals)
+    return Found(columns, with_decimal_points(data, sheet.delimiter, file.path), sheet.name, rivals, above)
 
 
 def _used(row: Row) -> set[int]:

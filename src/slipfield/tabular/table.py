@@ -11,12 +11,15 @@ from slipfield.common.arrays import Flags, Floats
 from slipfield.common.errors import InputError
 from slipfield.common.notes import Notes
 from slipfield.common.text import counted, is_number, nearest, printable, squeezed, to_number
-from slipfield.tabular.headings import Column, Kind, find_table
+from slipfield.tabular.headings import Column, Kind, Role, find_table
 from slipfield.tabular.table_file import TableFile
-from slipfield.tabular.units import direction_of, factor
+from slipfield.tabular.units import direction_of, factor, is_unit
 
 _MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
-_NINES = re.compile(r"-9{2,}(\.9*)?|-9\.9{2,}|9{3,}(\.9*)?|-32768|-999\.25")  # what loggers write for "no reading"
+_NINES = re.compile(
+    r"-9{2,}(\.9*)?|-9\.9{2,}|9{3,}(\.9*)?|-?3276[78]|65535|-999\.25|-?[\d.]+e\+[23]\d"
+)  # what loggers write for "no reading"
+_UNIT_WORDS = re.compile(r"\b(feet|ft|inch(?:es)?|cm|psf|ksf|tsf|psi|mpa|minutes|seconds|days)\b")
 _OF_MEANING = r"units?|uom|.+units?|(scale)?factor|scale|multiplier"  # a column that may say what the others mean
 
 
@@ -42,7 +45,7 @@ def read_table(file: TableFile, kind: Kind, notes: Notes) -> Iterator["Table"]:
 class Table:
     def __init__(self, file: TableFile, kind: Kind, notes: Notes) -> None:
         self.file, self.path, self.roles, self.notes = file, file.path, kind.roles, notes
-        self.columns, self.rows, self.sheet, rivals = find_table(file, kind, notes)
+        self.columns, self.rows, self.sheet, rivals, above = find_table(file, kind, notes)
         self.questions: dict[str, dict[str, Any]] = {}  # each with the keys that would answer it
         self.read: dict[int, str] = {}  # by place, the columns that were used, and how if not as they stand
         if rivals:
@@ -63,6 +66,9 @@ class Table:
         for column in self.unclaimed():
             if re.fullmatch(_OF_MEANING, squeezed(column.name)) and not kind.is_heading(column):
                 self.ask(f"the column {column.heading} is not read, so give any `units`", ignore=column.heading)
+                above += [(number, [cells[column.place]]) for number, cells in self.rows[:1]]
+        words = (word for _, cells in above for word in _UNIT_WORDS.findall(" ".join(cells).lower()))
+        self._mentioned = list(dict.fromkeys(words))
 
     def _called(self, text: str) -> list[Column]:
         """By its heading, or its number from 1."""
@@ -132,10 +138,14 @@ class Table:
         """Whether it is there, or else a heading that is not understood may be it, which is asked about."""
         own = self.roles[role]
         for column in self.unclaimed() if not self.has(role) else ():
-            if re.search(own.hint, squeezed(column.name) or "?") and (own.unit is None or self.is_numeric(column)):
+            if re.search(own.hint, squeezed(column.name) or "?") and self._may_be(column, own):
                 self.claim(role, column, f"{column.heading} may be the {role}, or else `ignore` it")
                 break
         return self.has(role)
+
+    def _may_be(self, column: Column, role: Role) -> bool:
+        is_other = is_unit(column.unit) and not self._fits(column, role.unit)
+        return role.unit is None or (self.is_numeric(column) and not is_other)
 
     def need(self, *roles: str) -> str:
         """The first of them that is there."""
@@ -153,7 +163,8 @@ class Table:
     def column(self, role: str) -> Column:
         first, *others = self._claims[role]
         if others:
-            both = " and ".join(map(self.label, (first, *others)))
+            first = min(self._claims[role], key=lambda own: len(set(self.cells(own))) < 2)  # one that varies
+            both = " and ".join(map(self.label, self._claims[role]))
             self.claim(role, first, f"the columns {both} could each be the {role}")
         return first
 
@@ -177,18 +188,30 @@ class Table:
 
     def scale(self, column: Column, unit: str, name: str) -> float:
         """What turns the column into that unit."""
-        given = self.unit_of(column)
+        if not (given := self.unit_of(column)) and unit:
+            given = self._likely_unit(column, unit, name)
         if scale := factor(given, unit):
             self.read[column.place] = f"{self.label(column)} is converted from {given}" if scale != 1 else ""
             return scale
         problem = f"{self.label(column)} is in '{given}', which cannot be turned into {unit or 'a fraction'}"
         if column.place in self._units:
             raise InputError(f"{self.path}: {problem}")
-        if given == "-" and not self.is_said(name):
+        if given in ("-", "%") and not self.is_said(name):
             self.ask(f"{problem}, so it may not be the {name}; if it is, give its `units`", ignore=self.key_of(column))
         else:
-            self.ask(f"{problem}; give its true unit", units={name: unit})
+            self.ask(f"{problem}; give its true unit", units={name: "UNIT" if is_unit(given) else unit})
         return 1.0
+
+    def _likely_unit(self, column: Column, unit: str, name: str) -> str:
+        """For a column with none: one of that kind which the file names above its header, or a length in feet."""
+        lengths = [
+            own for own in map(self.unit_of, self.columns) if unit == "m" and (factor(own, "ft") or 0) == 1 and own
+        ]
+        others = [own for own in (*self._mentioned, *lengths) if factor(own, unit) not in (None, 1)]
+        for other in others[:1]:
+            self.ask(f"{self.label(column)} has no unit, and the file also speaks of {other}", units={name: other})
+            return other
+        return ""
 
     def numbers(self, role: str, words: Mapping[str, float] | None = None) -> Floats:
         """In the role's unit, with NaN for a void. `words` are patterns of cells that stand for a value."""

@@ -11,10 +11,19 @@ _SPELLINGS = {
     **{"pa": "Pa", "kpa": "kPa", "mpa": "MPa", "gpa": "GPa", "n": "N", "kn": "kN", "mn": "MN", "mg": "Mg"},
     **{"psf": "lbf/ft**2", "ksf": "kip/ft**2", "tsf": "force_ton/ft**2", "pcf": "lbf/ft**3", "plf": "lbf/ft"},
     **dict.fromkeys(("°", "o", "grad", "graden"), "degree"),  # Grad is German, and NFKC makes º an o
-    **{"%": "percent", "h": "hour", '"': "inch", "ins": "inch"},
+    **{
+        "%": "percent",
+        "h": "hour",
+        '"': "inch",
+        "ins": "inch",
+        "'": "foot",
+        "ftus": "survey_foot",
+        "usft": "survey_foot",
+    },
+    "mwc": "meter_H2O",
 }
 _ABOVE, _BELOW = r"a?od|a?m?sl|ahd|nap|taw|nh?n|navd ?\d*|abovedatum", r"bgl|bgs|bsf|belowground(level)?"
-_FACTOR = re.compile(r"(/?)\*?(\d*\.?\d+)?([a-z]+|[°%\"])(?:\^?(-?[1-3]))?")
+_FACTOR = re.compile(r"(/?)\*?(\d*\.?\d+)?([a-z]+|[°%\"'])(?:\^?(-?[1-3]))?")
 _GRAVITY = "standard_gravity"
 
 
@@ -28,6 +37,7 @@ def _registry() -> Any:
 def _spelt(text: str) -> str:
     """GEF follows a unit with its name in brackets."""
     text = unicodedata.normalize("NFKC", text).lower().replace("\u2212", "-")
+    text = re.sub(r"^m[ _]?h2o$", "mwc", text)
     return re.sub(r" ?(/|\bper\b) ?", "/", re.sub(r"\(.*", "", text).strip()).replace("t/ft2", "tsf")
 
 

@@ -10,8 +10,9 @@ from slipfield.ground import facing, geometry, reinforcement
 from slipfield.ground.realisation import BarRows
 from slipfield.ground.reinforcement import UNLIMITED, Pieces
 from slipfield.ground.section import Section
-from slipfield.study.as_ground.rows import RowKeys, rows_in_place, vertical_spacing
+from slipfield.study.as_ground.rows import RowKeys, is_temporary, rows_in_place, vertical_spacing
 from slipfield.study.case import Case
+from slipfield.study.keys.nail_keys import InitialFacing
 from slipfield.study.keys.schema import MODEL_FACTOR
 from slipfield.uncertainty.soil_fields import Values
 
@@ -50,10 +51,12 @@ class Capacities:
                     self.stress_by_weight[i] = replace(section, strata=strata).effective_stress(x, y) - self.stress
 
     def head_limits(self, row: RowKeys, values: Values) -> Values:
-        """Each way in which the head may fail, by name."""
+        """Each way in which the head may fail, by name. Until the wall is finished, any initial facing holds it."""
         found = {"facing": values[row.keys["facing_capacity"]]} if "facing_capacity" in row.keys else {}
         if row.kind != "nail" or not self.case.nails or not (given := self.case.nails.facing):
             return found
+        if given.initial and is_temporary(self.case):
+            return found | self._of_initial(given.initial, row)
         thickness, concrete, steel = (
             values[f"nails.facing.{name}"] for name in ("thickness", "concrete_strength", "steel_strength")
         )
@@ -61,7 +64,7 @@ class Capacities:
             midspan = given.steel or facing.least_steel(
                 given.thickness.mean, given.concrete_strength.mean, given.steel_strength.mean
             )
-            arching = facing.arching_factor(given.thickness.mean, given.permanent)
+            arching = facing.arching_factor(given.thickness.mean, given.is_final)
             aspect = row.spacing / vertical_spacing(self.case, row)
             found["flexure"] = facing.flexure(
                 thickness, midspan + (given.steel_at_head or midspan), steel, arching, aspect
@@ -75,6 +78,20 @@ class Capacities:
         )
         cone = facing.punching(concrete, depth, np.minimum(studs.spacing + depth, 2 * depth))
         return found | {"punching": cone, "studs": studs.count * one_stud}
+
+    def _of_initial(self, given: InitialFacing, row: RowKeys) -> Values:
+        thickness, concrete, steel = np.array([[given.thickness], [given.concrete_strength], [given.steel_strength]])
+        arching, aspect = facing.arching_factor(given.thickness, False), row.spacing / vertical_spacing(self.case, row)
+        flexure = facing.flexure(thickness, given.steel + (given.steel_at_head or given.steel), steel, arching, aspect)
+        return {"flexure": flexure, "punching": facing.punching(concrete, thickness, given.plate + thickness)}
+
+    def checked_limits(self, row: RowKeys, values: Values) -> Values:
+        """Of a nail's head. A finished wall has its initial facing checked too."""
+        given = self.case.nails and self.case.nails.facing
+        initial = (
+            self._of_initial(given.initial, row) if given and given.initial and not is_temporary(self.case) else {}
+        )
+        return self.head_limits(row, values) | {f"initial {name}": limit for name, limit in initial.items()}
 
     def of_rows(self, values: Values, count: int) -> Floats:
         """(5, rows, count): the bar's and the head's capacity, and three pullout capacities for each metre.

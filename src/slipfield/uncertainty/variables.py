@@ -7,7 +7,7 @@ A model factor multiplies all the strengths that the FOS divides, which multipli
 """
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from slipfield.fields.basis import Basis, FieldSpec
 from slipfield.ground.realisation import Ground, Realisation
 from slipfield.ground.section import Section
 from slipfield.study.as_ground.as_flow import varying_water
+from slipfield.study.as_ground.load_patterns import Loading
 from slipfield.study.case import Case
 from slipfield.study.correlations import groups_of
 from slipfield.study.keys.factors import PartialFactors
@@ -84,29 +85,36 @@ class Variables:
         return found
 
     def _at_mean(self, factors: PartialFactors) -> Realisation:
-        """With no model factor."""
+        """With no model factor.
+
+        The factor on permanent loads is on all the soil and water at once, so it is the same to divide all else by it.
+        """
         at, size = self.capacities.at, self.soil_rows[-1].stop
         mean = Realisation(*map(block_array, (size, size, self.scalar_rows.size, at.size)))
         values = {key: value for key, value in self.means.items() if key != MODEL_FACTOR}
         mean.scalars[:] = self.scalar_table(values)
         for i, load in enumerate(self.case.surcharges):
-            mean.scalars[self.scalar_rows.surcharge + i] *= factors.surcharge if load.kind == "variable" else 1
+            mean.scalars[self.scalar_rows.surcharge + i] *= (
+                factors.surcharge / factors.permanent if load.kind == "variable" else 1
+            )
         for soil, rows in zip(self.case.soils, self.soil_rows, strict=True):
             factor = factors.cohesion if soil.friction_angle.mean else factors.undrained
-            mean.cohesion[rows] = soil.cohesion.law.mean / factor
+            mean.cohesion[rows] = soil.cohesion.law.mean / factor / factors.permanent
             mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN) / factors.friction
         bonds = np.array([soil.bond_strength.mean if soil.bond_strength else 0 for soil in self.case.soils])
         mean.bars[at.bond :] = bonds[self.capacities.soil, None]
         held = self.capacities.primary(values, mean.bars[at.bond :], mean.tan_phi[self.piece_rows])
         divisors = np.repeat([factors.bar, factors.facing, factors.bond], np.diff([0, at.head, at.rate, at.before]))
-        self.capacities.store(held / divisors[:, None], mean.bars)
+        self.capacities.store(held / divisors[:, None] / factors.permanent, mean.bars)
         return mean
 
-    def mean_without(self, surcharges: Collection[int]) -> Realisation:
-        if not surcharges:
+    def mean_under(self, loading: Loading) -> Realisation:
+        if not self.case.analysis.partial_factors:
             return self.mean
-        mean = self.mean.copy_of()
-        mean.scalars[[self.scalar_rows.surcharge + i for i in surcharges]] = 0
+        mean = self._at_mean(loading.factors)
+        for i in loading.favourable:
+            is_permanent = self.case.surcharges[i].kind == "permanent"
+            mean.scalars[self.scalar_rows.surcharge + i] *= is_permanent / loading.factors.permanent
         return mean
 
     def new_realisation(self) -> Realisation:

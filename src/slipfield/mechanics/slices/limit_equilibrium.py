@@ -12,6 +12,7 @@ from slipfield.ground import geometry
 from slipfield.ground.realisation import Realisation
 from slipfield.mechanics.protocol import Mechanics, Outcome, Tally
 from slipfield.mechanics.slices import slice_diagnostics
+from slipfield.mechanics.slices.equilibrium.base_forces import slice_columns
 from slipfield.mechanics.slices.equilibrium.inspection import inspect, slices_and_crossings
 from slipfield.mechanics.slices.equilibrium.thrust import Thrusts, thrusts_on
 from slipfield.mechanics.slices.geometry.layout import SPENCER, Layout, lay_out, to_survey
@@ -79,6 +80,22 @@ class LimitEquilibrium(Mechanics):
         near = np.abs(line[:, 1] - (foot + top) / 2) < top - foot
         line[~(near & (forces > 0.01 * np.abs(forces).max(initial=0))), 1] = np.nan
         return self.thrusts.lam, line
+
+    def slice_columns(self) -> dict[str, Floats]:
+        if not 0 < (fos := float(self.at_mean.fos[0])) < math.inf:
+            return {}
+        slices = slices_and_crossings(self.layout, self.at_mean.surfaces, self.mean)[0]
+        middles = to_survey(self.section, np.column_stack([slices["x"], slices["y"]]))
+        return slice_columns(slices, middles, self.at_mean.surfaces.centres[0], fos, self.layout.action, self.thrusts)
+
+    def trial_surfaces(self) -> tuple[Floats, Floats] | None:
+        trials = self.search.trials
+        solved = np.isfinite(trials.mean_fos)
+        return (
+            (to_survey(self.section, trials.surfaces.points[solved]), trials.mean_fos[solved])
+            if solved.sum() > 1
+            else None
+        )
 
     def fos_carrying(self, heads: int) -> float:
         if heads not in self._carrying:

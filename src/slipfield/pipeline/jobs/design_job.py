@@ -16,7 +16,8 @@ def write_design(job: Job) -> None:
 
 def design_of(case: Case) -> xr.Dataset:
     found = design(case)
-    values, betas = zip(*sorted(found.trials.items()), strict=True)
+    measure = "trial_beta" if case.design and case.design.target_beta is not None else "trial_fos"
+    values, measures = zip(*sorted(found.trials.items()), strict=True)
     variables = {name: getattr(found.confirmed, name) for name in ("beta", "pf", "pf_low", "pf_high")} | {
         "value": found.value,
         "reached": float(found.reached),
@@ -24,9 +25,11 @@ def design_of(case: Case) -> xr.Dataset:
         "nail_length": found.nail_length,
         "limited_by": found.limited_by,
         "worst_stage": found.worst_stage,
+        "fos": found.fos,
+        "stages_apart": " ".join(map(str, found.stages_apart)),
         "warnings": "\n".join(map(str, found.diagnostics)),
         "diagnostics": as_json(found.diagnostics),
         "trial_value": ("trial", list(values)),
-        "trial_beta": ("trial", list(betas)),
+        measure: ("trial", list(measures)),
     }
     return xr.Dataset(variables)

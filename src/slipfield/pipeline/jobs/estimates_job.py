@@ -14,9 +14,10 @@ from slipfield.mechanics.protocol import Tally
 from slipfield.mechanics.surfaces import joined
 from slipfield.model import describe
 from slipfield.model.case_diagnostics import of_case, of_design_point
+from slipfield.model.code_checks import code_checks
+from slipfield.model.faces import fos_by_face
 from slipfield.model.limit_state import ModelLimitState, run_engine, with_mesh_error
 from slipfield.model.model import Model
-from slipfield.model.nail_checks import Check, nail_checks
 from slipfield.pipeline.jobs.realisations_job import model_of, surface_variables
 from slipfield.reliability.design_points import GREATEST_BETA
 from slipfield.reliability.engines import DETERMINISTIC
@@ -24,6 +25,7 @@ from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.mcs import FailureCount, numbered_failures
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.results import netcdf
+from slipfield.results.checks import as_variables
 from slipfield.results.flows import head_variables
 from slipfield.results.job import Job
 from slipfield.study.keys.field_keys import STRENGTHS
@@ -139,12 +141,11 @@ def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> d
     if nails := describe.nail_table(model):
         found |= {f"nail_{name}": (("nail", "xy"), [row[name] for row in nails]) for name in ("head", "tip")}
         found |= {f"nail_{name}": ("nail", [row[name] for row in nails]) for name in ("force", "limit", "kind")}
-    if checks := nail_checks(model):
-        found |= {
-            f"check_{name}": ("check", list(column))
-            for name, column in zip(Check._fields, zip(*checks, strict=True), strict=True)
-        }
-    return found
+    if slices := model.factored.slice_columns():
+        found |= {"slice_column": list(slices), "slice_table": (("slice_column", "slice"), list(slices.values()))}
+    if faces := fos_by_face(model):
+        found |= {"face": list(faces), "face_fos": ("face", list(faces.values()))}
+    return found | as_variables(code_checks(model))
 
 
 def _moments(model: Model) -> tuple[Floats, Floats]:

@@ -14,18 +14,19 @@ from slipfield.report.figures.style import BLUE, COLOURS, ENGINE_STYLES, RED, lo
 from slipfield.results.axes import axis_label
 from slipfield.results.cases import CaseResult
 from slipfield.results.tables import Row
+from slipfield.study.keys.schema import Design
 
 MOST_CURVES = 7
 
 
-def fos_histogram(dataset: xr.Dataset, title: str) -> Figure:
+def fos_histogram(dataset: xr.Dataset, title: str, fos_name: str) -> Figure:
     figure = new_figure(5, 3.4, title)
     axes, edges, counts = figure.add_subplot(), dataset["fos_edge"].values, dataset["fos_count"].values
     for chosen, colour, label in ((edges[1:] <= 1 + 1e-9, RED, "fails"), (edges[1:] > 1 + 1e-9, BLUE, "stands")):
         if (counts * chosen).any():
             axes.stairs(counts * chosen, edges, fill=True, color=colour, label=label)
     if np.isfinite(fos := dataset["fos"].item()):
-        axes.axvline(fos, color="black", linestyle="--", linewidth=1, label=f"at mean values, {fos:.3f}")
+        axes.axvline(fos, color="black", linestyle="--", linewidth=1, label=f"{fos_name} at mean values, {fos:.3f}")
     axes.set(xlabel="critical FOS", ylabel="realisations")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
@@ -82,28 +83,40 @@ def convergence(dataset: xr.Dataset, title: str) -> Figure:
 
 
 def design_curves(cases: list[CaseResult]) -> tuple[Figure, list[Row]]:
-    shown, rows = cases[:: -(-len(cases) // MOST_CURVES)], list[Row]()
+    """Of those that aim at the same kind of target as the first."""
+    designs = {case: Design(**case.data["design"]) for case in cases}
+    first = designs[cases[0]]
+    by_beta = first.target_beta is not None
+    alike = [c for c, own in designs.items() if (own.target_beta is not None, own.target) == (by_beta, first.target)]
+    shown, rows, measure = (
+        alike[:: -(-len(alike) // MOST_CURVES)],
+        list[Row](),
+        "trial_beta" if by_beta else "trial_fos",
+    )
     some = f" ({len(shown)} of {len(cases):,} cases)" if len(shown) < len(cases) else ""
     figure = new_figure(
-        7, 4.2, f"Beta against the design variable{some}; a star marks the answer, on fresh random numbers"
+        7, 4.2, f"The values tried{some}; a star marks the answer{', on fresh random numbers' * by_beta}"
     )
     axes: Axes = figure.add_subplot()
     for case, colour in zip(shown, COLOURS, strict=False):
         assert case.design is not None
         label = wrapped(f"case {case.number}" + (f": {case.name}" if case.name else ""), 45)
-        axes.plot(case.design["trial_value"], case.design["trial_beta"], "o-", color=colour, markersize=3, label=label)
-        face = colour if case.design["reached"].item() else "white"
-        axes.plot(case.design["value"], case.design["beta"], "*", color=colour, markerfacecolor=face, markersize=13)
-        if bound := case.design_row["beta_bound"]:
-            arrow = CARETUPBASE if bound == "lower" else CARETDOWNBASE
-            axes.plot(case.design["value"], case.design["beta"], marker=arrow, color=colour, markersize=14)
-        trials = zip(case.design["trial_value"], case.design["trial_beta"], strict=True)
-        rows += [case.keys | {"trial_value": value, "trial_beta": beta} for value, beta in trials]
-    targets = sorted({case.data["design"]["target_beta"] for case in shown})
+        value, trials = case.design["value"], (case.design["trial_value"], case.design[measure])
+        axes.plot(*trials, "o-", color=colour, markersize=3, label=label)
+        face, at = (
+            colour if case.design["reached"].item() else "white",
+            case.design["beta"] if by_beta else np.interp(value, *trials),
+        )
+        axes.plot(value, at, "*", color=colour, markerfacecolor=face, markersize=13)
+        if by_beta and (bound := case.design_row["beta_bound"]):
+            axes.plot(value, at, marker=CARETUPBASE if bound == "lower" else CARETDOWNBASE, color=colour, markersize=14)
+        rows += [case.keys | {"trial_value": tried, measure: found} for tried, found in zip(*trials, strict=True)]
+    targets = sorted({designs[case].target_at(stage) for case in shown for stage in (None, 1)})
     for i, target in enumerate(targets):
         axes.axhline(target, color="black", linestyle="--", linewidth=1, label=None if i else "target")
     low, high = axes.get_ylim()
-    axes.set(xlabel=axis_label(cases[0].data["design"]["vary"]), ylabel=BETA_LABEL)
+    name = BETA_LABEL if by_beta else "least ratio over that required" if first.target else cases[0].fos_name
+    axes.set(xlabel=axis_label(first.vary), ylabel=name)
     axes.set_ylim(max(low, -4) if high > 0 else low, min(high, targets[-1] + 5) if low < targets[-1] else high)
     figure.legend(loc="outside lower center", ncols=2)
     return figure, rows

@@ -13,7 +13,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from slipfield.common.forking import do_all
-from slipfield.report.figures import charts, heat_maps, sections, sweeps, water_figures
+from slipfield.report.figures import charts, heat_maps, options_figure, sections, sweeps, water_figures
 from slipfield.report.figures.style import DPI, ours, save
 from slipfield.report.findings import storms
 from slipfield.report.findings.effects import Effects
@@ -24,7 +24,9 @@ from slipfield.results.cases import CaseResult, StudyResults
 from slipfield.results.pf_audits import DIFFERS
 from slipfield.results.tables import Row, write_csv
 from slipfield.study.as_ground.as_flow import mean_state
+from slipfield.study.keys.nail_keys import FINAL
 
+FIGURES = "figures"
 MOST_DETAILED, MOST_DISPUTED = 4, 2
 _PLOTTED = ("engine", "fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "converged")
 
@@ -55,19 +57,26 @@ class Picture:
         return base64.b64encode(self.path.with_suffix(".png").read_bytes()).decode()
 
     @property
+    def files(self) -> list[Path]:
+        """All that were written, from the report's folder."""
+        own = (self.path, *map(self.path.with_suffix, (".png", ".csv")))
+        return [Path(FIGURES, file.name) for file in own if file.exists()]
+
+    @property
     def wide(self) -> bool:
         width = self.path.with_suffix(".png").read_bytes()[16:20]  # from its header
         return int.from_bytes(width) > 6 * DPI
 
 
 def detailed(results: StudyResults) -> list[CaseResult]:
-    """Every case of a small study. Of a larger one, the two ends of the ranking by beta, or else by FOS."""
+    """Every case of a small study. Of a larger one, the two ends of the ranking, and a finished wall."""
     if len(results.cases) <= MOST_DETAILED:
         return results.solved
     cases = [case for case in results.featured if case.is_solved] or results.solved
     ranked = sorted((case for case in cases if math.isfinite(case.beta)), key=lambda case: case.beta)
     ranked = ranked or sorted(cases, key=lambda case: np.nan_to_num(case.fos))
-    return list(dict.fromkeys([ranked[0], ranked[-1]]))
+    finished = sorted((case for case in results.solved if case.stage == FINAL), key=lambda case: case.safety)
+    return list(dict.fromkeys([ranked[0], *finished[:1], ranked[-1]]))
 
 
 class Gallery:
@@ -107,7 +116,7 @@ class Gallery:
             add("design_point", lambda: sections.section(case, data, title, "design_point"), caption)
         if "fos_count" in data:
             caption = "The critical FOS of the Monte Carlo realisations."
-            add("fos", lambda: charts.fos_histogram(data, title), caption, charts.histogram_rows(data))
+            add("fos", lambda: charts.fos_histogram(data, title, result.fos_name), caption, charts.histogram_rows(data))
         if charts.has_convergence(data):
             caption = "Each estimate as its samples accumulate."
             add("convergence", lambda: charts.convergence(data, title), caption, charts.history_rows(data))
@@ -143,6 +152,24 @@ class Gallery:
                     caption = f"Case {result.number} {STATES[audit.state]}: {audit.verdict}."
                     pictures.append(self.add(name, drawing, caption, "svg"))
         return pictures
+
+    def leading(self) -> list[Picture]:
+        """Of those listed so far: the options, or else the worst case's likeliest failure; and the main chart."""
+
+        def first(*starts: str) -> list[Picture]:
+            return [one for start in starts for one in self.pictures if one.path.name.startswith(start)][:1]
+
+        return first("options") or first("design_point", "section") + first(
+            "storm", "sweep_theta", "sweep_", "design.", "fos_"
+        )
+
+    def of_options(self, results: StudyResults) -> list[Picture]:
+        caption = f"The options{', each at its worst' * (len(results.options) < len(results.cases))}, at one scale."
+        return (
+            [self.add("options", partial(_of_cases, options_figure.options, results), caption)]
+            if results.options
+            else []
+        )
 
     def of_design(self, results: StudyResults) -> list[Picture]:
         if not (cases := [case for case in results.cases if case.design]):
@@ -181,7 +208,8 @@ class Gallery:
 
 
 def _title(result: CaseResult, study_title: str) -> str:
-    return f"Case {result.number}: {result.name.replace(' = ', ' ')}" if result.name else study_title
+    start = f"Case {result.number}" if result.name else study_title
+    return f"{start}: {result.caption.replace(' = ', ' ')}" if result.caption else start
 
 
 def _mechanism(result: CaseResult, audit: xr.Dataset, state: str, title: str) -> tuple[Figure, None]:

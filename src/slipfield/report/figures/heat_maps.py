@@ -27,7 +27,7 @@ MOST_WRITTEN = 7  # columns, and rows, whose cells have room for their numbers
 
 def target_of(results: StudyResults) -> float:
     """The design's target, if the study has just one."""
-    targets = {case.data["design"]["target_beta"] for case in results.cases if case.design}
+    targets = {case.data["design"].get("target_beta") for case in results.cases if case.design} - {None}
     return targets.pop() if len(targets) == 1 else USUAL_TARGET
 
 
@@ -75,7 +75,7 @@ def _draw_cells(plot: Axes, cases: list[CaseResult], across: Axis, up: Axis, sca
             style: dict[str, Any] = {"color": "white" if dark else "black", "path_effects": halo, "fontsize": 7.5}
             plot.text(x, y, text + doubt, ha="center", va="center", **style)
     plot.pcolormesh(*(np.arange(n + 1) - 0.5 for n in beta.shape[::-1]), beta, cmap=scale.cmap, norm=scale.norm)
-    if across.numeric and up.numeric and np.isfinite(beta).sum() > 2:
+    if not across.is_named and not up.is_named and np.isfinite(beta).sum() > 2:
         _contours(plot.contour, (beta,), target, labelled=max(beta.shape) > MOST_WRITTEN)
     plot.set(xlabel=across.label, ylabel=up.label)
     label_ticks(plot.xaxis, across.values, 7)

@@ -80,3 +80,5 @@ def set_scale(axes: Axes, which: str, axis: Axis) -> None:
         logarithmic(axes, which)
     elif len(places) <= 3:
         scale.set_ticks(places)
+    if axis.numeric and axis.is_named:
+        scale.set_ticks(places, list(map(short, axis.values)))

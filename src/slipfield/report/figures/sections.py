@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 from slipfield.common.arrays import Floats
 from slipfield.ground import geometry
 from slipfield.ground.section import Section
-from slipfield.report.figures.style import BLUE, GREEN, LABELS, ORANGE, RED, SKY, new_figure, ours, wrapped
+from slipfield.report.figures.style import BLUE, GREEN, LABELS, ORANGE, PURPLE, RED, SKY, new_figure, ours, wrapped
 from slipfield.results.audits import STATES
 from slipfield.study.as_ground.as_section import base_of, ground_of, section_of
 from slipfield.study.case import Case
@@ -23,6 +23,7 @@ from slipfield.study.keys.field_keys import STRENGTHS
 
 SOIL_FILLS = ("#eadfc8", "#cdbf9f", "#dde3cf", "#b9c4b0", "#e3d0cb", "#c4c4cf")
 SHEARING = "#a2328c"
+MAPPED = 1.6  # times the least FOS, where the colours of trial surfaces end
 HALO = [withStroke(linewidth=3.2, foreground="white")]
 ROW_STYLES: dict[str, dict[str, Any]] = {
     "nail": {"colors": "0.15", "linewidths": 1.3},
@@ -36,11 +37,11 @@ SURFACES = {
 }
 
 
-def panels(case: Case, count: int, title: str, columns: int = 2) -> tuple[Figure, list[Axes]]:
+def panels(case: Case, count: int, title: str, columns: int = 2, flat: float = 0.3) -> tuple[Figure, list[Axes]]:
     """Side by side, unless the section is so flat that they read better stacked."""
     ground = np.array(case.slope.ground)
     shape = (ground[:, 1].max() - case.slope.floor) * 1.15 / np.ptp(ground[:, 0])
-    columns = min(columns, count) if shape > 0.3 else 1
+    columns = min(columns, count) if shape > flat else 1
     rows, width = -(-count // columns), 10 if columns > 1 else 7.5
     figure = new_figure(
         width, rows * (min(max((width / columns - 1.3) * shape, 1.0), 4.5) + 0.6) + 1.0, title, equal_scale=True
@@ -111,6 +112,9 @@ def draw_section(
     for i, force in enumerate(case.line_loads):
         above = geometry.level(ground, force.x) + 0.035 * height
         axes.plot(force.x, above, "v", color=ORANGE, markeredgecolor="black", label=None if i else "line load")
+    outline = Polygon([*ground, *section.base[::-1]], transform=axes.transData)
+    for drain in case.water.seepage.drains if case.water and case.water.seepage else ():
+        axes.plot(*np.array(drain).T, color=PURPLE, linewidth=4, label="drain")[0].set_clip_path(outline)
     for kind, style in ROW_STYLES.items():
         if bars := [np.array([row.head, row.tip]) for row in section.rows if row.kind == kind]:
             lowest = min(lowest, min(bar[1, 1] for bar in bars) - 0.02 * height)
@@ -138,13 +142,30 @@ def draw_surface(axes: Axes, case: Case, points: Any, **style: Any) -> None:
     axes.plot(*with_crack(case, points).T, path_effects=HALO, linewidth=1.7, **style)
 
 
-def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str) -> None:
+def fos_name(case: Case, surface: str = "mean") -> str:
+    return "factored FOS" if case.analysis.partial_factors and surface == "mean" else "FOS"
+
+
+def label_loads(axes: Axes, case: Case) -> None:
+    section = section_of(case)
+    above: dict[str, Any] = {"xytext": (0, 13), "textcoords": "offset points", "ha": "center", "fontsize": 8}
+    for load, drawn in zip(case.surcharges, section.surcharges, strict=True):
+        axes.annotate(f"{load.pressure.mean:g} kPa, {load.kind}", tuple(drawn.line[[0, -1]].mean(axis=0)), **above)
+    for force in case.line_loads:
+        axes.annotate(f"{force.force:g} kN/m", (force.x, float(geometry.level(section.ground, force.x))), **above)
+
+
+def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str, with_fos: bool = True) -> None:
     (label, colour, dashes), chosen = SURFACES[name], dataset[["points", "surface_fos"]].sel(surface=name)
     if np.isfinite(fos := chosen["surface_fos"].item()):
-        draw_surface(
-            axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=f"{label}, FOS {fos:.3f}"
-        )
-    if name == "mean" and "thrust_line" in dataset and np.isfinite(line := dataset["thrust_line"].values).all(1).any():
+        label += f", {fos_name(case, name)} {fos:.3f}" * with_fos
+        draw_surface(axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=label)
+    if (
+        name == "mean"
+        and with_fos
+        and "thrust_line" in dataset
+        and np.isfinite(line := dataset["thrust_line"].values).all(1).any()
+    ):
         label = f"its line of thrust, \u03bb {dataset['lambda'].item():.2f}"
         axes.plot(*line.T, color="black", linestyle=":", linewidth=1.1, label=label)
 
@@ -164,11 +185,11 @@ def draw_field(axes: Axes, case: Case, values: Any, label: str, **style: Any) ->
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=label)
 
 
-def legend_below(figure: Figure, axes: Axes) -> None:
-    if (entries := axes.get_legend_handles_labels())[0]:
-        figure.legend(
-            *entries, loc="outside lower center", ncols=3 if figure.get_figwidth() < 8 and len(entries[0]) > 4 else 4
-        )
+def legend_below(figure: Figure, *all_axes: Axes) -> None:
+    entries = {label: own for axes in all_axes for own, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    if entries:
+        columns = 3 if figure.get_figwidth() < 8 and len(entries) > 3 else 4
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
 def random_strengths(case: Case) -> list[str]:
@@ -184,7 +205,7 @@ def as_drawn(case: Case, title: str) -> Figure:
 
 
 @ours
-def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") -> Figure:
+def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample", labelled: bool = False) -> Figure:
     """The fields and the surface named `shown`, with the surface at mean values; soils alone if there are no fields."""
     names = random_strengths(case) if "map" in dataset else []
     figure, all_axes = panels(case, len(names) or 1, title)
@@ -194,6 +215,8 @@ def section(case: Case, dataset: xr.Dataset, title: str, shown: str = "sample") 
         draw_section(axes, case, fill=not names, dataset=dataset)
         for surface in ("mean", shown) if names else ("mean",):
             draw_named_surface(axes, case, dataset, surface)
+        if labelled:
+            label_loads(axes, case)
     legend_below(figure, all_axes[0])
     return figure
 
@@ -220,17 +243,10 @@ def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, ti
     """Where the audit's mechanism shears, beside the method's own surface."""
     figure, (axes,) = panels(case, 1, title)
     draw_section(axes, case, dataset=dataset)
-    triangles, rates = audit["triangles"].values, np.clip(audit["shear_rate"].values, 0, 1)
-    colours = [to_rgba(SHEARING, alpha) for alpha in np.sqrt(rates).tolist()]
-    # Their edges keep a band in sight that is thinner than a pixel.
-    axes.add_collection(PolyCollection(list(triangles), facecolors=colours, edgecolors=colours, linewidths=2 * rates))
-    strong = triangles[rates > 0.2].reshape(-1, 2)
-    if np.ptp(strong, axis=0).max() < 0.08 * np.ptp(axes.get_xlim()):
-        axes.plot(
-            *strong.mean(axis=0), "o", markersize=32, markerfacecolor="none", markeredgecolor=SHEARING, clip_on=False
-        )
+    _draw_shearing(axes, audit["triangles"].values, audit["shear_rate"].values)
     if "fos_lower" in audit:
-        label = f"shearing by limit analysis, FOS {audit['fos_lower'].item():.3f} to {audit['fos_upper'].item():.3f}"
+        label = f"shearing by limit analysis, {fos_name(case, state)} {audit['fos_lower'].item():.3f}"
+        label += f" to {audit['fos_upper'].item():.3f}"
     else:
         label = f"shearing by finite elements, {STATES[audit.attrs['state']]}"
     axes.fill_between([], [], color=SHEARING, label=label)
@@ -239,6 +255,38 @@ def mechanism(case: Case, dataset: xr.Dataset, audit: xr.Dataset, state: str, ti
     handles, labels = axes.get_legend_handles_labels()
     figure.set_figheight(figure.get_figheight() + 0.12 * max(len(labels) - 4, 0))
     figure.legend(handles, labels, loc="outside lower center", ncols=2)
+    return figure
+
+
+def _draw_shearing(axes: Axes, triangles: Floats, rates: Floats) -> None:
+    rates = np.clip(rates, 0, 1)
+    colours = [to_rgba(SHEARING, alpha) for alpha in np.sqrt(rates).tolist()]
+    # Their edges keep a band in sight that is thinner than a pixel.
+    axes.add_collection(PolyCollection(list(triangles), facecolors=colours, edgecolors=colours, linewidths=2 * rates))
+    strong = triangles[rates > 0.2].reshape(-1, 2)
+    if len(strong) and np.ptp(strong, axis=0).max() < 0.08 * np.ptp(axes.get_xlim()):
+        axes.plot(
+            *strong.mean(axis=0), "o", markersize=32, markerfacecolor="none", markeredgecolor=SHEARING, clip_on=False
+        )
+
+
+@ours
+def shear_figure(case: Case, triangles: Floats, rates: Floats) -> Figure:
+    figure, (axes,) = panels(case, 1, "")
+    draw_section(axes, case)
+    _draw_shearing(axes, triangles, rates)
+    return figure
+
+
+@ours
+def trial_map(case: Case, points: Floats, fos: Floats) -> Figure:
+    figure, (axes,) = panels(case, 1, "")
+    order, scale = np.argsort(-fos), Normalize(fos.min(), min(fos.max(), MAPPED * fos.min()))
+    lines = LineCollection(list(points[order]), array=fos[order], cmap="viridis", norm=scale, linewidths=0.6, zorder=0)
+    axes.add_collection(lines)
+    draw_section(axes, case, fill=False)
+    draw_surface(axes, case, points[order[-1]], color=RED)
+    figure.colorbar(lines, cax=axes.inset_axes((1.03, 0, 0.03, 1)), label=fos_name(case), extend="max")
     return figure
 
 

@@ -17,7 +17,7 @@ from slipfield.results.axes import Axis
 from slipfield.results.cases import CaseResult, StudyResults
 from slipfield.results.tables import Row
 
-MOST_PANELS = 5
+MOST_PANELS, MOST_LINES = 5, 6  # the lines are those of one colour
 CLASSES = 4  # of colour, for an axis of many numbers
 FLAT = 0.005  # a FOS that varies by less than this share gets no panel
 TREND = 0.3  # a correlation
@@ -54,7 +54,7 @@ def multiples(results: StudyResults, name: str, strongest_first: list[str]) -> t
             for i, one in enumerate(series):
                 if rows := [r for r in one.rows if not panel or r[panel.name] == value]:
                     _draw(plot, across, rows, quantity, one, (i - (len(series) - 1) / 2) / max(len(series), 4))
-        _finish_row(row, quantity)
+        _finish_row(row, quantity, results.fos_name)
     for top, bottom, value in zip(grid[0], grid[-1], settings, strict=True):
         top.set_title(wrapped(f"{panel.name} = {short(value)}", 130 // max(len(settings), 3)) if panel else "")
         set_scale(bottom, "x", across)
@@ -107,15 +107,24 @@ def _by_axis(cases: list[CaseResult], axis: Axis | None) -> list[_Series]:
 
 def _draw(plot: Axes, across: Axis, rows: list[Row], quantity: str, series: _Series, offset: float) -> None:
     """A line joins only numbers, and only cases that differ in nothing else."""
-    rows = sorted(rows, key=lambda row: across.positions[row[across.name]])
+    others = [axis for axis in list(rows[0])[1 : list(rows[0]).index("engine")] if axis != across.name]
+    lines: dict[tuple[Any, ...], list[Row]] = {}
+    for row in sorted(rows, key=lambda row: across.positions[row[across.name]]):
+        lines.setdefault(tuple(row[axis] for axis in others), []).append(row)
+    is_joined = across.numeric and len(lines) <= MOST_LINES
+    for own in lines.values() if is_joined else [rows]:
+        _draw_line(plot, across, own, quantity, series, offset, is_joined)
+
+
+def _draw_line(
+    plot: Axes, across: Axis, rows: list[Row], quantity: str, series: _Series, offset: float, is_joined: bool
+) -> None:
     x = [across.positions[row[across.name]] + (0 if across.numeric else 0.5 * offset) for row in rows]
-    axes = list(rows[0])[1 : list(rows[0]).index("engine")]
-    alike = len({tuple(row[axis] for axis in axes if axis != across.name) for row in rows}) == 1
     style: dict[str, Any] = {
         "color": series.colour,
         "marker": series.marker,
         "markersize": 4 if len(rows) < 50 else 2.5,
-        "linestyle": "-" if across.numeric and alike else "",
+        "linestyle": "-" if is_joined else "",
     }
     if quantity == "beta":
         draw_estimates(plot, x, rows, "beta", **style)
@@ -125,8 +134,8 @@ def _draw(plot: Axes, across: Axis, rows: list[Row], quantity: str, series: _Ser
         plot.plot(x, [row["fos"] for row in rows], **style)
 
 
-def _finish_row(row: list[Axes], quantity: str) -> None:
-    row[0].set_ylabel(BETA_LABEL if quantity == "beta" else "FOS at mean values")
+def _finish_row(row: list[Axes], quantity: str, fos_name: str) -> None:
+    row[0].set_ylabel(BETA_LABEL if quantity == "beta" else f"{fos_name} at mean values")
     low, high = row[0].get_ylim()
     least = 0.5 if quantity == "beta" else 0.1  # a narrower scale would make noise look like a trend
     if high - low < least:

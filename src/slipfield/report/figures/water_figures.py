@@ -14,7 +14,7 @@ from slipfield.common.arrays import Floats
 from slipfield.ground.heads import Flow, Heads, Lattice
 from slipfield.report.figures import sections
 from slipfield.report.figures.points import BETA_LABEL, add_pf_scale, draw_estimates, set_scale
-from slipfield.report.figures.style import BLUE, COLOURS, MARKERS, PURPLE, RED, SKY, new_figure, wrapped
+from slipfield.report.figures.style import BLUE, COLOURS, MARKERS, RED, SKY, new_figure, wrapped
 from slipfield.report.findings import storms
 from slipfield.report.findings.phrases import short
 from slipfield.results.axes import Axis
@@ -64,13 +64,6 @@ def _arrows(axes: Axes, arrows: Floats) -> None:
     axes.plot([], [], color="0.1", marker=">", markersize=4, linewidth=0.8, label=f"flow, up to {fastest:.1e} m/s")
 
 
-def _drains(axes: Axes, case: Case) -> None:
-    section = section_of(case)
-    outline = Polygon([*section.ground, *section.base[::-1]], transform=axes.transData)
-    for drain in case.water.seepage.drains if case.water and case.water.seepage else ():
-        axes.plot(*np.array(drain).T, color=PURPLE, linewidth=4, label="drain")[0].set_clip_path(outline)
-
-
 def water(case: Case, dataset: xr.Dataset, flow: Flow | None, title: str) -> Figure:
     """The steady total heads and flow; and in a storm, the pressure heads at the case's moment."""
     rain, lattice = (
@@ -96,12 +89,8 @@ def water(case: Case, dataset: xr.Dataset, flow: Flow | None, title: str) -> Fig
         _contours(all_axes[1], case, now, now.values, "pressure head (m)", **shown)
     for axes in all_axes:
         sections.draw_section(axes, case, fill=False, dataset=dataset, phreatic=False)
-        _drains(axes, case)
     sections.draw_named_surface(all_axes[-1], case, dataset, "mean")
-    entries = {
-        label: handle for axes in all_axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=3)
+    sections.legend_below(figure, *all_axes)
     return figure
 
 
@@ -127,7 +116,7 @@ def storm(results: StudyResults) -> tuple[Figure, list[Row]]:
         plots[0].plot(storms.hour(worst), worst.answer[quantities[0]], "o", **ring)
     sky.set_title(f"the worst moment, ringed, is at {storms.hour(storms.worst(shown[0])):g} hours")
     sky.set_ylabel("rain (mm/h)")
-    plots[-1].set(xlabel="time since the rain began (hours)", ylabel="FOS at mean values")
+    plots[-1].set(xlabel="time since the rain began (hours)", ylabel=f"{results.fos_name} at mean values")
     for plot in plots:
         plot.grid(axis="y", color="0.92")
     if results.uncertain:

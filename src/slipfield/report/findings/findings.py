@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from slipfield.mechanics.methods import METHODS
 from slipfield.reliability.engines import ENGINE_NAMES
-from slipfield.report.findings import ranking, storms, trust
-from slipfield.report.findings.effects import Effects
-from slipfield.report.findings.phrases import fos_text, joined, named, selectors, setting, span, which
+from slipfield.report.findings import codes, ranking, storms, trust
+from slipfield.report.findings.effects import Effects, effects_of
+from slipfield.report.findings.phrases import fos_text, joined, named, rated, selectors, setting, span, which
 from slipfield.results.betas import beta_text, performance, pf_text, probability
 from slipfield.results.cases import CaseResult, StudyResults
 from slipfield.study.keys.nail_keys import FINAL
@@ -24,14 +24,10 @@ def worst_stage(results: StudyResults) -> Iterator[str]:
     least, wall = min(zip(worst, walls, strict=True), key=lambda pair: pair[0].safety)
     stage, final = least.labels[STAGE], [case for case in wall if case.labels[STAGE] == FINAL]
     which = "the finished wall" if stage == FINAL else f"stage {stage}, while that lift stands open"
-    against = f", against {_rated(final[0])} when finished" if final and stage != FINAL else ""
+    against = f", against {rated(final[0])} when finished" if final and stage != FINAL else ""
     others = sum(case.labels[STAGE] != stage for case in worst)
     rest = f" In {others} of the {len(walls)} settings another stage is worse." if others else ""
-    yield f"The most dangerous is {which} (case {least.number}): {_rated(least)}{against}.{rest}"
-
-
-def _rated(case: CaseResult) -> str:
-    return f"FOS {fos_text(case.fos)}" + (f" and beta {beta_text(case.answer)}" if case.uncertain else "")
+    yield f"The most dangerous is {which} (case {least.number}): {rated(least)}{against}.{rest}"
 
 
 METHOD_AXIS = "analysis.method"
@@ -48,21 +44,29 @@ class Findings:
 
 def findings_of(results: StudyResults, effects: Effects) -> Findings:
     if len(results.cases) == 1:
-        found = [*_one_case(results.cases[0])]
+        found = [*_one_case(results.cases[0]), *codes.of_codes(results)]
     else:
         found = [
+            *codes.of_options(results),
             *storms.in_words(results),
             *_failing(results),
-            *_code_checks(results),
+            *codes.of_codes(results),
             *worst_stage(results),
             *_extremes(results),
         ]
         found += [*_bracketed(results), *ranking.of_axes(results, effects)]
     of_trust = trust.shortfalls, trust.element_mesh, trust.pf_audit, trust.audit, trust.mesh, trust.engines
-    first = [*trust.pf_disputed(results), *_failed_jobs(results), *_designs(results)]
+    first = [*trust.pf_disputed(results), *_failed_jobs(results), *codes.of_designs(results)]
     return Findings(
         first + found, [text for check in of_trust for text in check(results)], trust.study_warnings(results)
     )
+
+
+def findings_of_one(case: CaseResult) -> list[str]:
+    """For its calculation sheet."""
+    results = StudyResults("", True, [replace(case, labels={})])
+    found = findings_of(results, effects_of(results))
+    return found.found + found.checks
 
 
 def _failed_jobs(results: StudyResults) -> Iterator[str]:
@@ -80,10 +84,13 @@ def _one_case(case: CaseResult) -> Iterator[str]:
     row = case.answer
     if math.isnan(case.fos):
         yield "The method gives no FOS at mean values."
-    elif case.factored:
-        yield f"With the partial factors the FOS is {fos_text(case.fos)}, so the check is {'not ' * (case.fos < 1)}met."
     else:
-        yield f"The FOS at mean values is {fos_text(case.fos)}{', so the slope fails' * case.fails}."
+        stage = f" at stage {case.stage}" * bool(case.stage)
+        yield f"The {case.fos_name} at mean values{stage} is {fos_text(case.fos)}{', so the slope fails' * case.fails}."
+    if case.faces:
+        yield "The face that falls to the left has {left:.3f}, and that to the right {right:.3f}.".format_map(
+            case.faces
+        )
     if not case.uncertain:
         yield "Nothing is uncertain, so there is no Pf."
     elif not math.isnan(row["beta"]):
@@ -96,27 +103,6 @@ def _one_case(case: CaseResult) -> Iterator[str]:
             f"By {ENGINE_NAMES[row['engine']]}, Pf is {pf_text(row)}{remark} and beta is {beta_text(row)}: "
             f"{performance(row)} on the US Army Corps of Engineers' scale."
         )
-
-
-def _designs(results: StudyResults) -> Iterator[str]:
-    designs = [case for case in results.cases if case.design]
-    for key, target in dict.fromkeys((c.data["design"]["vary"], c.data["design"]["target_beta"]) for c in designs):
-        own = [c for c in designs if (c.data["design"]["vary"], c.data["design"]["target_beta"]) == (key, target)]
-        if met := [case for case in own if case.design_row["reached"]]:
-            where = f" in {which(results, met)}" if len(results.cases) > 1 else ""
-            if stages := sorted({case.design_row["worst_stage"] for case in met} - {""}):
-                where = f" at every stage; the worst is stage {joined(stages, 'or')}"
-            values = span((case.design_row["value"] for case in met), ".4g")
-            yield f"The design meets beta = {target:g} with {key} = {values}{where}."
-            if not math.isnan((row := met[0].design_row)["steel"]) and len(met) == 1:
-                yield f"That takes {row['steel']:.1f} kg of steel a metre; fresh samples give beta {beta_text(row)}."
-        if unmet := [case for case in own if not case.design_row["reached"]]:
-            where = f" in {which(results, unmet)}" if len(results.cases) > 1 else ""
-            if stages := sorted({case.design_row["worst_stage"] for case in unmet} - {""}):
-                where += f"; the worst stage is {joined(stages, 'or')}"
-            yield f"No value of {key} is confirmed to meet beta = {target:g}{where}."
-    if designs:
-        yield "What follows is for the study's own values, not the design's."
 
 
 def _bracketed(results: StudyResults) -> Iterator[str]:
@@ -153,27 +139,14 @@ def _failing(results: StudyResults) -> Iterator[str]:
         yield f"The FOS at mean values is infinite in {which(results, undriven)}."
 
 
-def _code_checks(results: StudyResults) -> Iterator[str]:
-    if not (factored := [case for case in results.solved if case.factored]):
-        return
-    if not (met := [case for case in factored if case.fos >= 1]):
-        yield "With the partial factors, no case has a FOS of 1."
-        return
-    least = min(met, key=lambda case: (round(case.fos, 2), case.answer["beta"]))
-    beta = f"; its beta, with no factors, is {beta_text(least.answer)}" if least.uncertain else ""
-    yield (
-        f"With the partial factors, the check is met in {which(results, met)}. The least margin is in "
-        f"{named(least, results.axes)}, with a FOS of {fos_text(least.fos)}{beta}."
-    )
-
-
 def _extremes(results: StudyResults) -> Iterator[str]:
     cases = results.featured
     axes = [axis.name for axis in results.varying(cases)]
     if not results.uncertain:
         if solved := sorted((case for case in cases if math.isfinite(case.fos)), key=lambda case: case.fos):
             ends = [f"{case.fos:.3f} in {named(case, axes)}" for case in dict.fromkeys([solved[0], solved[-1]])]
-            yield f"Nothing is uncertain. The FOS {'runs from' if ends[1:] else 'is'} {' to '.join(ends)}."
+            verb = "runs from" if ends[1:] else "is"
+            yield f"Nothing is uncertain. The {results.fos_name} {verb} {' to '.join(ends)}."
         return
     valued = sorted((case for case in cases if math.isfinite(case.beta)), key=lambda case: case.beta)
     if len(valued) == 1:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from slipfield.report.merging import listed
+from slipfield.results.betas import beta_text
 from slipfield.results.cases import CaseResult, StudyResults
 
 LONGEST_VALUE = 40
@@ -29,6 +30,10 @@ def span(numbers: Iterable[float], form: str) -> str:
 
 def fos_text(fos: float) -> str:
     return "none" if math.isnan(fos) else "infinite" if math.isinf(fos) else f"{fos:.3f}"
+
+
+def rated(case: CaseResult) -> str:
+    return f"{case.fos_name} {fos_text(case.fos)}" + (f" and beta {beta_text(case.answer)}" if case.uncertain else "")
 
 
 def percent(share: float) -> str:
@@ -64,5 +69,7 @@ def which(results: StudyResults, cases: Sequence[CaseResult]) -> str:
 
 
 def named(case: CaseResult, axes: Sequence[str]) -> str:
+    if case.title:
+        return f"case {case.number} ({short(case.caption)})"
     values = ", ".join(f"{axis} = {short(case.keys[axis])}" for axis in axes)
     return f"case {case.number}" + (f" ({values})" if 0 < len(axes) <= MOST_NAMED else "")

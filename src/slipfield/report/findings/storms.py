@@ -43,7 +43,7 @@ def in_words(results: StudyResults) -> Iterator[str]:
 
     def state(case: CaseResult) -> str:
         pf = f"beta is {beta_text(case.answer)}, Pf is {pf_text(case.answer)} and " if case.uncertain else ""
-        return f"{pf}the FOS at mean values is {fos_text(case.fos)}"
+        return f"{pf}the {case.fos_name} at mean values is {fos_text(case.fos)}"
 
     first, least = storms[0][0], worst(storms[0])
     others = [axis.name for axis in results.varying(results.cases) if axis.name not in TIME_AXES]

@@ -65,7 +65,7 @@ def pf_audit(results: StudyResults) -> Iterator[str]:
     sliced = [c for c in results.solved if c.uncertain and not c.fails and Feature.SLICES in _method(c).takes]
     audited = [case for case in sliced if case.pf_audit and not math.isnan(case.pf_audit.row["beta"])]
     if agreed := [case for case in audited if case.pf_audit and abs(case.pf_audit.excess(case.answer)) <= DIFFERS]:
-        yield f"Finite elements do not move beta by over {DIFFERS:g} in {which(results, agreed)}."
+        yield f"Finite elements give a beta within {DIFFERS:g} of the slices' in {which(results, agreed)}."
     if rest := [case for case in sliced if case not in audited]:
         yield f"Pf was not tested by finite elements in {which(results, rest)}."
 

@@ -16,12 +16,12 @@ function showCase(shown) {
     return scrollingTable(headings.map((text) => element("th", {}, text)), rows.map(tableRow));
   });
   const fields = shown.fields.length ? shown.fields : [null];
-  const plots = fields.map(() => element("div"));
+  const plots = fields.map(() => element("div", { className: "section-plot" }));
   view.replaceChildren(
     element("h3", {}, `Case ${shown.number}: ${shown.name}`),
     list(shown.warnings, "warnings") || element("p", {}, "The quoted result has no warnings."),
     element("p", { className: "note" }, sectionCaption(shown)),
-    ...plots,
+    ...plots.map((plot) => element("div", { className: "scroll" }, plot)),
     element("div", { className: "row" }, ...tables),
     element("p", { className: "note" }, study.pool[shown.resolution]),
     list(shown.moot, "note"),
@@ -53,7 +53,7 @@ function fieldTrace({ label, low, high, steps, x, y }) {
 }
 
 function drawSection(plot, shown, field) {
-  const { ground, base: baseLine, soils, borders, water, rows, facing, loads } = study.pool[shown.section];
+  const { ground, base: baseLine, soils, borders, water, rows, facing, drains, loads } = study.pool[shown.section];
   const [left, right, base] = [ground[0][0], ground[0].at(-1), Math.min(...baseLine[1])];
   const highest = Math.max(...ground[1], ...(water ? water[1] : []));
   const top = highest + 0.1 * (highest - base);
@@ -69,12 +69,16 @@ function drawSection(plot, shown, field) {
       : soils.map((soil) => filled(soil.shapes, soil.fill, plain(soil.name)))),
     line(apart(borders), "", { color: "black", width: 0.6 }, { showlegend: false }),
     line(ground, "", { color: "black", width: 1.5 }, { showlegend: false }),
+    ...(drains.length ? [line(apart(drains), "drains", { color: "#cc79a7", width: 5 })] : []),
+    // A dark line would vanish on a dark field.
+    ...(field ? [line(apart(rows.map((row) => row.line)), "", { color: "white", width: 5 }, { showlegend: false })] : []),
     ...kinds.map((kind) =>
       line(apart(rows.filter((row) => row.kind === kind).map((row) => row.line)), `${kind}s`, ROW_STYLES[kind]),
     ),
     ...(facing.length ? [line(apart(facing), "facing", { color: "#737373", width: 5 })] : []),
     ...(water ? [line(water, "water table", { color: "#0072b2", dash: "dashdot" })] : []),
     ...(loads ? [line(loads, "loads", {}, { mode: "markers", marker: { symbol: "arrow-down", color: "#e69f00", size: 9 } })] : []),
+    ...(field ? shown.surfaces : []).map((one) => line(study.pool[one.line], "", { color: "white", width: 5 }, { showlegend: false })),
     ...shown.surfaces.map(({ name, at, line: place }) =>
       line(study.pool[place], name, at === "mean" ? { color: "black", dash: "dash" } : { color: "#d55e00", width: 3 }),
     ),
@@ -82,7 +86,7 @@ function drawSection(plot, shown, field) {
   const fixed = { showgrid: false, zeroline: false, constrain: "domain" };
   const height = Math.min(Math.max(((plot.clientWidth - 130) * (top - base)) / (right - left), 110), 320);
   const layout = {
-    height: height + (plot.clientWidth < 600 ? 130 : 80),
+    height: height + (plot.clientWidth < 800 ? 130 : 80),
     margin: { l: 45, r: 10, t: 10, b: 40 },
     xaxis: { ...fixed, range: [left, right], title: { text: "x (m)" } },
     yaxis: { ...fixed, range: [base, top], title: { text: "elevation (m)" }, scaleanchor: "x" },

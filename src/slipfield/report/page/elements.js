@@ -9,6 +9,10 @@ function element(tag, properties = {}, ...children) {
   return node;
 }
 
+function save(name, address) {
+  element("a", { download: name, href: address }).click();
+}
+
 function tableRow(cells) {
   return element("tr", {}, ...cells.map((cell) => element("td", { className: cell === "no" ? "no" : "" }, cell)));
 }

@@ -1,6 +1,6 @@
 // The controls and the table of cases, which replaces the page's fixed one.
 
-const PAGE_ROWS = 200;
+const PAGE_ROWS = 50;
 const MOST_CHOICES = 20; // an axis of more numbers than this is filtered by a span
 const chart = document.getElementById("chart");
 const view = { filters: new Map(), sort: null, rows: PAGE_ROWS };
@@ -49,16 +49,17 @@ function addFilters() {
   const folded = study.cases.filter((one) => !one.featured).length;
   if (folded) {
     const box = element("input", { type: "checkbox", id: "failing", onchange: update });
-    view.filters.set("", (one) => one.featured || box.checked);
+    view.failing = box;
     filters.append(element("label", {}, box, ` also ${folded} that fail at mean values`));
   }
 }
 
-// A bound is no value, so it comes last in either order.
+// A bound lies beyond every value: a slope that surely fails has the greatest Pf.
 function sortKey(one, column) {
   const heading = study.headings[column];
-  const quantity = { "\u03b2": "beta", performance: "beta", Pf: "pf", "95% interval": "pf", FOS: "fos" }[heading];
-  if (quantity) return one.bound && quantity !== "fos" ? null : one[quantity][0];
+  const quantity = { "\u03b2": "beta", performance: "beta", Pf: "pf", "95% interval": "pf", [study.fosName]: "fos" }[heading];
+  if (quantity && one.bound && quantity !== "fos") return (one.bound === "lower") === (quantity === "beta") ? Infinity : -Infinity;
+  if (quantity) return one[quantity][0];
   const number = Number(one.cells[column].replaceAll(",", ""));
   return one.at[heading] ?? (Number.isNaN(number) ? one.cells[column] : number);
 }
@@ -78,6 +79,7 @@ function drawTable(cases) {
     const onclick = () => {
       view.sort = { column, sign: sign === 1 ? -1 : 1 };
       drawTable(cases);
+      document.querySelectorAll("#cases th button")[column].focus();
     };
     return element("th", { ariaSort: ["descending", "none", "ascending"][sign + 1] }, element("button", { onclick }, text));
   });
@@ -89,15 +91,37 @@ function drawTable(cases) {
     view.rows = Infinity;
     drawTable(cases);
   };
-  const more = cases.length > rows.length ? element("button", { onclick: showAll }, `List all ${cases.length}`) : "";
+  const more = cases.length > rows.length ? element("button", { onclick: showAll }, `These are ${rows.length} of ${cases.length}: list all`) : "";
   const holder = document.getElementById("cases");
   const scrolled = holder.firstElementChild.scrollLeft;
   holder.replaceChildren(scrollingTable(headings, rows), more);
   holder.firstElementChild.scrollLeft = scrolled;
 }
 
-function update() {
+// Cases that surely fail are left out, unless they are asked for or nothing else is left.
+function chosenCases() {
   const cases = study.cases.filter((one) => [...view.filters.values()].every((passes) => passes(one)));
+  return view.failing?.checked || !cases.some((one) => one.featured) ? cases : cases.filter((one) => one.featured);
+}
+
+function saveData() {
+  const cell = (text) => `"${(/^\s*[=+@]|^\s*-\D/.test(text) ? "'" : "") + text.replaceAll('"', '""')}"`;
+  const ends = (one) => [0, 1, 2].map((i) => one[view.y][i] ?? "");
+  const names = study.headings.slice(0, study.headings.indexOf(study.fosName));
+  const rows = chosenCases().map((one) => [...one.cells.slice(0, names.length).map(cell), ...ends(one), one.bound]);
+  const lines = [[...names.map(cell), view.y, "low", "high", "beta_bound"], ...rows].map((row) => row.join(","));
+  save(`${view.y}.csv`, URL.createObjectURL(new Blob([`${lines.join("\n")}\n`], { type: "text/csv" })));
+}
+
+function addSaving() {
+  const picture = (format) => async () => save(`${view.y}.${format}`, await Plotly.toImage(chart, { format, width: null, height: null }));
+  const actions = { SVG: picture("svg"), PNG: picture("png"), CSV: saveData };
+  const buttons = Object.entries(actions).map(([text, onclick]) => element("button", { onclick }, text));
+  document.getElementById("saving").append("Save the chart or its data:", ...buttons);
+}
+
+function update() {
+  const cases = chosenCases();
   const remarks = drawChart(chart, cases, view);
   const count = `${cases.length} of ${study.cases.length} cases. Pick a point or a row to see its case.`;
   document.getElementById("count").textContent = `${count} ${remarks}`;
@@ -107,5 +131,10 @@ function update() {
 document.getElementById("explorer").hidden = false;
 addChoices();
 addFilters();
+addSaving();
 update();
+addEventListener("beforeprint", () => {
+  view.rows = Infinity;
+  drawTable(chosenCases());
+});
 chart.on("plotly_click", ({ points: [point] }) => showCase(study.cases[point.customdata - 1]));

@@ -23,6 +23,7 @@ from slipfield.study.case import Case
 
 MAP_CELLS = 3_000_000  # over all cases, at a byte each
 CELLS_PER_MAP = (300, 25_000)
+Table = dict[CaseResult, listing.Cells]
 
 
 class _Pool:
@@ -39,7 +40,7 @@ class _Pool:
         return place
 
 
-def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str, Any]:
+def explorer_data(results: StudyResults, strongest_first: list[str], table: Table) -> dict[str, Any]:
     pool, featured = _Pool(), set(results.featured)
     axes = {axis.name: axis for axis in results.varying(results.cases)}
     cells = int(np.clip(MAP_CELLS / len(LABELS) / len(results.cases), *CELLS_PER_MAP))
@@ -49,10 +50,10 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
         cases.append(
             {
                 "number": result.number,
-                "name": result.name,
+                "name": result.caption,
                 "featured": result in featured,
                 "at": {name: axis.positions[result.keys[name]] for name, axis in axes.items()},
-                "cells": list(table_row(result).values()),
+                "cells": list(table[result].values()),
                 **_quantities(result),
                 "warnings": [pool.place(line(*one)) for one in result.diagnostics()],
                 "moot": [pool.place(line(*one)) for one in result.diagnostics(moot=True)],
@@ -68,7 +69,13 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
     designed = next((case.data["design"]["vary"] for case in results.cases if case.design), None)
     return {
         "axes": [
-            {"name": name, "label": axis.label, "numeric": axis.numeric, "log": axis.logarithmic}
+            {
+                "name": name,
+                "label": axis.label,
+                "numeric": axis.numeric,
+                "log": axis.logarithmic,
+                "named": axis.is_named,
+            }
             | {"levels": [[place, str(value)] for value, place in axis.positions.items()]}
             for name in dict.fromkeys([*strongest_first, *axes])
             for axis in [axes[name]]
@@ -76,9 +83,10 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
         "quantities": (
             {"beta": "reliability index \u03b2", "pf": "probability of failure"} if results.uncertain else {}
         )
-        | {"fos": "FOS at mean values"}
+        | {"fos": f"{results.fos_name} at mean values"}
         | ({"design": f"design: {axis_label(designed)}"} if designed else {}),
-        "headings": list(table_row(results.cases[0])),
+        "headings": list(table[results.cases[0]]),
+        "fosName": results.fos_name,
         "target": target_of(results),
         "colours": COLOURS,
         "cases": cases,
@@ -86,15 +94,16 @@ def explorer_data(results: StudyResults, strongest_first: list[str]) -> dict[str
     }
 
 
-def table_row(case: CaseResult) -> listing.Cells:
-    count = len(case.diagnostics())
-    return (
+def table_of(results: StudyResults) -> Table:
+    rows = (
         listing.key_cells(case)
-        | listing.estimate_cells(case.answer)
-        | ({} if case.is_solved else {"FOS": NO_RESULT})
+        | listing.estimate_cells(case.answer, results.fos_name)
+        | ({} if case.is_solved else {results.fos_name: NO_RESULT})
         | {"\u03b2 by elements": beta_text(case.pf_audit.row) if case.pf_audit else ""}
-        | {"audit": case.verdict, "warnings": str(count or "")}
+        | {"audit": case.verdict, "warnings": str(len(case.diagnostics()) or "")}
+        for case in results.cases
     )
+    return dict(zip(results.cases, listing.without_blanks(rows), strict=True))
 
 
 def _quantities(case: CaseResult) -> dict[str, Any]:
@@ -137,6 +146,9 @@ def _section(case: Case, result: CaseResult) -> dict[str, Any]:
         "water": None if table is None else _line(table),
         "rows": [{"kind": row.kind, "line": _line([row.head, row.tip])} for row in section.rows],
         "facing": [_line(row.panel) for row in section.rows if row.panel is not None],
+        "drains": [_line(list(drain)) for drain in case.water.seepage.drains]
+        if case.water and case.water.seepage
+        else [],
         "loads": _line(loads) if len(loads) else None,
     }
 
@@ -145,7 +157,7 @@ def _surfaces(case: Case, result: CaseResult, pool: _Pool) -> list[dict[str, Any
     names = {"mean": "at mean values", "design_point": "at the design point"}
     return [
         {
-            "name": f"critical {names[at]}, FOS {fos:.3f}",
+            "name": f"critical {names[at]}, {sections.fos_name(case, at)} {fos:.3f}",
             "at": at,
             "line": pool.place(_line(sections.with_crack(case, points))),
         }

@@ -1,22 +1,26 @@
 """Results as the page's tables word them."""
 
 import math
+from collections.abc import Iterable
 
 from slipfield.reliability.engines import ENGINE_NAMES
 from slipfield.report.findings.phrases import fos_text
-from slipfield.report.summary import audit_rows, check_rows, nail_rows, share_rows
+from slipfield.report.summary import audit_rows, nail_rows, option_rows, share_rows
 from slipfield.results.audits import STATES
 from slipfield.results.betas import beta_text, performance, pf_text, probability
-from slipfield.results.cases import CaseResult
+from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.checks import OVERALL, Check, governing
 from slipfield.results.tables import Row, shown
+from slipfield.study.as_ground.rows import rows_in_place
 
 Cells = dict[str, str]  # by heading
+_YES_NO = {True: "yes", False: "no", None: ""}
 
 
-def estimate_cells(row: Row) -> Cells:
+def estimate_cells(row: Row, fos_name: str) -> Cells:
     interval = "" if math.isnan(row["pf_low"]) else f"{probability(row['pf_low'])} to {probability(row['pf_high'])}"
     return {
-        "FOS": fos_text(row["fos"]),
+        fos_name: fos_text(row["fos"]),
         "\u03b2": beta_text(row),
         "Pf": pf_text(row),
         "95% interval": interval,
@@ -28,22 +32,86 @@ def estimate_cells(row: Row) -> Cells:
 
 
 def key_cells(case: CaseResult) -> Cells:
-    return {name: str(cell) for name, cell in case.keys.items()}
+    return {name: str(cell) for name, cell in case.keys.items()} | {"title": case.title}
 
 
 def design_cells(case: CaseResult) -> Cells:
     row = case.design_row
     return key_cells(case) | {
         "value": shown(row["value"]),
+        case.fos_name: fos_text(row["fos"]),
         "\u03b2": beta_text(row),
+        "stages left out": row["stages_apart"],
         "reached": "yes" if row["reached"] else "no",
         "steel (kg/m)": shown(row["steel"]),
         "nails limited by": row["limited_by"],
     }
 
 
+def option_cells(results: StudyResults) -> list[Cells]:
+    return without_blanks(
+        {"option": row["option"], "case": str(row["case"]), results.fos_name: fos_text(row["fos"])}
+        | {
+            name: own
+            for name, own in estimate_cells(case.answer, "").items()
+            if name in ("\u03b2", "Pf", "95% interval")
+        }
+        | {"\u03b2 by elements": beta_text(case.pf_audit.row) if case.pf_audit else ""}
+        | {"code met": _YES_NO[row["met"]], "nails (m/m)": shown(row["nail_length"] or None)}
+        | {"steel (kg/m)": shown(row["steel"] or None)}
+        for row, case in zip(option_rows(results), results.options.values(), strict=True)
+    )
+
+
+def without_blanks(rows: Iterable[Cells]) -> list[Cells]:
+    """Without the columns that are empty throughout."""
+    rows = list(rows)
+    used = {name for row in rows for name, cell in row.items() if cell}
+    return [{name: cell for name, cell in row.items() if name in used} for row in rows]
+
+
+def check_cells(checks: Iterable[Check]) -> list[Cells]:
+    return without_blanks(
+        {"check": one.name, "nail head (m)": shown(one.elevation)}
+        | {f"{name} (kN)": "" if one.name == OVERALL else shown(getattr(one, name)) for name in ("demand", "capacity")}
+        | {"ratio": fos_text(one.ratio), "required": shown(one.required), "met": _YES_NO[one.row["met"]]}
+        | {"clause": one.clause}
+        for one in checks
+    )
+
+
+def schedule_cells(case: CaseResult) -> list[Cells]:
+    values = case.case.scalars
+    return without_blanks(
+        {"row": keys.kind, "head x (m)": shown(keys.head[0]), "head y (m)": shown(keys.head[1])}
+        | {"length (m)": shown(keys.length), "inclination (\u00b0)": shown(keys.inclination)}
+        | {"spacing (m)": shown(keys.spacing)}
+        | {
+            f"{name} (mm)": shown(1000 * values[key].mean if (key := keys.keys.get(f"{name}_diameter")) else None)
+            for name in ("bar", "hole")
+        }
+        | {"force (kN)": shown(row["force"]), "limited by": row["limited_by"]}
+        for keys, row in zip(rows_in_place(case.case), nail_rows(case), strict=True)
+    )
+
+
+def estimate_tables(case: CaseResult) -> list[list[Cells]]:
+    """Every engine's estimate, the audit, and each face, if any."""
+    rows = [(ENGINE_NAMES[row["engine"]], row) for row in case.rows if case.is_solved]
+    rows += [("ARBIS, by finite elements", case.pf_audit.row)] if case.pf_audit else []
+    estimates = [{"engine": ""} | estimate_cells(row, case.fos_name) | {"engine": name} for name, row in rows]
+    audits = [
+        {"audit": STATES[row["state"]], case.fos_name: fos_text(row["fos"])}
+        | {f"{side} bound": fos_text(row[f"fos_{side}"]) for side in ("lower", "upper")}
+        | {"verdict": row["verdict"]}
+        for row in audit_rows(case)
+    ]
+    faces = [{"face that falls to the": side, case.fos_name: fos_text(fos)} for side, fos in case.faces.items()]
+    return [table for table in (without_blanks(estimates), audits, faces) if table]
+
+
 def case_tables(case: CaseResult) -> list[list[Cells]]:
-    """Every engine's estimate, the audit, the nails' forces and checks, and the variables' shares, if any."""
+    """Those, and the nails' forces, the governing checks and the variables' shares."""
     nails = [
         {
             "row": row["kind"],
@@ -53,26 +121,11 @@ def case_tables(case: CaseResult) -> list[list[Cells]]:
         }
         for row in nail_rows(case)
     ]
-    checks = [
-        {"nail head (m)": shown(row["elevation"]), "GEC 7 check": row["check"]}
-        | {f"{name} (kN)": shown(row[name]) for name in ("demand", "capacity")}
-        | {"ratio": shown(row["ratio"])}
-        for row in check_rows(case)
-    ]
     shares = [
         {"random quantity": row["quantity"], "soil": row["soil"], "share of \u03b2\u00b2": f"{row['share']:.1%}"}
         for row in share_rows(case)
     ]
-    estimates = [{"engine": ENGINE_NAMES[row["engine"]]} | estimate_cells(row) for row in case.rows if case.is_solved]
-    if case.pf_audit:
-        estimates.append(estimate_cells(case.pf_audit.row) | {"engine": "ARBIS, by finite elements"})
-    audits = [
-        {"audit": STATES[row["state"]], "FOS": fos_text(row["fos"])}
-        | {f"{side} bound": fos_text(row[f"fos_{side}"]) for side in ("lower", "upper")}
-        | {"verdict": row["verdict"]}
-        for row in audit_rows(case)
-    ]
-    return [table for table in (estimates, audits, nails, checks, shares) if table]
+    return estimate_tables(case) + [table for table in (nails, check_cells(governing(case.checks)), shares) if table]
 
 
 def resolution_text(case: CaseResult) -> str:

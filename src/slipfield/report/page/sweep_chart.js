@@ -3,6 +3,8 @@
 const MOST_LEVELS = 7; // an axis of more numbers than this is cut into classes
 const CLASSES = 4;
 const MOST_PANELS = 12;
+const MOST_LINES = 6; // of one colour
+const LEAST_SPAN = { beta: 0.5, pf: 1, fos: 0.1 }; // a narrower scale would make noise look like a trend
 const ARROWS = { beta: { lower: "triangle-up", upper: "triangle-down" }, pf: { lower: "triangle-down", upper: "triangle-up" } };
 
 // The cases by their value on the axis, or by classes of its values.
@@ -20,8 +22,12 @@ function split(cases, axis) {
   });
 }
 
+function isPlotted(one, quantity) {
+  return one[quantity][0] !== null && (quantity !== "pf" || one.pf[0] > 0);
+}
+
 function seriesTraces(cases, x, quantity, colour, offset) {
-  const points = cases.filter((one) => one[quantity][0] !== null).sort((a, b) => a.at[x.name] - b.at[x.name]);
+  const points = cases.filter((one) => isPlotted(one, quantity)).sort((a, b) => a.at[x.name] - b.at[x.name]);
   const arrow = (one) => ARROWS[quantity]?.[one.bound];
   const reach = (end) => points.map((one) => (arrow(one) ? 0 : Math.abs((one[quantity][end] ?? one[quantity][0]) - one[quantity][0])));
   const places = points.map(({ at }) => at[x.name] + (x.numeric ? 0 : offset));
@@ -40,14 +46,23 @@ function seriesTraces(cases, x, quantity, colour, offset) {
     error_y: { visible: quantity in ARROWS, symmetric: false, array: reach(2), arrayminus: reach(1), width: 0, color: colour },
   };
   // A line joins only numbers, and only cases that differ in nothing else.
-  const settings = new Set(points.map(({ at }) => JSON.stringify({ ...at, [x.name]: 0 })));
-  if (!x.numeric || settings.size > 1) return [markers];
-  const y = points.map((one) => (arrow(one) ? null : one[quantity][0]));
-  return [markers, { x: places, y, mode: "lines", line: { color: colour, width: 1.5 }, hoverinfo: "skip" }];
+  const settings = Map.groupBy(points, ({ at }) => JSON.stringify({ ...at, [x.name]: 0 }));
+  if (!x.numeric || settings.size > MOST_LINES) return [markers];
+  const joined = (value) => [...settings.values()].flatMap((own) => [...own.map(value), null]);
+  const line = { x: joined(({ at }) => at[x.name]), y: joined((one) => (arrow(one) ? null : one[quantity][0])) };
+  return [markers, { ...line, mode: "lines", line: { color: colour, width: 1.5 }, hoverinfo: "skip" }];
+}
+
+// Plotly does not find the range of axes that several panels share. It takes that of a log axis in powers of 10.
+function rangeOf(values, log, least = 0) {
+  const known = values.filter((value) => value !== null && (!log || value > 0)).map((value) => (log ? Math.log10(value) : value));
+  const [low, high] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b), known[0] ?? 0));
+  const reach = 0.56 * Math.max(high - low, least) || Math.abs(low) / 10 || 1;
+  return [(low + high) / 2 - reach, (low + high) / 2 + reach];
 }
 
 function hoverValue(one, quantity) {
-  const heading = { beta: "\u03b2", pf: "Pf", fos: "FOS" }[quantity];
+  const heading = { beta: "\u03b2", pf: "Pf", fos: study.fosName }[quantity];
   return heading ? `${heading} ${plain(one.cells[study.headings.indexOf(heading)])}` : String(one[quantity][0]);
 }
 
@@ -67,6 +82,9 @@ function drawChart(plot, cases, { x, y, colour, panels }) {
     annotations: [],
     shapes: [],
   };
+  const heights = cases.flatMap((one) => (ARROWS[y] && one.bound ? one[y].slice(0, 1) : one[y]));
+  const yRange = rangeOf(y === "beta" ? [...heights, study.target] : heights, y === "pf", LEAST_SPAN[y]);
+  const xRange = x.numeric ? rangeOf(cases.map(({ at }) => at[x.name]), x.log) : [-0.5, x.levels.length - 0.5];
   const traces = [];
   const inLegend = new Set();
   shown.forEach((panel, i) => {
@@ -75,7 +93,9 @@ function drawChart(plot, cases, { x, y, colour, panels }) {
     layout[`xaxis${id}`] = {
       title: { text: plain(x.label) },
       type: x.log ? "log" : "linear",
-      ...(x.numeric ? {} : { ...ticks, range: [-0.5, x.levels.length - 0.5], showgrid: false }),
+      range: [...xRange],
+      showgrid: x.numeric,
+      ...(x.named ? ticks : {}),
       ...(i ? { matches: "x" } : {}),
       zeroline: false,
       automargin: true,
@@ -83,6 +103,8 @@ function drawChart(plot, cases, { x, y, colour, panels }) {
     layout[`yaxis${id}`] = {
       title: { text: i % columns ? "" : plain(study.quantities[y]) },
       type: y === "pf" ? "log" : "linear",
+      range: [...yRange],
+      automargin: true,
       exponentformat: "power",
       ...(i ? { matches: "y" } : {}),
       zeroline: false,
@@ -107,7 +129,7 @@ function drawChart(plot, cases, { x, y, colour, panels }) {
     });
   });
   Plotly.react(plot, traces, layout, PLOT_SETTINGS);
-  const missing = cases.filter((one) => one[y][0] === null).length;
+  const missing = cases.filter((one) => !isPlotted(one, y)).length;
   return [
     y === "beta" ? `The dotted line is \u03b2 = ${study.target}.` : "",
     y in ARROWS && cases.some((one) => one.bound) ? "A triangle is a bound." : "",

@@ -34,7 +34,7 @@ _TESTS = {
 }
 _KEYS = ("SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID", "SPEC_REF", "SPEC_DPTH", "SCPG_TESN", "CPTG_TESN")
 _UNITS = UNITS | {"qt": "MPa", "deviator": "kPa"}
-_STRENGTH = re.compile(r"\w{4}_(C?SU\d?|CU|[PR]?COH|[CR]?PHI\d?|AF|UCS|[IP]PEN|FCPK|VNPK|PEAK|BLOW|QC|RES)")
+_STRENGTH = re.compile(r"\w{4}_(C?SU\d?|CU|[PR]?COH|[CR]?PHI\d?|AF|UCS|[IP]PEN|FCPK|VNPK|HVP|PEAK|BLOW|QC|RES)")
 _DISTURBED = re.compile("REMOULD|REMOLD|RECOMPACT|COMPACTED|RECONSTITUT")
 # A description gives its principal soil in capitals.
 _SOILS = r"MADE GROUND|FILL|TOPSOIL|PEAT|CLAY|SILT|SAND|GRAVEL|COBBLES|BOULDERS|CHALK|COAL|[A-Z]{3,9}STONE"
@@ -47,11 +47,9 @@ def read_ags(text: str, path: Path, notes: Notes) -> list[Sounding]:
     groups, found = read_groups(text, path, notes), []
     readings, logs = _readings(groups, path, notes), _by_hole(groups["GEOL"])
     for name, records in groups.items():
-        strengths = (
-            [heading for heading in records[0].group.headings if _STRENGTH.fullmatch(heading)] if records else []
-        )
-        if strengths and name not in _TESTS:
-            notes.left_out(path, len(records), f"{name} has strengths or index tests that are not used")
+        read = {f"{name}_{end}" for end in _TESTS.get(name, ("", {}))[1].values()}
+        unused = [[own for own in record.filled - read if _STRENGTH.fullmatch(own)] for record in records]
+        notes.left_out(path, sum(map(bool, unused)), f"{', '.join(sorted(set().union(*unused)))} is not used")
     if not readings:
         why = "".join(f"; {line}" for line in notes.lines if line.startswith(str(path)))
         raise InputError(f"{path}: no cone, vane, triaxial, shear-box or SPT result is in the file{why}")
@@ -83,6 +81,17 @@ def read_ags(text: str, path: Path, notes: Notes) -> list[Sounding]:
                 log=tuple(sorted(log)),
             )
         )
+    if (
+        len(
+            {
+                bool(own[-1].text("LOCA_NATE", "HOLE_NATE"))
+                for own in holes.values()
+                if own and np.isfinite(_position(own[-1])[0])
+            }
+        )
+        > 1
+    ):
+        notes.add(f"{path}: some holes are on the national grid and others on the site's own; give `positions`")
     return found
 
 
@@ -110,6 +119,7 @@ def _readings(groups: dict[str, list[Record]], path: Path, notes: Notes) -> dict
         parents = _by_hole(groups[above])
         for record in groups[group]:
             hole, depth = record.text(*_HOLE), record.number("m", f"{group}_DPTH", "CPTT_PLEN", "ISPT_TOP", *_SPECIMEN)
+            depth = np.fmax(depth, record.number("m", "SAMP_TOP"))  # a specimen's may be written as 0
             parent = record if above == group else _parent_of(record, parents[hole])
             values, why = _values(record, parent, group, above, {key: f"{group}_{end}" for key, end in endings.items()})
             if group == "TRIG" and (hole, depth) in staged:  # it sums up the stages of a test
@@ -145,7 +155,7 @@ def _values(
             {},
             "" if silent else "the result is a bound or a remark, not a number" if typed else "no result is given",
         )
-    if _DISTURBED.search(parent.text(f"{above}_COND").upper()):
+    if _DISTURBED.search((parent.text(f"{above}_COND") + record.text("IVAN_REM", "IVAN_TYPE")).upper()):
         return {}, "the specimen was remoulded"
     is_consolidated, deviator, qt = (
         parent.text("TRIG_TYPE").upper()[:1] == "C",

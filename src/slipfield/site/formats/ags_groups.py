@@ -43,6 +43,11 @@ class Record:
                 return text
         return ""
 
+    @property
+    def filled(self) -> set[str]:
+        """The headings under which it has something."""
+        return {heading for heading, cell in zip(self.group.headings, self.cells, strict=False) if cell.strip()}
+
     def unit(self, heading: str) -> str:
         return dict(zip(self.group.headings, self.group.units, strict=False)).get(heading, "").strip("- ")
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -120,7 +121,11 @@ def _hole_names(table: Table, given: dict[str, Floats]) -> list[str]:
     counts = {column: len(set(table.cells(column))) for column in table.candidates("label") + table.unclaimed()}
     grouping = [column for column, count in counts.items() if count < len(table.rows) or table.is_said("label")]
     if named := table.candidates("location") or [own for own in grouping if own in table.candidates("label")]:
-        return table.text(max(named, key=lambda column: len(set(table.cells(column)))))
+        names = table.text(max(named, key=lambda column: len(set(table.cells(column)))))
+        if names[0] and not all(names):  # as in merged cells
+            table.notes.add(f"{table.path}: a row with no hole's name is taken to be of the hole above it")
+        filled: accumulate[str] = accumulate(names, lambda above, own: own or above)
+        return list(filled)
     depth = given.get("depth", -given.get("elevation", np.zeros(0)))
     restarts = set(np.flatnonzero(np.diff(depth) < -RESTART)) if not given.keys() & {"x", "easting"} else set()
     for column in (own for own in grouping if restarts and counts[own] <= 2 * len(restarts)):

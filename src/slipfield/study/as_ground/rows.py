@@ -10,6 +10,7 @@ from slipfield.ground import geometry
 from slipfield.study.keys.nail_keys import FINAL
 from slipfield.study.keys.schema import CaseKeys
 
+STEEL_DENSITY = 7850  # kg/m3
 CAPACITIES = (
     *("bar_diameter", "yield_strength", "tensile_capacity", "hole_diameter", "bond_strength"),
     *("pullout_capacity", "interaction", "facing_capacity"),
@@ -67,6 +68,15 @@ def vertical_spacing(case: CaseKeys, row: RowKeys) -> float:
     return float(np.gradient(levels)[levels.searchsorted(row.head[1])]) if len(levels) > 1 else row.spacing
 
 
+def quantities_of(case: CaseKeys) -> tuple[float, float]:
+    """The mass of the bars and the length of the nails, for each metre of the finished wall."""
+    if not (nails := case.active_nails):
+        return 0.0, 0.0
+    lengths = np.divide(nails.lengths, nails.each("spacing"))
+    diameters = np.array([bar.mean if bar else math.nan for bar in nails.each("bar_diameter")])
+    return float(lengths @ diameters**2) * math.pi / 4 * STEEL_DENSITY, float(lengths.sum())
+
+
 def stages(case: CaseKeys) -> list[int | str]:
     return [*range(1, len(set(case.nails.elevations if case.nails else ())) + 1), FINAL]
 
@@ -77,6 +87,11 @@ def stages_to_design(case: CaseKeys) -> list[int | str]:
         return []
     picked = case.design.stages or [case.construction.stage]
     return [stage for stage in stages(case) if stage in picked or None in picked]
+
+
+def is_temporary(case: CaseKeys) -> bool:
+    """Whether a lift stands open."""
+    return bool(case.construction and isinstance(case.construction.stage, int))
 
 
 def lift(case: CaseKeys) -> tuple[float, float]:

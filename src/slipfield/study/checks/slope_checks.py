@@ -35,8 +35,10 @@ def check_case(case: CaseKeys) -> None:
     _check_size(case)
     if case.design and case.design.range[0] >= case.design.range[1]:
         raise BadValue("design.range", "give [least, greatest]")
-    if case.design and not case.uncertain:
+    if case.design and case.design.target_beta is not None and not case.uncertain:
         raise BadValue("design", "a target beta needs something uncertain; give a value a cov")
+    if case.design and case.design.target and not (case.analysis.partial_factors or case.active_nails):
+        raise BadValue("design.target", "name a code with analysis.partial_factors, as only nails have GEC 7's checks")
 
 
 def _check_line(key: str, line: Floats, ground: Floats | None) -> None:

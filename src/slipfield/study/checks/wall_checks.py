@@ -28,6 +28,10 @@ def check_wall(case: CaseKeys, ground: Floats) -> None:
         raise BadValue("construction.stage", f"there are {len(stages(case)) - 1} lifts; give one of them, or final")
     if case.design and case.design.stages and not case.construction:
         raise BadValue("design.stages", "the wall has no stages; add a `construction` block")
+    if case.design and case.design.temporary_target is not None and not case.construction:
+        raise BadValue("design.temporary_target", "the wall has no stages; add a `construction` block")
+    if case.analysis.gec7 and not case.nails:
+        raise BadValue("analysis.gec7", "its checks are of nails; add a `nails` block")
     if case.design and not set(case.design.stages or ()) <= set(stages(case)):
         raise BadValue("design.stages", f"there are {len(stages(case)) - 1} lifts; give some of them, or final")
     if case.construction and case.construction.stage and np.ptp(face_of(case)[1][:, 1]) < 1e-3:

@@ -210,7 +210,9 @@ def _of_facing(case: CaseKeys) -> Idle:
         yield "nails.facing.steel_strength", "least_steel"
     if facing.studs and facing.plate:
         yield "nails.facing.plate", "studs"
-    if facing.permanent and facing.thickness.mean >= ARCHING_THICKNESSES[-1]:
+    if _stated(facing, "permanent") and (facing.studs or facing.initial):
+        yield "nails.facing.permanent", "final_facing"
+    elif facing.permanent and facing.thickness.mean >= ARCHING_THICKNESSES[-1]:
         yield "nails.facing.permanent", "thick_facing"
 
 
@@ -225,6 +227,8 @@ def _of_factors(case: CaseKeys) -> Idle:
         "friction": "no_friction" * (not any(drained)),
         "undrained": "all_friction" * all(drained),
         "surcharge": "no_variable_load" * all(load.kind != "variable" for load in case.surcharges),
+        "permanent": "",
+        "combination_1": "",
         "bond": "no_rows" * (not has_rows),
         "bar": "no_rows" * (not has_rows),
         "facing": "no_head_limit" * (not has_head_limit),
@@ -234,7 +238,9 @@ def _of_factors(case: CaseKeys) -> Idle:
         if lacking[name] and not is_of_a_set:
             yield f"analysis.partial_factors.{name}", lacking[name]
     for i, load in enumerate(case.surcharges):
-        if load.kind == "permanent" and (not factors or factors.surcharge == 1):
+        if load.kind == "permanent" and not (
+            factors and any(one.surcharge > 1 or one.permanent > 1 for one in factors.combinations)
+        ):
             yield f"surcharges.{i}.kind", "no_load_factor"
 
 

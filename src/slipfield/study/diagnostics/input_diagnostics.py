@@ -36,7 +36,7 @@ def of_inputs(case: CaseKeys, resolution: Resolution, wet: Section | None = None
     section = wet or section_of(case)
     idle = idle_keys(case) | dict(idle_in_analysis(case.analysis)) | dict(idle_in_water(case, section))
     found = as_diagnostics(with_correlations(case, idle))
-    found += [*resolution.diagnostics, *_of_dig(case), *_of_fill(case)]
+    found += [*resolution.diagnostics, *_of_dig(case), *_of_facing(case), *_of_fill(case)]
     for i, soil in enumerate(case.soils):
         if soil.cohesion.gradient and soil.cohesion.datum is None and (x := _cut_into(case, soil)) is not None:
             found.append(Diagnostic("gradient_restarts", x=x, soil=f"soils.{i}"))
@@ -60,6 +60,11 @@ def _of_dig(case: CaseKeys) -> list[Diagnostic]:
     inward, face = face_of(case)
     level = geometry.level(np.array(case.water.table), face[0, 0], "left" if inward > 0 else "right")
     return [Diagnostic("flooded_dig")] * bool(level > floor + 0.01)
+
+
+def _of_facing(case: CaseKeys) -> list[Diagnostic]:
+    facing = case.active_nails and case.active_nails.facing
+    return [Diagnostic("no_initial_facing")] if facing and facing.studs and not facing.initial else []
 
 
 def _of_fill(case: CaseKeys) -> list[Diagnostic]:

@@ -14,12 +14,12 @@ from slipfield.tabular.table import Table, read_table
 from slipfield.tabular.table_file import TableFile
 from slipfield.tabular.units import factor, is_unit
 
-NUMBERING = "case"
+NUMBERING, TITLE = "case", "title"
 
 
 def read_cases(file: TableFile, starts: Sequence[str], notes: Notes) -> tuple[dict[str, list[Any]], list[str]]:
     """The values of each axis, and where each row stands. `starts` are the words with which an axis may start."""
-    kind = Kind({}, is_heading=lambda column: column.name.split(".")[0] in starts, is_units=_is_units)
+    kind = Kind({}, is_heading=lambda column: column.name.split(".")[0] in (*starts, TITLE), is_units=_is_units)
     with read_table(file, kind, notes) as table:
         if not table.rows or not table.columns[0].heading:
             raise InputError(
@@ -61,7 +61,8 @@ def _values(table: Table, axis: str, column: Column) -> list[Any]:
 
     for i, cell in enumerate(table.text(column)):
         try:
-            value = parse_source(cell.replace(";", ","), table.path).data if cell[:1] in ("[", "{") else cell or None
+            is_listed = cell[:1] in ("[", "{") and axis != TITLE
+            value = parse_source(cell.replace(";", ","), table.path).data if is_listed else cell or None
         except InputError:
             raise table.error(i, f"'{cell}' is not a list such as [20, 2]") from None
         try:

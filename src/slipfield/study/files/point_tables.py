@@ -8,7 +8,7 @@ from slipfield.common import limits
 from slipfield.common.errors import InputError
 from slipfield.common.notes import Notes
 from slipfield.common.text import squeezed
-from slipfield.site.formats.site_tables import ACROSS, UP
+from slipfield.site.formats.site_tables import ACROSS, HIGHEST_GROUND, UP
 from slipfield.study.keys.water_keys import HeadGrid
 from slipfield.tabular.headings import Kind, Role
 from slipfield.tabular.table import Table, read_table, span
@@ -21,9 +21,10 @@ _PLACE = {
 _WATER = {
     "pore_pressure": Role(r"u|pwp|(pore(water)?|water)?pressure", "kPa", "press"),
     "head": Role(r"(total|hydraulic|piezometric)?head", "m", "head"),
-    "pressure_head": Role("pressurehead", "m"),
+    "pressure_head": Role("(water|pore)?pressurehead|u", "m"),
 }
 _NO_COORDINATE = r"depth|point|^(pt|id|no|nr|number|index)$|east|north|^l(at|on)"
+RISING = 0.5  # for each metre upwards; no water's pressure rises so over a whole section
 VOID_LEVEL = -999  # m; no ground is as low
 
 
@@ -34,7 +35,7 @@ def read_points(file: TableFile, notes: Notes) -> list[list[float]]:
         if len(table.columns) == 2:
             _by_their_order(table)
         x, y = table.whole(table.need("x")), table.numbers(table.need("y"))
-        for i in np.flatnonzero(y <= VOID_LEVEL)[: int(np.ptp(y) > -VOID_LEVEL / 2)]:
+        for i in np.flatnonzero((y <= VOID_LEVEL) | (y > HIGHEST_GROUND))[: int(np.ptp(y) > -VOID_LEVEL / 2)]:
             table.ask(f"row {table.rows[i][0]} has a level of {y[i]:g}", void=table.cells(table.column("y"))[i])
         known = np.isfinite(y if file.said.get("void") else table.whole("y"))
         notes.left_out(file.path, (~known).sum(), "the level is void", "point")
@@ -64,6 +65,8 @@ def read_grid(file: TableFile, notes: Notes) -> HeadGrid:
     with read_table(file, Kind(_PLACE | _WATER, tuple(_WATER)), notes) as table:
         if not table.rows:
             raise InputError(f"{file.path}: needs a header with x, y and pore_pressure or head; then the data")
+        for column in (own for own in table.unclaimed() if "suction" in own.name and not any(map(table.has, _WATER))):
+            raise InputError(f"{file.path}: {column.heading} is not read; give it as a negative pore_pressure")
         across, up, quantity = table.need("x"), table.need("y"), table.need(*_WATER)
         rows = np.column_stack([table.whole(across), table.whole(up), table.numbers(quantity)])
         notes.left_out(file.path, table.cells(table.column(quantity)).count(""), f"no {quantity} is given", "point")
@@ -79,5 +82,8 @@ def read_grid(file: TableFile, notes: Notes) -> HeadGrid:
             )
         if len(first) < 3 or np.linalg.matrix_rank(rows[first, :2] - rows[first[0], :2], 1e-3) < 2:
             raise InputError(f"{file.path}: the points lie on one line; a grid must cover the section")
+        x, y, values = rows[first].T
+        if quantity != "head" and np.linalg.lstsq(np.column_stack([y, x, x * 0 + 1]), values)[0][0] > RISING:
+            raise InputError(f"{file.path}: its {quantity} rises upwards; give compression as positive, or a `head`")
         table.took(*map(span, ("x", "y", quantity), rows[first].T, ("m", "m", _WATER[quantity].unit or "")))
     return HeadGrid(quantity=quantity, points=rows[first].tolist())

@@ -17,7 +17,7 @@ _RAIN = r"(rain(fall)?|precip(itation)?|prcp|ppt|neerslag|niederschlag)"
 _RUNNING = r"(cum(ulative|ulated)?|acc(um(ulated|ulation)?)?|running(total)?)"
 _AMOUNTS = {
     "rainfall": Role(
-        rf"depth|(hourly|daily)?{_RAIN}(amount|depth|total|sum)?", "mm", "rain|prec|^r[dhrs1]$|value|gau?ge"
+        rf"depth|(hourly|daily)?{_RAIN}(amount|depth|total|sum)?", "mm", "rain|prec|^r[dhrs1]$|value|gau?ge|tips"
     ),
     "intensity": Role(rf"{_RAIN}?(intensity|rate)|{_RAIN}", "mm/h", "intens"),
     "running_total": Role(rf"{_RUNNING}{_RAIN}?|{_RAIN}{_RUNNING}", "mm"),
@@ -27,6 +27,7 @@ _TRACE = {r"t|tr|trace|< ?0?\.\d+": 0.0}
 _MISSING = {r"m|\*+": np.nan}
 LONGEST, SUGGESTED = 31 * 24, 72  # hours: of a record that is taken whole, and of the window that is offered
 GAP, GAP_IN_HYETOGRAPH = 1.5, 4  # usual steps. A hyetograph's spells may well differ
+RISES_A_FALL = 5  # at least, in what may be a running total
 REGULAR = 0.6  # the share of the steps that are the usual one
 
 
@@ -76,7 +77,13 @@ def _ask_for_a_unit(table: Table, role: str, times: Times, amounts: Floats) -> N
 
 def _looks_running(table: Table, role: str, amounts: Floats) -> bool:
     rises = np.diff(amounts[np.isfinite(amounts)])
-    if role != "rainfall" or table.is_said(role) or (rises > 0).sum() < max(3, 10 * (rises < 0).sum()):
+    has_dips = (amounts[np.isfinite(amounts)][1:][rises < 0] > -rises[rises < 0]).any()  # as no new start has
+    if (
+        role != "rainfall"
+        or table.is_said(role)
+        or has_dips
+        or (rises > 0).sum() < max(3, RISES_A_FALL * (rises < 0).sum())
+    ):
         return False
     column = table.column(role)
     table.claim("running_total", column, f"{column.heading} keeps rising, as a running_total does, but may be rainfall")
@@ -87,6 +94,8 @@ def _increments(table: Table, totals: Floats, times: Times) -> Floats:
     """A void stays one, and the next reading takes its rain."""
     known = np.flatnonzero(np.isfinite(totals))
     before = np.append(0 if times.kind == "elapsed" and times.hours[0] > 0 else totals[known[:1]], totals[known[:-1]])
+    if len(known) and before[0]:
+        table.notes.add(f"{table.path}: the running total starts at {before[0]:g} mm, which is not counted as rain")
     found, falls = np.full(len(totals), np.nan), totals[known] < before
     for i in known[falls & (totals[known] > before / 2)]:
         raise table.error(i, "the running total falls, but not to 0; mend it, or give it as `void`")

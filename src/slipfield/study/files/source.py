@@ -141,13 +141,13 @@ class _Builder:
         while not isinstance(event := next(self.events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self.error(event, key, "a key must be a plain name")
-            name = event.value.strip().lower()
+            name = event.value.strip() if key == ("options",) else event.value.strip().lower()  # those are the user's
             if name in items:
                 first = self.source.lines[*key, name]
                 raise self.error(event, (*key, name), f"duplicate key, also on line {first}; keep one")
             self.source.lines[*key, name] = event.start_mark.line + 1
             value = self.value(next(self.events), (*key, name))
-            if value is None and name.isdecimal():
+            if value is None and name.isdecimal() and key != ("options",):
                 raise self.error(event, key, f"',{name}' looks like a decimal comma; write a decimal point")
             if name != "<<":
                 items[name] = value

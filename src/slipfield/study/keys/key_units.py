@@ -11,7 +11,7 @@ _UNITS = {  # by the last word of a key
     "kPa": "suction_cap cohesion pressure pop bond_strength yield_strength concrete_strength steel_strength",
     "kPa/m": "gradient",
     "\u00b0": "friction_angle suction_angle dilation_angle inclination dip",
-    "kN": "tensile_capacity facing_capacity",
+    "kN": "tensile_capacity facing_capacity tmax",
     "kN/m": "pullout_capacity force",
     "kN/m\u00b3": "unit_weight saturated_unit_weight",
     "mm\u00b2/m": "steel steel_at_head",

@@ -65,6 +65,17 @@ class Studs(Block):
     yield_strength: Annotated[Uncertain, mean_within(*_STEEL)] = Field(default_factory=lambda: Uncertain(mean=420e3))
 
 
+class InitialFacing(Block):
+    """The shotcrete that holds the wall until its final facing is cast."""
+
+    thickness: Annotated[float, number(0.02, 1, "m", "100 mm is 0.1")]
+    concrete_strength: Annotated[float, number(2e3, 2e5, "kPa", "28 MPa is 28000")]
+    plate: Annotated[float, number(0.05, 1.5, "m", "225 mm is 0.225")]
+    steel: _SteelArea
+    steel_at_head: _SteelArea | None = None
+    steel_strength: Annotated[float, number(*_STEEL)] = 420e3
+
+
 class Facing(Block):
     thickness: Annotated[Uncertain, mean_within(0.02, 1, "m", "100 mm is 0.1")]
     concrete_strength: Annotated[Uncertain, mean_within(2e3, 2e5, "kPa", "28 MPa is 28000")]
@@ -74,6 +85,7 @@ class Facing(Block):
     steel_strength: Annotated[Uncertain, mean_within(*_STEEL)] = Field(default_factory=lambda: Uncertain(mean=420e3))
     permanent: Flag = False
     studs: Studs | None = None
+    initial: InitialFacing | None = None
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -84,6 +96,11 @@ class Facing(Block):
         if self.studs and self.studs.depth > self.thickness.mean:
             raise BadValue("studs.depth", "the studs reach further than the facing is thick")
         return self
+
+    @property
+    def is_final(self) -> bool:
+        """Soil does not arch onto the heads behind such a facing."""
+        return bool(self.permanent or self.studs or self.initial)
 
 
 class Nails(Block):

@@ -10,7 +10,7 @@ from slipfield.common.errors import BadValue
 from slipfield.ground import geometry
 from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.reliability.engines import ENGINES
-from slipfield.study.keys.factors import PartialFactors
+from slipfield.study.keys.factors import Gec7, PartialFactors
 from slipfield.study.keys.field_keys import RandomField
 from slipfield.study.keys.load_keys import LineLoad, Seismic, Surcharge, TensionCrack
 from slipfield.study.keys.nail_keys import Construction, Nails, Reinforcement, Stage
@@ -80,11 +80,14 @@ class Analysis(Block):
     elements: Annotated[Annotated[int, whole(100, limits.ELEMENTS)] | None, AUTO] = None
     audit: Annotated[Flag | None, AUTO] = None
     partial_factors: PartialFactors | None = None
+    gec7: Gec7 | None = None
 
     @model_validator(mode="after")
     def _search_or_surface(self) -> Self:
         if self.search and self.surface and (self.search != Search(shape="composite") or self.surface.points):
             raise BadValue("surface", "give a search or a surface, not both")
+        if self.gec7 and self.partial_factors:
+            raise BadValue("gec7", "GEC 7 is checked only without partial factors; keep one code")
         return self
 
     def takes(self, feature: Feature) -> bool:
@@ -142,15 +145,39 @@ class Correlation(Block):
 class Design(Block):
     vary: Key
     range: Span
-    target_beta: Annotated[float, number(0, 8)]
+    target_beta: Annotated[float, number(0, 8)] | None = None
+    target_fos: Annotated[float, number(0.5, 10)] | None = None
+    target: Annotated[str, choice("code")] | None = None
+    temporary_target: Annotated[float, number(0, 10)] | None = None  # the beta or the FOS, before the last stage
     cheaper: Annotated[str, choice("low", "high")] | None = None
     stages: Annotated[tuple[Stage, ...], ONE_OR_MORE, Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> Self:
+        if [self.target_beta, self.target_fos, self.target].count(None) != 2:
+            raise ValueError("give one of target_beta, target_fos and `target: code`")
+        if self.target and self.temporary_target is not None:
+            raise BadValue("temporary_target", "the code sets its own; remove this, or give a target_fos")
+        return self
+
+    def target_at(self, stage: int | str | None) -> float:
+        """For a code, that is 1 times what it requires."""
+        if isinstance(stage, int) and self.temporary_target is not None:
+            return self.temporary_target
+        return self.target_beta if self.target_beta is not None else self.target_fos or 1.0
+
+    @property
+    def aim(self) -> str:
+        """In words."""
+        before = "" if self.temporary_target is None else f" ({self.temporary_target:g} before it is finished)"
+        measure = "FOS" if self.target_fos else "beta"
+        return "the code" if self.target else f"{measure} = {self.target_at(None):g}{before}"
 
 
 class CaseKeys(Block):
     """Each is read, but they are not checked against each other. Only a `Case` is, and only that is computed."""
 
-    read_elsewhere: ClassVar = ("title", "sweep")
+    read_elsewhere: ClassVar = ("title", "sweep", "options")
 
     slope: Slope
     soils: Annotated[tuple[Soil, ...], ONE_OR_MORE, Field(min_length=1, max_length=limits.SOILS)]
