@@ -24,6 +24,7 @@ Columns = Annotated[list[str] | None, typer.Option(metavar="ROLE=HEADING", help=
 Units = Annotated[list[str] | None, typer.Option(metavar="ROLE=UNIT", help="A column's unit, as qc=kPa.")]
 Voids = Annotated[list[str] | None, typer.Option(metavar="MARK", help="What stands for no reading.")]
 Ignored = Annotated[list[str] | None, typer.Option(metavar="HEADING", help="A column to leave out.")]
+AllowCommand = Annotated[bool, typer.Option("--allow-command", help="Let the study run its outside solver.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -78,11 +79,12 @@ def fos(
     as_json: AsJson = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the section: PNG, PDF or SVG.")] = None,
     audit: Annotated[bool, typer.Option("--audit", help="Also bound it from both sides by limit analysis.")] = False,
+    allow_command: AllowCommand = False,
 ) -> None:
     """Find the critical factor of safety at mean values, without the workflow."""
     from slipfield.commands.fos import print_fos
 
-    print_fos(study, as_json, plot, audit)
+    print_fos(study, as_json, plot, audit, allow_command)
 
 
 @app.command()
@@ -92,11 +94,12 @@ def sheet(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The HTML file; by default, the study's name.")
     ] = None,
+    allow_command: AllowCommand = False,
 ) -> None:
     """Write one case's calculation sheet, to print on A4."""
     from slipfield.commands.sheet_command import write_sheet
 
-    write_sheet(study, case, out)
+    write_sheet(study, case, out, allow_command)
 
 
 @app.command()
@@ -110,11 +113,13 @@ def run(
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to a SLURM cluster.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what is cached, and the time for the rest.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Show Snakemake's log, not the progress.")] = False,
+    allow_command: AllowCommand = False,
 ) -> None:
     """Run a study through the workflow."""
     from slipfield.commands.run import run_study
 
-    raise typer.Exit(run_study(study, out, cores, slurm, snakemake_args or [], dry_run=dry_run, verbose=verbose))
+    flags = {"dry_run": dry_run, "verbose": verbose, "allow_command": allow_command}
+    raise typer.Exit(run_study(study, out, cores, slurm, snakemake_args or [], **flags))
 
 
 @app.command()

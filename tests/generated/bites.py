@@ -30,7 +30,7 @@ from tests.generated.routes import by_the_jobs
 LANES, SPREAD = 8, 2.0  # realisations that are compared, and how much wider than usual they are
 UNCOVERING = (-1.5, -4)  # heights of the slope, by which the water must fall to count if the slope is drowned
 FAR_OUTSIDE = 20.0  # m; the generator draws some points that far beyond the section
-READ_BY_JOBS = ("reliability", "design", "analysis.audit", "analysis.elements")
+READ_BY_JOBS = ("evidence", "reliability", "design", "analysis.audit", "analysis.elements")
 BITES, REFUSED, WARNED = "bites", "every change is refused", "has no effect"
 GOVERNS_ELSEWHERE, DOES_NOT_GOVERN = "bites in another stage, or with a lower mean", "is read, but does not govern"
 
@@ -38,6 +38,8 @@ GOVERNS_ELSEWHERE, DOES_NOT_GOVERN = "bites in another stage, or with a lower me
 def other_values(key, value, drawing, case):
     """From a mild change to a drastic one, since a capacity may have to fall far before it governs."""
     name, height = kind_of(key).rpartition(".")[2], drawing.height
+    if key[:2] == ("analysis", "external") and isinstance(value, str):
+        return [f"{value}2"]
     if choices := schema().get(in_schema(key)):
         return [[one] if isinstance(value, list) else one for one in choices if [one] != value != one]
     if isinstance(value, bool):
@@ -112,7 +114,7 @@ def _what_may_not_govern(data, key):
     about = data["correlations"][key[1]]["between"] if key[0] == "correlations" else [join_key(key)]
     if any(name.startswith(("nails", "reinforcement")) or "bond" in name for name in about):
         return _held_by_rows
-    if key[0] == "reliability" or key[:2] in (("analysis", "partial_factors"), ("analysis", "elements")):
+    if key[0] in ("reliability", "evidence") or key[:2] in (("analysis", "partial_factors"), ("analysis", "elements")):
         return lambda study: [list(repr(value_at(case_of(study).as_data(), key[:2])).encode())]
     model, probe = model_of(data), _probe(data)
     if key[0] == "soils" and key[2] == "retention" and key[1] not in _soils_open_to_rain(model.case):

@@ -66,6 +66,7 @@ def own_values(data, drawing):
         if len(key) > 1
         and not any(key[:length] in wholes for length in range(len(key)))
         and not set(key) & {"grid", "observations", "storm"}  # these are in files
+        and key[0] != "evidence"  # which is swept only as a whole
         and key[-1] != "rain"
     ]
     shorts = [(key, short) for key, value in offered if (short := _short_form(key, value)) is not None]

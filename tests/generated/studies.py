@@ -368,6 +368,25 @@ def with_codes(study, seed):
     return study
 
 
+def with_decisions(study, seed):
+    """Evidence and trends; and an outside solver, which only tests/mechanics/test_external.py runs."""
+    random, cohesion = np.random.default_rng([seed, *b"decisions"]), study["soils"][0].get("cohesion")
+    kind, has_trend = ["survived", "failed"][random.integers(2)], isinstance(cohesion, dict) and "cov" in cohesion
+    is_quick = study["analysis"]["method"] in METHODS and not has_flow(study) and "design" not in study
+    solver = {"command": ["solver", "{input}", "{output}"], "batch": 8, "timeout": 60, "resolution": 0.01}
+    offered = {
+        "evidence": (is_quick and 0.06, [{kind: {"seismic.kh": 0.03 if kind == "survived" else 0.25}}]),
+        "soils.0.cohesion.gradient": (has_trend and 0.2, {"mean": 0.8, "cov": 0.3} if seed % 3 else 0.8),
+        "soils.0.cohesion.sd": (has_trend and 0.2, 2.0),
+        "analysis.external": (0.02, solver | {"folder": "/", "version": "1"}),
+    }
+    for key, (chance, value) in offered.items():
+        is_read = "observations" in study.get("field", {}) and key.startswith("soils")
+        if random.random() < chance and not is_read and is_accepted(other := changed(study, {key: value})):
+            study = other
+    return study
+
+
 def drawn(seed):
     for attempt in range(20):
         drawing = StudyDrawing([seed, attempt])
@@ -378,5 +397,6 @@ def drawn(seed):
             analyses = [{"analysis": {"method": "janbu", "surface": surface}} for surface in surfaces]
             if all(is_accepted(data | analysis, "analysis") for data in (plain, ground) for analysis in analyses):
                 study = drawing.whole_study(drawing.pick([plain, ground]), *surfaces)
-                return Drawn(drawing, plain, ground, with_codes(with_elements(study, seed), seed), *surfaces)
+                study = with_decisions(with_codes(with_elements(study, seed), seed), seed)
+                return Drawn(drawing, plain, ground, study, *surfaces)
     raise AssertionError(f"no surface fits section {seed}")

@@ -28,12 +28,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def analyse(case: Case) -> "Result":
+def analyse(case: Case, *, allow_command: bool = False) -> "Result":
     """All that a run of this case alone would find, with the same digits. Nothing is written or cached on disk."""
     with threadpool_limits(1):  # as in a job; with more, sums round otherwise, and ARBIS picks other samples
-        slope = SlopeLimitState(case)
-        estimates, dataset = estimates_of(slope, (realisations_of(slope.model, *span) for span in chunks_of(case)))
-        audits, design = _audits(slope), design_of(case) if case.design else None
+        slope = SlopeLimitState(case, allow_command=allow_command)
+        estimates, dataset = estimates_of(slope, (realisations_of(slope, *span) for span in chunks_of(case)))
+        audits, design = _audits(slope), design_of(case, slope.model.permit) if case.design else None
         found = CaseResult.in_memory(case, slope.model.section, dataset, audits, design)
         if any(pf_audited([case])) and not found.fails:
             found = CaseResult.in_memory(case, slope.model.section, dataset, audits | {"pf": _pf_audit(case)}, design)
@@ -76,12 +76,23 @@ class Result:
         self.estimates = {estimate.engine: estimate for estimate in estimates}
         self.engine: str = answer["engine"]
         self.fos, self.pf, self.beta = (float(answer[name]) for name in ("fos", "pf", "beta"))
+        self.pf_prior = float(answer["pf_prior"])  # without the evidence; NaN if there is none
         self.diagnostics: tuple[Diagnostic, ...] = tuple(one for _, one in found.diagnostics())
 
     @cached_property
     def design(self) -> pd.Series | None:
         """Its row of design.csv, if the case has a design."""
         return pd.Series(with_codes(self._found.design_row)).drop("case") if self.case.design else None
+
+    @cached_property
+    def risk(self) -> pd.Series | None:
+        """Its row of risk.csv, if a sampling engine saw a slide."""
+        return pd.Series(self._found.risk) if self._found.risk else None
+
+    @cached_property
+    def back_analysis(self) -> pd.DataFrame | None:
+        """Its rows of evidence.csv, by quantity, if the case has evidence."""
+        return pd.DataFrame(self._found.updates).set_index("quantity") if self._found.updates else None
 
     def to_xarray(self) -> xr.Dataset:
         """The summary's columns, by engine."""

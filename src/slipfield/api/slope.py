@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from slipfield.common.arrays import Floats
 from slipfield.common.errors import InputError
 from slipfield.ground import geometry
+from slipfield.mechanics.settings import Permit
 from slipfield.model import describe
 from slipfield.model.limit_state import ModelLimitState, as_numbers, run_engine
 from slipfield.model.model import Model
@@ -35,10 +36,10 @@ class SlopeLimitState(ModelLimitState):
     An instance keeps working arrays, so give each thread its own.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, *, allow_command: bool = False) -> None:
         if not isinstance(case, Case):
             raise InputError(f"give one case, such as load_study(path).cases[0], not a {type(case).__name__}")
-        super().__init__(Model(case))
+        super().__init__(Model(case, permit=Permit() if allow_command is True else None))
         self.fos_at_mean = float(self.model.at_mean.fos[0])  # the critical FOS at mean values
         self._estimates: dict[str, Estimate] = {}
 

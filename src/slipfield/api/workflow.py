@@ -27,6 +27,8 @@ def run(
     out: str | os.PathLike[str] = "results",
     cores: int | None = None,
     name: str | None = None,
+    *,
+    allow_command: bool = False,
 ) -> xr.Dataset:
     """As `slipfield run`; returns the summary. The results go to `out`/`name`, which is by default the file's name.
 
@@ -44,7 +46,7 @@ def run(
             path = _laid_out(inputs_of(checked), Path(folder), name)
         else:
             path = checked.files[0]
-        _relay(snakemake_command(path, out, cores, ["--logger", "slipfield"]))
+        _relay(snakemake_command(path, out, cores, ["--logger", "slipfield"], allow_command=allow_command is True))
     return open_results(out / name)
 
 

@@ -11,6 +11,7 @@ from slipfield.commands.output import check_plot_path, finite_only
 from slipfield.common.errors import InputError
 from slipfield.diagnostics import Diagnostic
 from slipfield.mechanics.methods import METHODS, Feature
+from slipfield.mechanics.settings import Permit
 from slipfield.mechanics.status import Status
 from slipfield.model import describe
 from slipfield.model.case_diagnostics import of_case
@@ -31,14 +32,14 @@ if TYPE_CHECKING:
 OFF_CIRCLE = 0.003  # of the chord; the chords of a circle stray less
 
 
-def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False) -> None:
+def print_fos(path: Path, as_json: bool, plot: Path | None, audit: bool = False, allow_command: bool = False) -> None:
     check_plot_path(plot)
     study, answers, doubts = load_study(path), [], list[tuple[int, Diagnostic]]()
     brackets: dict[str, Bracket] = {}
     solved: dict[Case, float] = {}
     for number, (case, labels) in enumerate(zip(study.cases, study.labels, strict=True), 1):
         try:
-            diagnostics = of_case(model := Model(case))
+            diagnostics = of_case(model := Model(case, permit=Permit() if allow_command else None))
         except InputError as error:
             raise InputError(f"{path}: {case_name(number, labels)}{error}") from None
         answer, found = {"case": number, "sweep": labels, **_at_mean(model, diagnostics)}, None
@@ -136,7 +137,7 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
             )
         if "audit" in answer:
             print("  bounds {fos_lower:.4f} and {fos_upper:.4f}: {audit}".format_map(answer))
-        if math.isfinite(answer["fos"]):
+        if math.isfinite(answer["fos"]) and Feature.COMMAND not in METHODS[answer["method"]].takes:
             surface = answer["surface"]
             low, high, centre = (
                 "({:z.2f}, {:z.2f})".format(*p)

@@ -12,7 +12,15 @@ from slipfield.pipeline.launch import snakemake_command
 
 
 def run_study(
-    study: Path, out: Path, cores: int | None, slurm: bool, snakemake_args: list[str], *, dry_run: bool, verbose: bool
+    study: Path,
+    out: Path,
+    cores: int | None,
+    slurm: bool,
+    snakemake_args: list[str],
+    *,
+    dry_run: bool,
+    verbose: bool,
+    allow_command: bool,
 ) -> int:
     if not study.is_file():
         raise InputError(f"{study}: there is no such file; `slipfield init` writes a study to start from")
@@ -26,7 +34,7 @@ def run_study(
             return 0
     is_logged = verbose or any(argument.startswith("--logger") for argument in snakemake_args)
     ours = ["--dry-run"] if dry_run else [] if is_logged else ["--logger", "slipfield"]
-    return _supervise(snakemake_command(study, out, cores, ours, slurm, snakemake_args))
+    return _supervise(snakemake_command(study, out, cores, ours, slurm, snakemake_args, allow_command))
 
 
 def _supervise(command: list[str]) -> int:

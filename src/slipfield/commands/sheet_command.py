@@ -17,14 +17,14 @@ from slipfield.study.load import load_study, titles_of
 MARK = "calculation sheet</title>"  # only a sheet may be written over
 
 
-def write_sheet(path: Path, asked: int | None, out: Path | None) -> None:
+def write_sheet(path: Path, asked: int | None, out: Path | None, allow_command: bool = False) -> None:
     study, number = load_study(path), 1 if asked is None else asked
     if (asked is None and study.cases[1:]) or not 1 <= number <= len(study.cases):
         raise InputError(f"give --case from 1 to {len(study.cases):,}; `slipfield check` lists the cases")
     out = out or Path(f"{study.name}{f'_case{number}' * bool(study.cases[1:])}.html")
     if out.exists() and MARK.encode() not in out.read_bytes()[:5000]:
         raise InputError(f"{out} exists, and is no calculation sheet; give another name with --out")
-    result = analyse(study.cases[number - 1].replace({"design": None}))
+    result = analyse(study.cases[number - 1].replace({"design": None}), allow_command=allow_command)
     labels = {column_of(axis): label for axis, label in study.labels[number - 1].items()}
     found = replace(result._found, number=number, labels=labels, title=titles_of(study)[number - 1])
     page = sheet_of(found, result._details, study.title, _maps(result.slope.model))

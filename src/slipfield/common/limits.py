@@ -26,3 +26,4 @@ SITE_READINGS = 2_000_000  # in all files
 XML_ELEMENTS = 200_000
 XML_NESTING = 50
 AGS_TEXT = 10_000  # characters that are kept of one description
+STATES = 20  # of the evidence

@@ -87,7 +87,7 @@ class Cells:
     mesh: tuple[int, int]
     size: tuple[float, float]  # of the box
     thetas: tuple[tuple[float, float] | None, ...]  # for each soil; None where its strength is uniform
-    by_stress: tuple[bool, ...]  # for each soil: its strength varies from cell to cell even without a field
+    by_cell: tuple[bool, ...]  # for each soil: its strength varies from cell to cell even without a field
 
 
 class Ground:
@@ -138,9 +138,9 @@ def _strength_rows(section: Section, grid: Cells) -> tuple[Ints, list[Ints]]:
     highest = np.maximum.reduceat(np.where(own, tops.max(axis=-1), 0).max(axis=1), first, axis=1)
     lowest = np.minimum.reduceat(np.where(own, bottoms.min(axis=-1), grid.size[1]).min(axis=1), first, axis=1)
     rows, cells, used = np.empty((len(extents), ny, nx), np.int32), [], 0
-    for i, (theta, by_stress) in enumerate(zip(grid.thetas, grid.by_stress, strict=True)):
+    for i, (theta, by_cell) in enumerate(zip(grid.thetas, grid.by_cell, strict=True)):
         cell = np.zeros((ny, nx), int)
-        if theta or by_stress:
+        if theta or by_cell:
             bottom, top = (np.clip(y[i] / grid.size[1] * ny, 0, ny - 1).astype(int) for y in (lowest, highest))
             # Cells outside the soil stand for the nearest one inside it, in the same column.
             cell = np.clip(np.arange(ny)[:, None], bottom, top) * nx + np.arange(nx)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:  # they are slow to load; written as imports, the cache's keys still follow them
     from slipfield.mechanics.elements import limit_analysis  # noqa: F401
     from slipfield.mechanics.elements.splitting import finite_element  # noqa: F401
+    from slipfield.mechanics.external import outside_solver  # noqa: F401
     from slipfield.mechanics.protocol import Mechanics
     from slipfield.mechanics.slices import limit_equilibrium  # noqa: F401
 
@@ -29,6 +30,7 @@ class Feature(Flag):
     SLICES = auto()  # their number, and the trial surfaces
     INTERSLICE_FORCES = auto()  # which make a surface ten times as slow to solve
     ELEMENTS = auto()
+    COMMAND = auto()  # of the user's own, which gives a FOS and no surface
 
 
 class Method(NamedTuple):
@@ -106,5 +108,11 @@ METHODS = {
         "second-order cone programming. International Journal for Numerical and Analytical Methods in Geomechanics "
         "31(6), 835-865.",
         bound="upper",
+    ),
+    "external": Method(
+        "slipfield.mechanics.external.outside_solver:OutsideSolver",
+        Feature.GROUND | Feature.DESIGN | Feature.DILATION | Feature.GIVEN_SURFACE | Feature.COMMAND,
+        "an outside solver, which the study file names",
+        "",
     ),
 }

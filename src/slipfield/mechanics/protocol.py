@@ -98,6 +98,7 @@ class Tally:
     hidden: int = 0  # safe realisations in which an unsolved surface fails by a simpler method
     iterated: int = 0  # realisations that had to pass a test of convergence
     unconverged: int = 0
+    unresolved: int = 0  # realisations whose FOS an outside solver cannot tell from 1
 
     def add(self, **counts: int) -> None:
         for name, count in counts.items():
@@ -119,6 +120,8 @@ class Tally:
         unconverged = Diagnostic(
             "realisations_not_converged", count=self.unconverged, solved=self.iterated, failures=self.failures
         )
+        if self.unresolved > 2 * MATTERS * self.failures:
+            found.append(Diagnostic("fos_within_resolution", count=self.unresolved, failures=self.failures))
         return found + [hidden] * (self.hidden > MATTERS * self.failures) + [unconverged] * bool(self.unconverged)
 
 

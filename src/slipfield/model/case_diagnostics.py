@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from slipfield.common.arrays import Floats
+from slipfield.common.arrays import Flags, Floats
 from slipfield.diagnostics import Diagnostic
 from slipfield.ground import geometry
 from slipfield.mechanics.methods import Feature
@@ -29,19 +29,21 @@ NOTICEABLE = 0.02  # of the FOS
 OF_THE_BEND = 0.5  # the error between two knots, as a share of that with every other knot left out
 
 
-def is_local(model: Model, outcome: Outcome) -> bool:
+def are_local(model: Model, table: dict[str, Floats]) -> Flags:
+    """Of measured surfaces."""
     section, nails = model.section, model.case.active_nails
-    if not nails or nails.facing or model.settings.given or not section.rows:
-        return False
-    table, slack = model.measure(outcome), geometry.slack(section.ground)
-    (exit_point, entry), (inward, face) = table["points"][0, [0, -1]], face_of(model.case)
-    heads = np.array([row.head for row in section.rows])
-    carried = (heads[:, 1] > exit_point[1] + slack) & (inward * (entry[0] - heads[:, 0]) > 0)
-    return bool(
-        table["area"][0] < LOCAL_AREA * np.ptp(section.ground[:, 1]) ** 2
-        and geometry.distance_to(face, exit_point[None])[0] <= slack
-        and carried.sum() < min(OVERALL_HEADS, len(heads))
-    )
+    found = table["area"] < LOCAL_AREA * np.ptp(section.ground[:, 1]) ** 2
+    if not nails or nails.facing or model.settings.given or not section.rows or not found.any():
+        return np.zeros_like(found)
+    (exits, entries), slack = table["points"][found][:, [0, -1]].swapaxes(0, 1), geometry.slack(section.ground)
+    (inward, face), (x, y) = face_of(model.case), np.transpose([row.head for row in section.rows])
+    carried = (y > exits[:, 1:] + slack) & (inward * (entries[:, :1] - x) > 0)
+    found[found] = (geometry.distance_to(face, exits) <= slack) & (carried.sum(axis=1) < min(OVERALL_HEADS, len(x)))
+    return found
+
+
+def is_local(model: Model, outcome: Outcome) -> bool:
+    return bool(model.case.active_nails and are_local(model, model.measure(outcome))[0])
 
 
 def _of_local_failure(model: Model) -> list[Diagnostic]:

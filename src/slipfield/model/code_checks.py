@@ -6,6 +6,7 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.ground import facing, geometry
+from slipfield.mechanics.methods import Feature
 from slipfield.model.model import Model
 from slipfield.model.service_loads import service_loads
 from slipfield.results.checks import OVERALL, Check
@@ -21,7 +22,10 @@ FINISHED, TEMPORARY, IN_EARTHQUAKE = {True: 1.5, False: 1.35}, {True: 1.3, False
 
 def code_checks(model: Model) -> list[Check]:
     """Those of the overall FOS, and then those of each row of nails."""
-    case, nails = model.case, nail_checks(model)
+    case = model.case
+    if case.analysis.takes(Feature.COMMAND) and not case.analysis.partial_factors:
+        return []  # GEC 7's need the critical surface
+    nails = nail_checks(model)
     if case.analysis.partial_factors:
         each = model.fos_by_combination
         clauses = (

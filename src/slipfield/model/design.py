@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipfield.diagnostics import Diagnostic
+from slipfield.mechanics.settings import Permit
 from slipfield.model.case_diagnostics import of_case
 from slipfield.model.code_checks import code_checks
 from slipfield.model.limit_state import ModelLimitState
@@ -75,9 +76,9 @@ class _Trial(NamedTuple):
     estimate: Estimate | None = None
 
 
-def _try(case: Case, value: float, stage: Stage, seed: int) -> _Trial:
+def _try(case: Case, value: float, stage: Stage, seed: int, permit: Permit | None) -> _Trial:
     assert case.design
-    model = Model(case.designed(value).replace({"stage": stage}))
+    model = Model(case.designed(value).replace({"stage": stage}), permit=permit)
     if case.design.target:
         # A nail's load is what it is allowed, so some checks are just met whatever the value, and show no way.
         reserves = [one.reserve for one in code_checks(model) if one.name == OVERALL or abs(one.reserve - 1) > ROUNDING]
@@ -104,13 +105,13 @@ def _cheaper_end(key: str) -> str | None:
     return "low" if name in CHEAPER_LOW else "high" if name in CHEAPER_HIGH else None
 
 
-def design(case: Case) -> Sizing:
+def design(case: Case, permit: Permit | None = None) -> Sizing:
     assert case.design
     aims, seed, by_beta = case.design, case.reliability.seed, case.design.target_beta is not None
     scale, slack = (IN_BETA, CONFIRMED) if by_beta else (IN_FOS, 0.0)
     every: list[Stage] = [*stages_to_design(case)] or [None]
     watched, trials, apart = every[-2:-1] or every, dict[float, float](), dict[Stage, float]()
-    measure_at = cache(lambda value, stage: _try(case, value, stage, seed).measure)
+    measure_at = cache(lambda value, stage: _try(case, value, stage, seed, permit).measure)
 
     def shortfall(value: float) -> float:
         stage = max(watched, key=lambda own: aims.target_at(own) - measure_at(value, own))
@@ -129,7 +130,7 @@ def design(case: Case) -> Sizing:
             every = [stage for stage in every if stage not in apart]
             watched = [stage for stage in watched if stage in every] or every[-1:]
             continue
-        each = (_try(case, value, stage, seed + 1) for stage in every)
+        each = (_try(case, value, stage, seed + 1, permit) for stage in every)
         worst = min(each, key=lambda trial: trial.measure - aims.target_at(trial.stage))
         if worst.stage in watched or worst.measure >= aims.target_at(worst.stage) - slack or not sufficient:
             break

@@ -10,6 +10,7 @@ import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.common.errors import InputError
+from slipfield.diagnostics import Diagnostic
 from slipfield.mechanics.methods import Feature
 from slipfield.mechanics.protocol import Tally
 from slipfield.model.case_diagnostics import of_case, of_design_point
@@ -18,6 +19,10 @@ from slipfield.reliability.design_points import GREATEST_BETA
 from slipfield.reliability.engines import ENGINES
 from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.problem import BlindGuide, Guide, LimitState
+from slipfield.reliability.updating.event import Event, State
+from slipfield.reliability.updating.updated import updated
+from slipfield.study.case import states_of
+from slipfield.study.evidence import is_drawn_anew
 
 
 class ModelLimitState(LimitState):
@@ -40,11 +45,52 @@ class ModelLimitState(LimitState):
             return modes_of(variables, mechanics)
         return BlindGuide(self, None)
 
+    @cached_property
+    def states(self) -> list["ModelLimitState"]:
+        """Of the evidence, in the case's own cells."""
+        model = self.model
+        has_fields = any(map(model.case.theta_of, model.case.soils))
+        cases = (own.replace({"mesh": model.resolution.mesh}) if has_fields else own for own in states_of(model.case))
+        return [ModelLimitState(Model(case, model.basis_of, permit=model.permit)) for case in cases]
+
+    @cached_property
+    def evidence(self) -> Event | None:
+        """Its u is the case's, and then what only the states have: their loads and water, above all."""
+        if not (self.model.case.evidence and self.dimension):
+            return None
+        starts = {(key, -1): part.start for key, part in self.model.variables.parts.items()}
+        states, dimension = [], self.dimension
+        for i, (state, seen) in enumerate(zip(self.states, self.model.case.evidence, strict=True)):
+            entries = np.empty(state.dimension, int)
+            for key, part in state.model.variables.parts.items():
+                start = starts.setdefault((key, i if is_drawn_anew(key) else -1), dimension)
+                entries[part] = start + np.arange(part.stop - part.start)
+                dimension = max(dimension, start + part.stop - part.start)
+            states.append(State(state, entries, failed=seen.failed is not None))
+        return Event(states, dimension)
+
+    def of_states(self) -> list[Diagnostic]:
+        """What may make a state's FOS wrong makes Pf wrong too."""
+        own = {one.kind for one in of_case(self.model)} if self.evidence else set()
+        return [
+            Diagnostic("doubt_in_evidence", state=f"evidence.{i}", doubt=one.code)
+            for i, state in enumerate(self.states if self.evidence else ())
+            for one in of_case(state.model)
+            if one.kind not in own and one.code not in ("no_effect", "load_left_out")
+        ]
+
     def _start_run(self) -> None:
         self.model.tally = Tally()
 
+    def _updated(self, estimate: Estimate, settings: dict[str, Any]) -> Estimate:
+        if not self.evidence:
+            return estimate
+        if settings.get("variant") == "paper":
+            raise InputError("the papers' algorithm takes no evidence")
+        return updated(self, self.evidence, estimate, settings)
+
     def _annotated(self, estimate: Estimate) -> Estimate:
-        found = [*self.model.tally.diagnostics(), *of_case(self.model)]
+        found = [*self.model.tally.diagnostics(), *of_case(self.model), *self.of_states()]
         if estimate.design_point is not None and 0 < estimate.beta < GREATEST_BETA:
             found += of_design_point(self.model, estimate.design_point)
         return with_mesh_error(self.model, estimate.warned(*found))

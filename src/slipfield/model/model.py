@@ -1,14 +1,15 @@
 """A case made ready to compute: its ground, its variables and its mechanics."""
 
+import json
 from collections.abc import Callable
 from functools import cached_property, partial
 
 from slipfield.common.arrays import Floats
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
 from slipfield.ground.realisation import Cells, Ground, Realisation
-from slipfield.mechanics.methods import METHODS
+from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.mechanics.protocol import Mechanics, Outcome, Scatter, Tally
-from slipfield.mechanics.settings import Settings
+from slipfield.mechanics.settings import Command, Permit, Settings
 from slipfield.model.probes import DrivenProbes
 from slipfield.reliability.normals import Stream, normal_block
 from slipfield.study.as_ground.as_section import drawn_surface
@@ -32,13 +33,15 @@ class Model:
         basis_of: Callable[[FieldSpec], Basis] = build_basis,
         flows: Flows = solve_flows,
         mechanics: Mechanics | None = None,
+        permit: Permit | None = None,
     ) -> None:
+        self.basis_of, self.permit = basis_of, permit
         self.case, self.resolution, self.section = case, resolve(case), wet_section(case, flows)
-        histories = tuple(soil.uncertain_history for soil in case.soils)
+        by_cell = tuple(soil.varies_by_cell for soil in case.soils)
         self.ground = Ground(
-            self.section, Cells(self.resolution.mesh, self.resolution.size, soil_thetas(case), histories)
+            self.section, Cells(self.resolution.mesh, self.resolution.size, soil_thetas(case), by_cell)
         )
-        self.settings = _settings(case, self.resolution)
+        self.settings = _settings(case, self.resolution, permit)
         self.variables = Variables(case, self.resolution, self.ground, basis_of)
         self.realisation = self.variables.new_realisation()  # of the latest block
         self.tally = Tally()
@@ -106,7 +109,14 @@ def _realised(variables: Variables, spread: float, stream: Stream, block: int) -
     return realisation
 
 
-def _settings(case: Case, resolution: Resolution) -> Settings:
+def _command(case: Case, permit: Permit | None) -> Command | None:
+    if not (own := case.analysis.external) or not case.analysis.takes(Feature.COMMAND):
+        return None
+    keys = {key: value for key, value in case.as_data().items() if key not in ("reliability", "design", "evidence")}
+    return Command(own.command, own.folder, own.batch, own.timeout, own.resolution, json.dumps(keys), permit)
+
+
+def _settings(case: Case, resolution: Resolution, permit: Permit | None) -> Settings:
     analysis, search = case.analysis, case.analysis.search or Search()
     return Settings(
         method=analysis.method,
@@ -120,4 +130,5 @@ def _settings(case: Case, resolution: Resolution) -> Settings:
         exit=search.exit,
         min_depth=search.min_depth,
         given=drawn_surface(case),
+        command=_command(case, permit),
     )

@@ -25,6 +25,7 @@ MB_AN_ELEMENT, MB_A_FLOW, PF_AUDIT_MB = 0.05, 10, 200
 MESHING_SOLVES, DESIGN_POINT_SOLVES, SOLVES_A_REALISATION = 25, 400, 1.5
 SPLITTING_SECONDS = 1.3e-6  # for each triangle of a realisation
 PLACING_SOLVES, PF_AUDIT_SOLVES = 2500, 1000  # what those take, in realisations
+OF_TIMEOUT = 10  # times what an outside solver is taken to need, so that a cluster job has all of that time
 _NO_LOADS = "nails", "reinforcement", "reliability"
 BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
 
@@ -58,6 +59,9 @@ class Cost:
         elif by_elements:
             search = solve_seconds(resolution.elements) if case.uncertain else 0.0
             set_up = MESHING_SOLVES * solve_seconds(resolution.elements) if case.uncertain else audit_seconds(case)
+        elif (solver := case.analysis.external) and case.analysis.takes(Feature.COMMAND):
+            search = solver.timeout / solver.batch / OF_TIMEOUT
+        search, set_up = ((1 + len(case.evidence)) * own for own in (search, set_up))
         seconds = 3e-6 + search + values * (2e-9 + 8e-12 * (nx + ny) + 5e-11 * readings)
         reliability = case.reliability
         counts = {"arbis": 10 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
@@ -67,7 +71,8 @@ class Cost:
         return cls(
             realisation_seconds=seconds * (SOLVES_A_REALISATION if case.analysis.is_bound else 1),
             set_up_seconds=set_up,
-            search_mb=(terms * (130 + 4 * loads) + values * (BLOCK * 40 + 40 * readings)) / 1e6
+            search_mb=((1 + len(case.evidence)) * terms * (130 + 4 * loads) + values * (BLOCK * 40 + 40 * readings))
+            / 1e6
             + by_elements * MB_AN_ELEMENT * resolution.elements,
             modes_mb=(min(values * 700, 4e7) * 20 + values * 6000) / 1e6,
             estimates_seconds=START_SECONDS

@@ -18,6 +18,7 @@ PARTS = (
     "bases",
     "flows",
     "realisations",
+    "batches",
     "estimates",
     "designs",
     "audits",
@@ -33,6 +34,7 @@ _KEY = re.compile(r"[0-9a-f]{20}")
 _NAMES = {
     "realisations": rf"{_KEY.pattern}/\d+\+\d+\.nc",
     "frozen": rf"[a-z]+-{_KEY.pattern}\.json",
+    "batches": rf"{_KEY.pattern}\.json",
     "grids": rf"{_KEY.pattern}\.json",
     "inputs": _KEY.pattern,
     "studies": r"[^/]+\.json",

@@ -35,6 +35,7 @@ from slipfield.pipeline.home import HOME, command_of
 from slipfield.pipeline.plan import REPORT_JOBS, Plan, keyed, results_of
 from slipfield.pipeline.workload import Task, Workload
 from slipfield.results.manifest import OUTPUTS
+from slipfield.study.case import refuse_commands
 from slipfield.study.load import load_study
 
 SLOW_NODE = 10  # how many times the estimated run time a job asks for
@@ -65,6 +66,7 @@ class Run:
             on_stop(partial(exit_saying, RUN_STOPPED))
             when_orphaned(lambda: os.kill(os.getpid(), signal.SIGTERM))
         self._home = HOME if self._is_module else Path(workflow.basedir)
+        self._may_run_commands = str(config.get("allow_command")).lower() == "true"
         self._folder = ResultsFolder(Path(str(config.get("results", "results"))))
         self._paper_sources = Path(str(config.get("paper", self._home / "config" / "paper")))
         with _refusing():
@@ -82,7 +84,7 @@ class Run:
         self._ending: Ending | None = None
 
     def _check(self, config: dict[str, Any]) -> None:
-        if unknown := sorted(set(config) - {"study", "results", "paper"}):
+        if unknown := sorted(set(config) - {"study", "results", "paper", "allow_command"}):
             mend = "give a study file as --config study=FILE, not as --configfile"
             mend = "give the module only `study` and `results`" if self._is_module else mend
             raise InputError(f"the workflow's config has no key '{unknown[0]}'; {mend}")
@@ -237,6 +239,8 @@ class Run:
                 file = self._file if name == self._file.stem else self._paper_sources / f"{Path(name).name}.yaml"
                 with _refusing():
                     study = load_study(file)
+                    if self._is_computing() and not self._may_run_commands:
+                        refuse_commands(study.cases)
                     self._studies[name] = self._plan.add_study(study)
                     self._folder.check_inputs(name, self._studies[name], REPORT_JOBS, study.files)
                     if self._workflow.executor_plugin is not None:

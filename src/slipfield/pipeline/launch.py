@@ -21,12 +21,14 @@ def snakemake_command(
     options: Sequence[str],
     slurm: bool = False,
     arguments: Sequence[str] = (),
+    allow_command: bool = False,
 ) -> list[str]:
     """The user's `arguments` go last, since an option such as --logger would take their targets for its own."""
     for folder in (out, out / ".snakemake"):
         if not can_write_in(folder):
             raise InputError(f"{folder} cannot be written to; choose another results folder with --out")
     config = [f"study={_as_yaml(str(study.absolute()))}", "results=."]  # Snakemake's own files go beside the results
+    config += ["allow_command=true"] * allow_command
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE, "--config", *config, *options]
     command += ["--directory", str(out.absolute()), "--workflow-profile", str(PROFILES / "default")]
     command += _on_slurm(cores) if slurm else ["--cores", str(cores or "all")]

@@ -36,6 +36,8 @@ class Estimate:
     largest_weight_share: float = math.nan
     pf_series: float = math.nan  # FORM: the union of the linearised failure modes
     beta_mesh_error: float = math.nan  # finite elements: what their mesh may have left, beside the sampling error
+    pf_prior: float = math.nan  # with evidence: Pf without it
+    evidence_probability: float = math.nan
     design_point: Floats | None = field(default=None, compare=False, repr=False)
     history: Floats = field(default_factory=lambda: np.empty((0, 3)), compare=False, repr=False)  # evaluations, pf, cov
     _failures: Failures | None = field(default=None, compare=False, repr=False)

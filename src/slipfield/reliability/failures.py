@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from slipfield.common.arrays import Flags, Floats
+from slipfield.reliability.mixture import systematic
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,6 +44,17 @@ class Failures:
             return np.empty((0, self.dimension), np.float32), np.empty(0)
         samples, log_weights = zip(*self._parts, strict=True)
         return np.concatenate(samples), np.concatenate(log_weights)
+
+    def some(self, count: int) -> tuple[Floats, Floats]:
+        """The u of at most so many, and weights that sum to 1. Heavy ones are sure to be among them."""
+        samples, log_weights = self.kept
+        if not len(samples):
+            return samples, log_weights
+        weights = softmax(log_weights)
+        if len(samples) > count:
+            picked, times = np.unique(systematic(weights, count, np.random.default_rng(0)), return_counts=True)
+            samples, weights = samples[picked], times / count
+        return self._regenerate(samples) if self._regenerate else samples, weights
 
     def as_dataset(self, pf: float) -> "xr.Dataset":
         import xarray as xr  # slow to load, and the engines do without it

@@ -26,6 +26,8 @@ class Stream(IntEnum):
     SUBSET = 2
     EXPLORE = 3
     EXAMPLES = 4
+    EVIDENCE = 5
+    GIVEN_EVIDENCE = 6
 
 
 def lane_states(seed: int, stream: Stream, block: int) -> Ints:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import wraps
-from typing import Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class LimitState:
     def _start_run(self) -> None:
         """Forget what earlier runs have seen."""
 
+    def _updated(self, estimate: Estimate, settings: dict[str, Any]) -> Estimate:
+        """Given any evidence."""
+        return estimate
+
     def _annotated(self, estimate: Estimate) -> Estimate:
         """With what the model behind g has to say about this run."""
         return estimate
@@ -93,7 +97,7 @@ class BlindGuide(Guide):
 def engine(
     estimator: Callable[Concatenate[LimitState, Arguments], Estimate],
 ) -> Callable[Concatenate[LimitState, Arguments], Estimate]:
-    """Checks the settings, and adds the diagnostics of the model behind g."""
+    """Checks the settings, and adds the evidence and the diagnostics of the model behind g."""
 
     @wraps(estimator)
     def run(limit_state: LimitState, *arguments: Arguments.args, **settings: Arguments.kwargs) -> Estimate:
@@ -107,6 +111,7 @@ def engine(
                     raise InputError(f"{name} must be a whole number, not {value!r}")
                 settings[name] = int(value)
         limit_state._start_run()
-        return limit_state._annotated(estimator(limit_state, *arguments, **settings))
+        estimate = estimator(limit_state, *arguments, **settings)
+        return limit_state._annotated(limit_state._updated(estimate, (estimator.__kwdefaults__ or {}) | settings))
 
     return run

@@ -16,7 +16,9 @@ GREATEST_SHARE = 0.2
 class WeightedFailures:
     """Running sums of the failures' weights, relative to the largest so that a Pf of 1e-300 keeps its digits."""
 
-    def __init__(self, evaluations: int, dimension: int) -> None:
+    def __init__(self, evaluations: int, dimension: int, unseen: float = 0) -> None:
+        """The CoV allows for one sample that has not come yet, of `unseen` times the mean weight."""
+        self._unseen = unseen
         self.evaluations, self._kept = evaluations, Failures(dimension)
         self.samples = self.undefined = 0
         self.history: list[tuple[float, float, float]] = []
@@ -52,7 +54,9 @@ class WeightedFailures:
 
     @property
     def cov(self) -> float:
-        return math.sqrt(max(1 / self.effective - 1 / self.samples, 0)) if self._sum else math.nan
+        if not self._sum:
+            return math.nan
+        return math.sqrt(max(1 / self.effective - 1 / self.samples, 0) + (self._unseen / self.samples) ** 2)
 
     @property
     def degenerate(self) -> bool:
@@ -70,7 +74,7 @@ class WeightedFailures:
         if self.cov:
             self._stopping_bias = 2 * squares - (cubes - squares / n) / self.cov**2
 
-    def estimate(self, target_cov: float, design_point: Floats) -> Estimate:
+    def estimate(self, target_cov: float, design_point: Floats | None) -> Estimate:
         if not self.pf:
             return unknown("arbis", self.evaluations, Diagnostic("no_weighted_failure"))
         doubts = missed_target(self.cov, target_cov, "max_evaluations")
@@ -89,6 +93,6 @@ class WeightedFailures:
             _failures=self._kept,
             effective_samples=float(self.effective),
             largest_weight_share=float(1 / self._sum),
-            design_point=np.array(design_point, dtype=float),
+            design_point=None if design_point is None else np.array(design_point, dtype=float),
             history=np.array([*self.history, (self.evaluations, self.pf, self.cov)]),
         ).doubted(*doubts, *undefined_values(self.undefined, self.samples))

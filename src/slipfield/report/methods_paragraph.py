@@ -51,7 +51,7 @@ def methods_of(data: Iterable[dict[str, Any]]) -> Methods:
         elements = METHODS[ELEMENTS]
         sentences.append(f"Where the summary gives pf_elements, Pf was found again by {elements.described}.")
         cited.add(elements.reference)
-    return Methods(" ".join([*sentences, "The study file gives every input."]), sorted(cited))
+    return Methods(" ".join([*sentences, "The study file gives every input."]), sorted(cited - {""}))
 
 
 def _of_ground(case: Case) -> Said:
@@ -110,6 +110,9 @@ def _of_engines(case: Case) -> Said:
     }
     if "arbis" in settings.engines and settings.arbis.variant == "paper":
         said["The ARBIS variant `paper` was used, which has one normal density at one design point instead."] = ()
+    if case.evidence:
+        shared = "which shared the realisation of the soil and had loads and water of their own"
+        said[f"It was conditioned on states that the slope was seen to survive or to fail in, {shared}."] = ()
     if "mcs" in settings.engines:
         said[f"The Monte Carlo simulation had {settings.samples:,} realisations."] = ()
     if settings.engines != ("form",):

@@ -20,6 +20,7 @@ from slipfield.results.betas import beta_text, pf_text
 from slipfield.results.cases import (
     COLUMNS,
     OF_ELEMENTS,
+    OF_EVIDENCE,
     SAMPLING_FIGURES,
     SURFACE_SIZES,
     CaseResult,
@@ -50,9 +51,8 @@ def write_summary(job: Job) -> None:
         for row in case.rows
     ]
     # Columns are only ever added at the end, for programs that count them.
-    columns = sorted(
-        (name for name in rows[0] if name not in SAMPLING_FIGURES), key=[*OF_ELEMENTS, "title"].__contains__
-    )
+    last, left_out = [*OF_ELEMENTS, "title", *_of_evidence(results)], [*SAMPLING_FIGURES, *OF_EVIDENCE]
+    columns = [name for name in rows[0] if name not in last + left_out] + [name for name in last if name in rows[0]]
     write_csv(summary_csv, [{name: row[name] for name in columns} for row in rows])
     seeds = sorted({case.data["reliability"]["seed"] for case in results.cases})
     netcdf.write(
@@ -63,12 +63,18 @@ def write_summary(job: Job) -> None:
     for name, table in of_each.items():
         write_csv(tables / f"{name}.csv", (case.keys | row for case in results.solved for row in table(case)))
     write_csv(tables / "slices.csv", (row for case in results.solved for row in _slices(case)))
+    write_csv(tables / "risk.csv", ({"case": case.number} | case.risk for case in results.solved if case.risk))
+    write_csv(tables / "evidence.csv", (case.keys | row for case in results.solved for row in case.updates))
     write_csv(tables / "audit.csv", (row for case in results.cases for row in audit_rows(case)))
     write_csv(tables / "pf_audit.csv", (with_codes(row) for case in results.cases for row in pf_audit_rows(case)))
     write_csv(tables / "options.csv", option_rows(results))
     _write_findings(results, tables)
     if designs := [with_codes(case.design_row) for case in results.cases if case.design or case.data.get("design")]:
         write_csv(summary_csv.with_name(DESIGNS), designs)
+
+
+def _of_evidence(results: StudyResults) -> list[str]:
+    return OF_EVIDENCE if any("evidence" in case.data for case in results.cases) else []
 
 
 def _write_findings(results: StudyResults, tables: Path) -> None:
@@ -116,6 +122,7 @@ def summary_dataset(results: StudyResults, rows: list[Row]) -> xr.Dataset:
         "diagnostics",
         *SAMPLING_FIGURES,
         *OF_ELEMENTS,
+        *_of_evidence(results),
         *sorted(rows[0].keys() & {"failure", "title"}),
     ]:
         values = np.full([*map(len, axes.values())], *(("", object) if name in _TEXTS else (np.nan, float)))
@@ -209,6 +216,7 @@ def option_rows(results: StudyResults) -> list[Row]:
         | {key: case.answer[key] for key in ("fos", "pf", "pf_low", "pf_high", "beta", "beta_bound", "beta_elements")}
         | {"met": case.meets_code}
         | dict(zip(("steel", "nail_length"), quantities_of(case.case), strict=True))
+        | {"risk": case.risk.get("risk", math.nan)}
         for name, case in results.options.items()
     ]
 

@@ -14,7 +14,7 @@ from slipfield.diagnostics import Diagnostic, distinct, from_json
 from slipfield.ground.heads import Flow
 from slipfield.ground.section import Section
 from slipfield.reliability.engines import DETERMINISTIC, ENGINE_NAMES
-from slipfield.results import netcdf
+from slipfield.results import netcdf, risk
 from slipfield.results.audits import NOT_AUDITED, PASSED, TOO_HIGH, TOO_LOW, Audit, overall
 from slipfield.results.axes import Axis, cell_of, column_of
 from slipfield.results.betas import beta_value, bound_of, of_odds, quoted
@@ -33,6 +33,7 @@ from slipfield.study.options import OPTION
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
 SAMPLING_FIGURES = ["effective_samples", "largest_weight_share", "pf_series", "variance_kept"]
 OF_ELEMENTS = ["beta_mesh_error", "pf_elements", "beta_elements"]
+OF_EVIDENCE = ["pf_prior", "evidence_probability"]
 SURFACE_SIZES = ["radius", "area", "depth", "from_plane", "from_circle"]
 DESIGN_COLUMNS = [
     "value",
@@ -52,7 +53,7 @@ _HELD = [
     *(*COLUMNS, *SAMPLING_FIGURES, "beta_mesh_error", "engine", "diagnostics", "resolution", "quantity", "share"),
     *(*SURFACE_SIZES, "surface", "surface_fos", "points", "centre", "lambda", "water_line"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "nail_kind"),
-    *(*STORED, "face", "face_fos"),
+    *(*STORED, "face", "face_fos", *OF_EVIDENCE, *risk.HELD),
 ]
 _DESIGNED = [
     *DESIGN_COLUMNS,
@@ -145,6 +146,15 @@ class CaseResult:
             for side, fos in zip(self.held.get("face", ()), self.held.get("face_fos", ()), strict=True)
         }
 
+    @cached_property
+    def risk(self) -> Row:
+        return risk.risk_row(self.held, self.answer)
+
+    @property
+    def updates(self) -> list[Row]:
+        """What the evidence does to each quantity."""
+        return risk.update_rows(self.held)
+
     @property
     def resolution(self) -> dict[str, Any]:
         return json.loads(self.held["resolution"])
@@ -180,6 +190,7 @@ class CaseResult:
     def rows(self) -> list[Row]:
         """One for each engine."""
         values = {name: self.held[name] for name in COLUMNS + SAMPLING_FIGURES}
+        values |= {name: self.held.get(name, np.array(math.nan)) for name in OF_EVIDENCE}
         rows = [
             self.keys | {"engine": str(engine)} | {name: v.item(i if v.ndim else 0) for name, v in values.items()}
             for i, engine in enumerate(self.held["engine"])

@@ -6,6 +6,7 @@ from typing import Any
 from slipfield.common import fingerprint
 from slipfield.mechanics.methods import Feature
 from slipfield.study.case import Case
+from slipfield.study.evidence import block_of, pinned
 from slipfield.study.keys.uncertain import SCATTER
 
 MOST_BY_DEFAULT = 3  # slopes that get the bounds
@@ -14,7 +15,7 @@ ELEMENTS = "finite_element"
 LIMITS = "entry", "exit", "min_depth"
 _STATISTICAL = (
     *(*SCATTER, "mean_cov", "distribution", "correlation", "bond_correlation", "theta", "name"),
-    *("field", "correlations", "reliability", "design"),
+    *("field", "correlations", "reliability", "design", "evidence"),
 )
 
 
@@ -37,6 +38,13 @@ def by_elements(data: dict[str, Any], elements: int | None) -> dict[str, Any]:
     limits = {key: value for key, value in given.get("search", {}).items() if key in LIMITS}
     analysis = {"search": limits, "elements": elements, "partial_factors": given.get("partial_factors")}
     kept = {key: value for key, value in data.items() if key != "design"}
+    if evidence := kept.get(
+        "evidence"
+    ):  # a state with an analysis of its own, such as the slip that was seen, keeps it
+        kept["evidence"] = [
+            pinned([seen], data, ["analysis"])[0] if "analysis" in map(block_of, *seen.values()) else seen
+            for seen in evidence
+        ]
     return kept | {"analysis": {"method": ELEMENTS} | {key: value for key, value in analysis.items() if value}}
 
 

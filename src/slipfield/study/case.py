@@ -1,6 +1,6 @@
 """A case that has passed every check. There is no other kind, and `replace` is the way to another."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any, Self
 
@@ -8,10 +8,13 @@ from pydantic import ValidationError
 
 from slipfield.common.errors import BadValue, InputError
 from slipfield.common.text import to_yaml
+from slipfield.mechanics.methods import Feature
+from slipfield.mechanics.settings import refusal_of
+from slipfield.study import evidence
 from slipfield.study.changes import changed, keys_of, value_at
 from slipfield.study.checks.method_checks import check_method
 from slipfield.study.checks.slope_checks import check_case
-from slipfield.study.keys.schema import CaseKeys
+from slipfield.study.keys.schema import CaseKeys, Evidence
 from slipfield.study.keys.values import plain
 
 PROBLEMS = {
@@ -34,6 +37,7 @@ class Case(CaseKeys):
             raise _first_fault(error, keys) from None
         check_method(self)
         check_case(self)
+        self._check_evidence()
         self._check_design_range()
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
@@ -52,9 +56,30 @@ class Case(CaseKeys):
         return f"<pre>{escape(to_yaml(plain(with_files_counted(self.as_data(with_defaults=False)))))}</pre>"
 
     def designed(self, value: float) -> Self:
-        """With its design variable at the value."""
+        """With its design variable at the value. What was seen stays as it was."""
         assert self.design
-        return self.replace({"design": None, self.design.vary: value})
+        changes: dict[str, Any] = {"design": None, self.design.vary: value}
+        if self.evidence and (block := evidence.block_of(self.design.vary)) in evidence.PHYSICAL:
+            data = self.as_data(with_defaults=False)
+            changes["evidence"] = evidence.pinned(data["evidence"], data, [block])
+        return self.replace(changes)
+
+    def _state(self, seen: Evidence) -> Self:
+        """A number for a load or for the water is what was seen, so it loses its scatter."""
+        state = self.replace(evidence.changes_to(self, seen.changes))
+        random = {key for key, value in state.scalars.items() if value.random and evidence.is_drawn_anew(key)}
+        fixed = {key: {"mean": own} for key, own in seen.changes.items() if key in random and not isinstance(own, dict)}
+        return state.replace(fixed) if fixed else state
+
+    def _check_evidence(self) -> None:
+        cases: list[CaseKeys] = [self]
+        for i, seen in enumerate(self.evidence):
+            try:
+                cases.append(self._state(seen))
+                evidence.check_moment(cases[-1], seen.changes)
+                evidence.check_sharing(cases)
+            except BadValue as error:
+                raise BadValue(("evidence", i), str(error)) from None
 
     def _check_design_range(self) -> None:
         if not self.design:
@@ -77,6 +102,18 @@ class Case(CaseKeys):
     @classmethod
     def model_construct(cls, _fields_set: set[str] | None = None, **values: Any) -> Self:
         return cls(**values)
+
+
+def states_of(case: Case) -> list[Case]:
+    """The slope as each item of the evidence saw it."""
+    return list(map(case._state, case.evidence))
+
+
+def refuse_commands(cases: Iterable[Case]) -> None:
+    for case in cases:
+        for own in (case, *states_of(case)):
+            if own.analysis.external and own.analysis.takes(Feature.COMMAND):
+                raise refusal_of(own.analysis.external.command)
 
 
 def with_files_counted(data: dict[str, Any]) -> dict[str, Any]:

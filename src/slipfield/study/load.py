@@ -7,21 +7,25 @@ from dataclasses import dataclass, field
 from html import escape
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
 
 from slipfield.common import limits
-from slipfield.common.errors import BadValue, InputError, Key, join_key
+from slipfield.common.errors import BadValue, InputError, Key, join_key, split_key
 from slipfield.common.files import as_path
 from slipfield.common.notes import Notes
 from slipfield.common.text import nearest
 from slipfield.study.as_ground.rows import stages
 from slipfield.study.case import PROBLEMS, Case
-from slipfield.study.changes import Data, changed, keys_of, value_at
+from slipfield.study.changes import Data, changed, keys_of, value_at, with_value
+from slipfield.study.evidence import PHYSICAL, block_of, pinned
 from slipfield.study.files.archive import ARCHIVED_STUDY, archive_of
 from slipfield.study.files.named import NAMING_KEYS, NamedFiles
 from slipfield.study.files.source import Source, read_source, source_of
 from slipfield.study.keys.nail_keys import FINAL
-from slipfield.study.keys.schema import CaseKeys
+from slipfield.study.keys.schema import CaseKeys, Evidence
+from slipfield.study.keys.values import ONE_OR_MORE
 from slipfield.study.options import OPTION, Option, read_options
 from slipfield.study.sweep import Sweep, label_of, read_sweep
 from slipfield.tabular.table_file import names_a_file
@@ -29,6 +33,7 @@ from slipfield.tabular.table_file import names_a_file
 ABSENT = "none"  # the label of a case that has no such axis, in a study where others do
 
 
+_EVIDENCE: TypeAdapter[tuple[Evidence, ...]] = TypeAdapter(Annotated[tuple[Evidence, ...], ONE_OR_MORE])
 _STAGE = ("construction", "stage")
 
 
@@ -116,7 +121,7 @@ class _Expander:
     """Makes each case of a sweep, and says where in which file a fault comes from."""
 
     def __init__(self, source: Source, data: Data, sweep: Sweep, options: dict[str, Option]) -> None:
-        self.source, self.sweep, self.files = source, sweep, NamedFiles(source)
+        self.source, self.data, self.sweep, self.files = source, data, sweep, NamedFiles(source)
         self.options = options or {"": Option(data, [])}
         self.axes = [axis for axis in sweep.axes if axis != OPTION]
         self.keys = {name: self._keys_in(name, option) for name, option in self.options.items()}
@@ -151,7 +156,7 @@ class _Expander:
             except BadValue as error:
                 raise self.axis_error(index, axis, error.problem) from None
         try:
-            case = self.files.case_of(data)
+            case = self.files.case_of(self._with_evidence(data, own_keys, row))
         except BadValue as error:
             within = f"in the option {name}, " * bool(name)
             for axis, keys in set_by.items():
@@ -170,6 +175,29 @@ class _Expander:
             is_file = any(key[end - 1] in NAMING_KEYS and names_a_file(value_at(data, key[:end])) for end in ends)
             labels[axis] = typed if is_file else label_of(typed, value_at(checked, key))
         return case, labels
+
+    def _with_evidence(self, data: Data, of_option: list[Key], row: dict[str, Any]) -> Data:
+        """With the files that its states name. What was seen is the study's own slope, not an option's."""
+        try:
+            evidence = _EVIDENCE.validate_python(data.get("evidence", []))
+        except ValidationError:
+            return data  # the case names the fault
+        if not (seen := [one.model_dump(exclude_none=True) for one in evidence]):
+            return data
+        own, blocks = with_value(data, ("evidence",), None), {key[0] for key in of_option}
+        if "evidence" not in blocks and (remedied := sorted(blocks & {*PHYSICAL}, key=str)):
+            before = {block: self.data.get(block) for block in map(str, remedied)}
+            swept = {axis: value for axis, value in row.items() if before.get(block_of(axis)) and value is not None}
+            own = changed(changed(own, dict.fromkeys(("design", "construction")) | before), swept)
+            seen = pinned(seen, self.files.case_of(own).as_data(with_defaults=False), before)
+        for i, changes in enumerate(changes for one in seen for changes in one.values()):
+            if named := [name for name in evidence[i].changes if _may_name_a_file(name, changes[name])]:
+                try:
+                    read = self.files.case_of(changed(own, evidence[i].changes)).as_data(with_defaults=False)
+                except BadValue as error:
+                    raise BadValue(("evidence", i), str(error)) from None
+                changes |= {name: value_at(read, split_key(name)) for name in named}
+        return data | {"evidence": seen}
 
     def implied(self, case: Case, labels: dict[str, Any]) -> Case:
         """A design serves all the stages, so only the last keeps it."""
@@ -208,6 +236,13 @@ class _Expander:
             else case
             for wall, case in zip(walls, cases, strict=True)
         )
+
+
+def _may_name_a_file(name: str, value: Any) -> bool:
+    if name.rpartition(".")[2] in NAMING_KEYS and names_a_file(value):
+        return True
+    inner = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+    return any(_may_name_a_file(str(key), own) for key, own in inner)
 
 
 def _refuse_repeats(source: Source, sweep: Sweep, labels: tuple[dict[str, Any], ...]) -> None:

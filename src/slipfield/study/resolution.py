@@ -144,8 +144,8 @@ def resolve(case: CaseKeys) -> Resolution:
         if sliced and slices < wanted / 2 and not case.analysis.surface and path / slices <= LONGEST_STEP:
             loss = 0.4 * math.sqrt(path * (1 + path)) / slices
             doubts.append(Diagnostic("chance_weak_spots", slices=slices, loss=loss, enough=wanted))
-    elif any(soil.uncertain_history for soil in case.soils):
-        mesh = CHEAP_CELLS, CHEAP_CELLS  # what those do to the strength depends on the stress in each cell
+    elif any(soil.varies_by_cell for soil in case.soils):
+        mesh = CHEAP_CELLS, CHEAP_CELLS  # what those do to the strength depends on the stress or the depth of each cell
     if sliced and slices < 15:
         doubts.append(Diagnostic("few_slices", slices=slices, error=1.5 / slices**2, enough=LEAST_SLICES))
     search = case.analysis.search

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slipfield.common.arrays import Floats
+from slipfield.common.errors import BadValue
 from slipfield.fields.basis import Basis
 from slipfield.fields.conditioning import Conditioner, condition
 from slipfield.fields.paths import Paths
@@ -59,6 +60,8 @@ def scores_by_cell(case: Case, resolution: Resolution) -> dict[tuple[str, int], 
     scores: dict[tuple[str, int], list[float]] = {}
     for reading, i, factor in zip(readings, section.at(x, y).soil, section.cohesion_factor(x, y), strict=True):
         soil, name = case.soils[i], reading.quantity
+        if soil.strengths[name].varies_about_trend:
+            raise BadValue("field.observations", f"soils.{i}.{name} takes none while it varies about its gradient")
         value = reading.value / factor if name == "cohesion" else reading.value
         column, row = resolution.cell(reading.x, reading.y)
         score = marginal_of(name, soil.strengths[name]).score(np.array(value))

@@ -40,12 +40,16 @@ def by_scores(
         read, own, places = variables.read_by(field, by.rows)
         by_stored = by_array[field.name][slice(None) if field.pieces is None else field.pieces[0]]
         value, by_value = field.unfinish(field.array_in(realisation)[read, lanes], np.where(own, by_stored, 0), values)
-        factor = field.factor(values, places)
+        factor, added = field.factor(values, places), field.added(values, places)
+        by_value = by_value if added is None else by_value * (value > 0)
         for key in by_single.keys() & field.factor_keys:
-            change = np.asarray(field.factor(nudged[key], places)) / np.asarray(factor) - 1
-            by_single[key] += (by_value * value * change).sum(axis=0) / NUDGE
+            change = value * (np.asarray(field.factor(nudged[key], places)) / np.asarray(factor) - 1)
+            if added is not None:
+                change = change + np.asarray(factor) * (np.asarray(field.added(nudged[key], places)) - added)
+            by_single[key] += (by_value * change).sum(axis=0) / NUDGE
         if field.basis:
-            slope = field.marginal.slope(value) if factor is None else factor * field.marginal.slope(value / factor)
+            plain = value if factor is None else value / factor if added is None else value / factor - added
+            slope = field.marginal.slope(plain) if factor is None else factor * field.marginal.slope(plain)
             by_field[field] = places, np.where(own, by_value * slope, 0)
     return by_single, by_field
 

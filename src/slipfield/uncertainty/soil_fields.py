@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,29 @@ from slipfield.uncertainty.coefficients import SINGLE_VARIABLE
 
 RADIAN = math.pi / 180
 LEAST_STRESS = 0.5  # kPa, for a cell whose centre is at the ground or above it
+LEAST_TREND = 1e-3  # kPa
 
 Values = dict[str, Floats]  # the single variables by key, with an entry for each realisation or one for all
+
+
+class Trend(NamedTuple):
+    """A gradient that is uncertain, or to which a constant scatter is added.
+
+    The mechanics multiply a cell's value by the mean trend, so the cell holds the rest.
+    """
+
+    top: float  # the mean at no depth
+    gradient: float
+    is_added: bool
+    depths: Floats  # of the field's cells
+
+    def at(self, places: Ints | slice) -> Floats:
+        return self.depths[places, None] if isinstance(places, slice) else self.depths[places]
+
+    def factor(self, gradient: Floats, places: Ints | slice) -> Floats:
+        depth = self.at(places)
+        wanted = self.top + (self.gradient if self.is_added else gradient * depth)
+        return np.maximum(wanted, LEAST_TREND) / np.maximum(self.top + self.gradient * depth, LEAST_TREND)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +58,7 @@ class SoilField:
     pieces: tuple[Ints, Ints] | None = None  # of the bars that take this bond, and the place of each among the cells
     history: StressHistory | None = None  # at mean values, if that is uncertain
     stresses: Floats | None = None  # in those cells
+    trend: Trend | None = None
 
     @cached_property
     def _synthesiser(self) -> Synthesiser:
@@ -69,17 +92,27 @@ class SoilField:
 
     @property
     def factor_keys(self) -> list[str]:
-        """The single variables that `factor` may read."""
-        return [f"{self.key}.mean_cov", *self._history_keys]
+        """The single variables that `factor` and `added` may read."""
+        return [f"{self.key}.mean_cov", f"{self.key}.gradient", *self._history_keys]
+
+    def _gradient(self, values: Values) -> Floats:
+        assert self.trend
+        return values.get(f"{self.key}.gradient", np.array(self.trend.gradient))
+
+    def added(self, values: Values, places: Ints | slice) -> Floats | None:
+        """To the field, before its factor: the gradient's part, if the scatter is constant."""
+        return self._gradient(values) * self.trend.at(places) if self.trend and self.trend.is_added else None
 
     def factor(self, values: Values, places: Ints | slice) -> Floats | None:
-        """What multiplies the field: the error of its mean, and that of a stress history."""
+        """What multiplies the field: the error of its mean, and that of a stress history or of a gradient."""
         factor = values.get(f"{self.key}.mean_cov")
         if self.history and self.stresses is not None:
             stress = np.maximum(self.stresses[places], LEAST_STRESS)
             stress = stress[:, None] if isinstance(places, slice) else stress
             drawn = equivalent_stress(stress, *(values[key] for key in self._history_keys))
             factor = drawn / equivalent_stress(stress, *self.history) * (1 if factor is None else factor)
+        if self.trend:
+            factor = self.trend.factor(self._gradient(values), places) * (1 if factor is None else factor)
         return factor
 
     def finish(self, z: Floats, values: Values, places: Ints | slice) -> Floats:
@@ -88,6 +121,8 @@ class SoilField:
             to_values(self.marginal, z)
         else:
             z[:] = self.marginal.mean
+        if (added := self.added(values, places)) is not None:
+            np.maximum(z + added.astype(np.float32), 0, out=z)
         if (factor := self.factor(values, places)) is not None:
             np.minimum(z * factor.astype(np.float32), self.marginal.possible[1], out=z)
         if self.name == "friction_angle":

@@ -9,11 +9,13 @@ A model factor multiplies all the strengths that the FOS divides, which multipli
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from slipfield.common.arrays import BLOCK, Floats, Ints, block_array
 from slipfield.fields.basis import Basis, FieldSpec
+from slipfield.ground import geometry
 from slipfield.ground.realisation import Ground, Realisation
 from slipfield.ground.section import Section
 from slipfield.study.as_ground.as_flow import varying_water
@@ -26,7 +28,7 @@ from slipfield.study.keys.uncertain import marginal_of
 from slipfield.study.resolution import Resolution, field_spec
 from slipfield.uncertainty.capacities import Capacities
 from slipfield.uncertainty.coefficients import SINGLE_VARIABLE, Mixer, conditioner_of, scores_by_cell
-from slipfield.uncertainty.soil_fields import RADIAN, SoilField, Values
+from slipfield.uncertainty.soil_fields import RADIAN, SoilField, Trend, Values
 
 
 class Variables:
@@ -79,8 +81,11 @@ class Variables:
                     x, y = (resolution.origin + shares * resolution.size).T
                     stresses = section.consolidation_stress(x, y)
                     field = replace(field, history=section.strata[i].history, stresses=stresses)
+                if value.varies_about_trend:
+                    depths = _depths(section, resolution, i, field.cells)
+                    field = replace(field, trend=Trend(value.mean, value.trend, value.is_added_to_trend, depths))
                 scaled = MODEL_FACTOR in self.means and name != "bond_strength"
-                if len(field.cells) and (field.basis or value.mean_cov or field.history or scaled):
+                if len(field.cells) and (field.basis or value.mean_cov or field.history or field.trend or scaled):
                     found.append(field)
         return found
 
@@ -99,7 +104,7 @@ class Variables:
             )
         for soil, rows in zip(self.case.soils, self.soil_rows, strict=True):
             factor = factors.cohesion if soil.friction_angle.mean else factors.undrained
-            mean.cohesion[rows] = soil.cohesion.law.mean / factor / factors.permanent
+            mean.cohesion[rows] = soil.cohesion.reference / factor / factors.permanent
             mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN) / factors.friction
         bonds = np.array([soil.bond_strength.mean if soil.bond_strength else 0 for soil in self.case.soils])
         mean.bars[at.bond :] = bonds[self.capacities.soil, None]
@@ -183,6 +188,17 @@ class Variables:
                 z[:] = field.paths(places).values(coefficients[field.key]).T
             field.array_in(realisation)[read[own], np.nonzero(own)[1]] = field.finish(z, values, places)[own]
         self._finish(values, realisation, len(u))
+
+
+def _depths(section: Section, resolution: Resolution, soil: int, cells: Ints) -> Floats:
+    """From which its gradient counts: the mean over as much of each cell as the soil fills, or 1 m if that is none."""
+    corners, total, count = np.column_stack(np.divmod(cells, resolution.mesh[0])[::-1]), 0.0 * cells, 0 * cells
+    for within in product((0.1, 0.5, 0.9), repeat=2):
+        x, y = (resolution.origin + (corners + within) / resolution.mesh * resolution.size).T
+        here = section.at(x, y)
+        is_own = (here.soil == soil) & (y < geometry.level(section.ground, x))
+        total, count = total + here.below_top * is_own, count + is_own
+    return np.where(count, total / np.maximum(count, 1), 1)
 
 
 def _mixers(case: Case, resolution: Resolution, basis_of: Callable[[FieldSpec], Basis]) -> list[Mixer]:

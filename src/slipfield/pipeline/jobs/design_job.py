@@ -3,7 +3,9 @@
 import xarray as xr
 
 from slipfield.diagnostics import as_json
+from slipfield.mechanics.settings import Permit
 from slipfield.model.design import design
+from slipfield.pipeline.jobs.realisations_job import permit_of
 from slipfield.results import netcdf
 from slipfield.results.job import Job
 from slipfield.study.case import Case
@@ -11,11 +13,11 @@ from slipfield.study.case import Case
 
 def write_design(job: Job) -> None:
     case = Case(**job.case)
-    netcdf.write(design_of(case), job.outputs[0], job.frozen["case"], case.reliability.seed)
+    netcdf.write(design_of(case, permit_of(job)), job.outputs[0], job.frozen["case"], case.reliability.seed)
 
 
-def design_of(case: Case) -> xr.Dataset:
-    found = design(case)
+def design_of(case: Case, permit: Permit | None = None) -> xr.Dataset:
+    found = design(case, permit)
     measure = "trial_beta" if case.design and case.design.target_beta is not None else "trial_fos"
     values, measures = zip(*sorted(found.trials.items()), strict=True)
     variables = {name: getattr(found.confirmed, name) for name in ("beta", "pf", "pf_low", "pf_high")} | {

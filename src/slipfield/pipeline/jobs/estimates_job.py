@@ -13,17 +13,20 @@ from slipfield.diagnostics import as_json
 from slipfield.mechanics.protocol import Tally
 from slipfield.mechanics.surfaces import joined
 from slipfield.model import describe
+from slipfield.model.back_analysis import back_analysis
 from slipfield.model.case_diagnostics import of_case, of_design_point
 from slipfield.model.code_checks import code_checks
 from slipfield.model.faces import fos_by_face
 from slipfield.model.limit_state import ModelLimitState, run_engine, with_mesh_error
 from slipfield.model.model import Model
+from slipfield.model.slides import slides_of
 from slipfield.pipeline.jobs.realisations_job import model_of, surface_variables
 from slipfield.reliability.design_points import GREATEST_BETA
 from slipfield.reliability.engines import DETERMINISTIC
 from slipfield.reliability.estimate import Estimate
 from slipfield.reliability.mcs import FailureCount, numbered_failures
 from slipfield.reliability.normals import Stream, normal_block
+from slipfield.reliability.updating.updated import PairedCount
 from slipfield.results import netcdf
 from slipfield.results.checks import as_variables
 from slipfield.results.flows import head_variables
@@ -34,6 +37,7 @@ NUMBERS = (
     *("pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged"),
     *("effective_samples", "largest_weight_share", "pf_series"),
 )
+OF_EVIDENCE = "pf_prior", "evidence_probability"
 CLOUD = 300
 BINS = 50
 MAP_BLOCKS = 16  # of realisations, for the conditional mean and spread
@@ -58,15 +62,17 @@ def estimates_of(
         estimates.append(estimate)
     design_point = likeliest_of(estimates)
     pictures = _pictures(model, design_point, with_sample=bool(estimates))
+    pictures |= slides_of(model, estimates) | (back_analysis(slope) if estimates else {})
     if not estimates:
         solved = not np.isnan(model.at_mean.fos[0])
         estimates = [Estimate(engine=DETERMINISTIC, pf=math.nan, beta=math.nan, evaluations=1, converged=solved)]
-    shared = of_case(model) + ([] if design_point is None else of_design_point(model, design_point))
+    shared = of_case(model) + slope.of_states() + ([] if design_point is None else of_design_point(model, design_point))
     estimates = [e.warned(*(one for one in shared if one not in e.diagnostics)) for e in estimates]
+    numbers = NUMBERS + (OF_EVIDENCE if slope.evidence else ())
     history = np.full((len(estimates), max(len(e.history) for e in estimates) or 1, 3), np.nan)
     for row, estimate in zip(history, estimates, strict=True):
         row[: len(estimate.history)] = estimate.history
-    variables |= {name: ("engine", [float(getattr(e, name)) for e in estimates]) for name in NUMBERS} | {
+    variables |= {name: ("engine", [float(getattr(e, name)) for e in estimates]) for name in numbers} | {
         "warnings": ("engine", ["\n".join(dict.fromkeys(e.warnings)) for e in estimates]),
         "diagnostics": ("engine", [as_json(e.diagnostics) for e in estimates]),
         "history": (("engine", "step", "statistic"), history),
@@ -91,6 +97,7 @@ def likeliest_of(estimates: Iterable[Estimate]) -> Floats | None:
 def _from_chunks(model: Model, chunks: Iterable[xr.Dataset]) -> tuple[Estimate, dict[str, Any]]:
     """One chunk at a time, so that memory does not grow with the samples."""
     count = FailureCount(numbered_failures(model.case.reliability.seed, model.variables.dimension))
+    paired = PairedCount(model.case.reliability.seed, model.variables.dimension) if model.case.evidence else None
     variables, counts = dict[str, Any](), np.zeros(BINS, int)
     total, finite_count, least, tally = 0.0, 0, math.inf, Tally()
     for chunk in chunks:
@@ -103,12 +110,16 @@ def _from_chunks(model: Model, chunks: Iterable[xr.Dataset]) -> tuple[Estimate, 
             points = chunk["points"].values[chunk["critical_surface"].values[:CLOUD]]
             variables = {"cloud_points": (("cloud", "cloud_vertex", "xy"), points), "cloud_fos": ("cloud", fos[:CLOUD])}
         count.add(fos - 1)
+        if paired:
+            paired.add(fos - 1, chunk["fits_evidence"].values > 0)
         counts += np.histogram(finite, edges)[0]
         total, finite_count, least = total + finite.sum(), finite_count + len(finite), finite.min(initial=least)
         tally.add(**json.loads(chunk.attrs["tally"]))
     variables |= {"fos_count": ("bin", counts), "fos_edge": ("edge", edges), "least_fos": least}
     variables["fos_average"] = variables["mean_fos"] = total / finite_count if finite_count else math.nan
     estimate = count.estimate("mcs", model.case.reliability.target_cov, "samples")
+    if paired:
+        estimate = paired.estimate(estimate, model.case.reliability.target_cov, len(model.case.evidence))
     return with_mesh_error(model, estimate.warned(*tally.diagnostics())), variables
 
 

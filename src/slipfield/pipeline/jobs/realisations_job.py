@@ -11,8 +11,10 @@ import xarray as xr
 
 from slipfield.common.arrays import BLOCK, Floats
 from slipfield.mechanics.protocol import Mechanics, Tally
+from slipfield.mechanics.settings import Permit
 from slipfield.mechanics.slices.search.polyline import VERTICES
 from slipfield.mechanics.surfaces import Surfaces, joined, padded
+from slipfield.model.limit_state import ModelLimitState
 from slipfield.model.model import Model
 from slipfield.pipeline.jobs.basis_job import read_bases
 from slipfield.reliability.normals import Stream, normal_block
@@ -30,6 +32,11 @@ def flows_of(job: Job) -> Flows:
     return lambda case: read_flows(job.cache / job.frozen["flows"][0], moment_of(case))
 
 
+def permit_of(job: Job) -> Permit:
+    """A run that has no leave for a study's command starts no job."""
+    return Permit(job.cache / "batches")
+
+
 def model_of(job: Job) -> Model:
     """A worker often does a case's jobs in a row, and then prepares its mechanics once."""
     data = job.frozen["case"]
@@ -37,7 +44,7 @@ def model_of(job: Job) -> Model:
     key = json.dumps(data | {"reliability": reliability}, sort_keys=True)
     prepared = _PREPARED.get(key)
     _PREPARED.clear()
-    model = Model(Case(**job.case), read_bases(job).__getitem__, flows_of(job), prepared)
+    model = Model(Case(**job.case), read_bases(job).__getitem__, flows_of(job), prepared, permit_of(job))
     _PREPARED[key] = model.mechanics
     return model
 
@@ -50,19 +57,24 @@ def surface_variables(table: dict[str, Floats]) -> dict[str, Any]:
 def write_realisations(job: Job) -> None:
     first, count = map(int, job.outputs[0].stem.split("+"))
     model = model_of(job)
-    dataset = realisations_of(model, first, count, lambda line: print(PROGRESS, line, flush=True))
+    dataset = realisations_of(ModelLimitState(model), first, count, lambda line: print(PROGRESS, line, flush=True))
     netcdf.write(dataset, job.outputs[0], job.frozen["case"], model.case.reliability.seed)
 
 
-def realisations_of(model: Model, first: int, count: int, tell: Callable[[str], None] | None = None) -> xr.Dataset:
+def realisations_of(
+    slope: ModelLimitState, first: int, count: int, tell: Callable[[str], None] | None = None
+) -> xr.Dataset:
     """`tell` is given the progress now and then."""
+    model, evidence, fits = slope.model, slope.evidence, np.empty(count, np.int8)
     seed, told, model.tally = model.case.reliability.seed, time.monotonic(), Tally()
     fos, index = np.empty(count, np.float32), np.empty(count, np.int32)
     pools: list[Surfaces] = []
     offset = 0
     for done in range(0, count, BLOCK):
-        u = normal_block(seed, Stream.MCS, (first + done) // BLOCK, model.variables.dimension)
-        critical = model.critical(u[: count - done])
+        u = normal_block(seed, Stream.MCS, (first + done) // BLOCK, (evidence or slope).dimension)[: count - done]
+        critical = model.critical(u[:, : slope.dimension])
+        if evidence:
+            fits[done : done + BLOCK] = evidence.holds(u)
         if not pools or critical.pool is not pools[-1]:
             offset += pools[-1].size if pools else 0
             pools.append(critical.pool)
@@ -75,6 +87,7 @@ def realisations_of(model: Model, first: int, count: int, tell: Callable[[str], 
     table["points"] = _thinned(table["points"], np.isfinite(table["radius"]))
     return xr.Dataset(
         {"critical_fos": ("realisation", fos), "critical_surface": ("realisation", position.astype(np.int32))}
+        | ({"fits_evidence": ("realisation", fits)} if evidence else {})
         | surface_variables(table),
         coords={"realisation": np.arange(first, first + count, dtype=np.int32)},
         attrs={"tally": json.dumps(asdict(model.tally))},

@@ -109,11 +109,14 @@ class Gallery:
         if "spread" in maps:
             caption = "The fields given the readings, over 1,024 realisations."
             add("conditioned", lambda: sections.conditioned(case, data, title), caption)
-        if "cloud_fos" in data:
+        if "cloud_fos" in data and np.isfinite(data["cloud_points"]).any():
             add("cloud", lambda: sections.cloud(case, data, title), "The critical surfaces of the first realisations.")
         if "design_point" in maps:
             caption = "The most probable fields with a FOS of 1: the design point."
             add("design_point", lambda: sections.section(case, data, title, "design_point"), caption)
+        if result.risk:
+            caption = "The chance that each point slides."
+            add("sliding", lambda: sections.sliding(case, data, result.risk["pf"], title), caption)
         if "fos_count" in data:
             caption = "The critical FOS of the Monte Carlo realisations."
             add("fos", lambda: charts.fos_histogram(data, title, result.fos_name), caption, charts.histogram_rows(data))

@@ -157,7 +157,7 @@ def label_loads(axes: Axes, case: Case) -> None:
 
 def draw_named_surface(axes: Axes, case: Case, dataset: xr.Dataset, name: str, with_fos: bool = True) -> None:
     (label, colour, dashes), chosen = SURFACES[name], dataset[["points", "surface_fos"]].sel(surface=name)
-    if np.isfinite(fos := chosen["surface_fos"].item()):
+    if np.isfinite(fos := chosen["surface_fos"].item()) and np.isfinite(chosen["points"]).all():
         label += f", {fos_name(case, name)} {fos:.3f}" * with_fos
         draw_surface(axes, case, chosen["points"].values, color=colour, linestyle=dashes, label=label)
     if (
@@ -300,6 +300,15 @@ def cloud(case: Case, dataset: xr.Dataset, title: str) -> Figure:
             axes.add_collection(LineCollection(list(points[chosen]), colors=colour, linewidths=0.8, alpha=alpha))
             axes.plot([], [], color=colour, label=f"{label} ({count} of {len(fos)})")
     draw_named_surface(axes, case, dataset, "mean")
+    legend_below(figure, axes)
+    return figure
+
+
+def sliding(case: Case, dataset: xr.Dataset, pf: float, title: str) -> Figure:
+    figure, (axes,) = panels(case, 1, title)
+    chances = np.ma.masked_equal(pf * dataset["sliding_share"].values.astype(float), 0)
+    draw_field(axes, case, chances, "chance of sliding", cmap="YlOrRd", vmin=0, vmax=pf)
+    draw_section(axes, case, fill=False, dataset=dataset)
     legend_below(figure, axes)
     return figure
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from slipfield.mechanics.methods import METHODS
 from slipfield.reliability.engines import ENGINE_NAMES
-from slipfield.report.findings import codes, ranking, storms, trust
+from slipfield.report.findings import codes, decisions, ranking, storms, trust
 from slipfield.report.findings.effects import Effects, effects_of
 from slipfield.report.findings.phrases import fos_text, joined, named, rated, selectors, setting, span, which
 from slipfield.results.betas import beta_text, performance, pf_text, probability
@@ -56,7 +56,13 @@ def findings_of(results: StudyResults, effects: Effects) -> Findings:
         ]
         found += [*_bracketed(results), *ranking.of_axes(results, effects)]
     of_trust = trust.shortfalls, trust.element_mesh, trust.pf_audit, trust.audit, trust.mesh, trust.engines
-    first = [*trust.pf_disputed(results), *_failed_jobs(results), *codes.of_designs(results)]
+    first = [
+        *trust.pf_disputed(results),
+        *_failed_jobs(results),
+        *codes.of_designs(results),
+        *decisions.of_evidence(results),
+    ]
+    found += decisions.of_risk(results)
     return Findings(
         first + found, [text for check in of_trust for text in check(results)], trust.study_warnings(results)
     )

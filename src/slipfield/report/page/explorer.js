@@ -58,6 +58,7 @@ function addFilters() {
 function sortKey(one, column) {
   const heading = study.headings[column];
   const quantity = { "\u03b2": "beta", performance: "beta", Pf: "pf", "95% interval": "pf", [study.fosName]: "fos" }[heading];
+  if (heading === study.quantities.risk) return one.risk[0];
   if (quantity && one.bound && quantity !== "fos") return (one.bound === "lower") === (quantity === "beta") ? Infinity : -Infinity;
   if (quantity) return one[quantity][0];
   const number = Number(one.cells[column].replaceAll(",", ""));

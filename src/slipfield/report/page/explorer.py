@@ -84,6 +84,7 @@ def explorer_data(results: StudyResults, strongest_first: list[str], table: Tabl
             {"beta": "reliability index \u03b2", "pf": "probability of failure"} if results.uncertain else {}
         )
         | {"fos": f"{results.fos_name} at mean values"}
+        | ({"risk": listing.RISK} if any(case.risk for case in results.cases) else {})
         | ({"design": f"design: {axis_label(designed)}"} if designed else {}),
         "headings": list(table[results.cases[0]]),
         "fosName": results.fos_name,
@@ -100,6 +101,7 @@ def table_of(results: StudyResults) -> Table:
         | listing.estimate_cells(case.answer, results.fos_name)
         | ({} if case.is_solved else {results.fos_name: NO_RESULT})
         | {"\u03b2 by elements": beta_text(case.pf_audit.row) if case.pf_audit else ""}
+        | listing.risk_cell(case)
         | {"audit": case.verdict, "warnings": str(len(case.diagnostics()) or "")}
         for case in results.cases
     )
@@ -115,6 +117,7 @@ def _quantities(case: CaseResult) -> dict[str, Any]:
         "beta": [row["beta"], *beta_interval(row)],
         "pf": [pf, row["pf_low"], row["pf_high"]],
         "fos": [row["fos"]],
+        "risk": [case.risk.get("risk", math.nan)],
         "design": [case.design_row["value"] if reached else math.nan],
     }
     return {

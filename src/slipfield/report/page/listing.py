@@ -10,10 +10,13 @@ from slipfield.results.audits import STATES
 from slipfield.results.betas import beta_text, performance, pf_text, probability
 from slipfield.results.cases import CaseResult, StudyResults
 from slipfield.results.checks import OVERALL, Check, governing
+from slipfield.results.risk import WAY_NAMES
 from slipfield.results.tables import Row, shown
 from slipfield.study.as_ground.rows import rows_in_place
+from slipfield.study.keys.key_units import unit_of
 
 Cells = dict[str, str]  # by heading
+RISK = "risk (m\u00b2)"
 _YES_NO = {True: "yes", False: "no", None: ""}
 
 
@@ -24,6 +27,7 @@ def estimate_cells(row: Row, fos_name: str) -> Cells:
         "\u03b2": beta_text(row),
         "Pf": pf_text(row),
         "95% interval": interval,
+        "Pf without the evidence": "" if math.isnan(prior := row.get("pf_prior", math.nan)) else probability(prior),
         "performance": performance(row),
         "engine": ENGINE_NAMES[row["engine"]],
         "evaluations": shown(row["evaluations"]),
@@ -48,6 +52,28 @@ def design_cells(case: CaseResult) -> Cells:
     }
 
 
+def risk_cell(case: CaseResult) -> Cells:
+    return {RISK: f"{case.risk['risk']:.2g}" if case.risk else ""}
+
+
+def _slide_cells(risk: Row) -> Cells:
+    return (
+        {"mean slide (m\u00b2)": f"{risk['area_mean']:.3g}", "95% are under (m\u00b2)": f"{risk['area_95']:.3g}"}
+        | {"mean depth (m)": f"{risk['depth_mean']:.2g}", RISK: f"{risk['risk']:.2g}"}
+        | {name: f"{risk[way]:.0%}" for way, name in WAY_NAMES.items() if risk[way]}
+    )
+
+
+def _update_cells(row: Row) -> Cells:
+    before, after = (f"{row[f'{own}mean']:.3g} \u00b1 {row[f'{own}sd']:.2g}" for own in ("prior_", ""))
+    return {
+        "quantity": row["quantity"],
+        "without the evidence": before,
+        "with it": after,
+        "unit": unit_of(row["quantity"]),
+    }
+
+
 def option_cells(results: StudyResults) -> list[Cells]:
     return without_blanks(
         {"option": row["option"], "case": str(row["case"]), results.fos_name: fos_text(row["fos"])}
@@ -57,6 +83,7 @@ def option_cells(results: StudyResults) -> list[Cells]:
             if name in ("\u03b2", "Pf", "95% interval")
         }
         | {"\u03b2 by elements": beta_text(case.pf_audit.row) if case.pf_audit else ""}
+        | risk_cell(case)
         | {"code met": _YES_NO[row["met"]], "nails (m/m)": shown(row["nail_length"] or None)}
         | {"steel (kg/m)": shown(row["steel"] or None)}
         for row, case in zip(option_rows(results), results.options.values(), strict=True)
@@ -96,7 +123,7 @@ def schedule_cells(case: CaseResult) -> list[Cells]:
 
 
 def estimate_tables(case: CaseResult) -> list[list[Cells]]:
-    """Every engine's estimate, the audit, and each face, if any."""
+    """Every engine's estimate, the audit, each face, the back-analysis and the slides."""
     rows = [(ENGINE_NAMES[row["engine"]], row) for row in case.rows if case.is_solved]
     rows += [("ARBIS, by finite elements", case.pf_audit.row)] if case.pf_audit else []
     estimates = [{"engine": ""} | estimate_cells(row, case.fos_name) | {"engine": name} for name, row in rows]
@@ -107,7 +134,8 @@ def estimate_tables(case: CaseResult) -> list[list[Cells]]:
         for row in audit_rows(case)
     ]
     faces = [{"face that falls to the": side, case.fos_name: fos_text(fos)} for side, fos in case.faces.items()]
-    return [table for table in (without_blanks(estimates), audits, faces) if table]
+    slides, updates = [_slide_cells(case.risk)] if case.risk else [], list(map(_update_cells, case.updates))
+    return [table for table in (without_blanks(estimates), audits, faces, updates, slides) if table]
 
 
 def case_tables(case: CaseResult) -> list[list[Cells]]:

@@ -4,7 +4,8 @@ const MOST_LEVELS = 7; // an axis of more numbers than this is cut into classes
 const CLASSES = 4;
 const MOST_PANELS = 12;
 const MOST_LINES = 6; // of one colour
-const LEAST_SPAN = { beta: 0.5, pf: 1, fos: 0.1 }; // a narrower scale would make noise look like a trend
+const LEAST_SPAN = { beta: 0.5, pf: 1, risk: 1, fos: 0.1 }; // a narrower scale would make noise look like a trend
+const ON_LOG_SCALE = new Set(["pf", "risk"]);
 const ARROWS = { beta: { lower: "triangle-up", upper: "triangle-down" }, pf: { lower: "triangle-down", upper: "triangle-up" } };
 
 // The cases by their value on the axis, or by classes of its values.
@@ -23,7 +24,7 @@ function split(cases, axis) {
 }
 
 function isPlotted(one, quantity) {
-  return one[quantity][0] !== null && (quantity !== "pf" || one.pf[0] > 0);
+  return one[quantity][0] !== null && (!ON_LOG_SCALE.has(quantity) || one[quantity][0] > 0);
 }
 
 function seriesTraces(cases, x, quantity, colour, offset) {
@@ -83,7 +84,7 @@ function drawChart(plot, cases, { x, y, colour, panels }) {
     shapes: [],
   };
   const heights = cases.flatMap((one) => (ARROWS[y] && one.bound ? one[y].slice(0, 1) : one[y]));
-  const yRange = rangeOf(y === "beta" ? [...heights, study.target] : heights, y === "pf", LEAST_SPAN[y]);
+  const yRange = rangeOf(y === "beta" ? [...heights, study.target] : heights, ON_LOG_SCALE.has(y), LEAST_SPAN[y]);
   const xRange = x.numeric ? rangeOf(cases.map(({ at }) => at[x.name]), x.log) : [-0.5, x.levels.length - 0.5];
   const traces = [];
   const inLegend = new Set();
@@ -102,7 +103,7 @@ function drawChart(plot, cases, { x, y, colour, panels }) {
     };
     layout[`yaxis${id}`] = {
       title: { text: i % columns ? "" : plain(study.quantities[y]) },
-      type: y === "pf" ? "log" : "linear",
+      type: ON_LOG_SCALE.has(y) ? "log" : "linear",
       range: [...yRange],
       automargin: true,
       exponentformat: "power",

@@ -104,7 +104,7 @@ def _stratum(soil: Soil, ground: Floats, water: Water) -> Stratum:
         unit_weight=soil.unit_weight.mean,
         saturation=(soil.saturated_unit_weight or soil.unit_weight.mean) / soil.unit_weight.mean,
         cohesion=soil.cohesion.mean,
-        cohesion_gradient=soil.cohesion.gradient,
+        cohesion_gradient=soil.cohesion.trend,
         datum=soil.cohesion.datum,
         history=StressHistory(soil.shansep.exponent.mean, soil.shansep.pop.mean) if soil.shansep else None,
         is_fresh_fill=bool(soil.fresh_fill),

@@ -4,6 +4,7 @@ from slipfield.common.errors import BadValue
 from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.study.keys.schema import CaseKeys
 
+MOST_DIFFERENCED = 100
 FEATURE_NAMES = {
     Feature.LAYERS: "more than one soil",
     Feature.WATER: "water",
@@ -24,6 +25,21 @@ def check_method(case: CaseKeys) -> None:
         others = ", ".join(name for name, method in METHODS.items() if feature in method.takes)
         problem = f"{case.analysis.method} does not take {FEATURE_NAMES[feature]}; these do: {others}"
         raise BadValue("analysis.method", problem)
+    if case.evidence and case.reliability.arbis.variant == "paper":
+        raise BadValue("reliability.arbis.variant", "the papers' algorithm takes no evidence; remove one of the two")
+    if case.analysis.takes(Feature.COMMAND):
+        _check_command(case)
+
+
+def _check_command(case: CaseKeys) -> None:
+    if case.analysis.gec7 or (case.design and case.design.target and not case.analysis.partial_factors):
+        raise BadValue("analysis.method", "GEC 7's checks need the slip surface, which an outside solver does not give")
+    by_gradients = {"form", "arbis"} & {*case.reliability.engines} or case.design or case.evidence
+    has_fields = case.field and any(map(case.theta_of, case.soils))
+    if by_gradients and has_fields and not (case.field and 0 < (case.field.kl_terms or 0) <= MOST_DIFFERENCED):
+        problem = "form, arbis, a design and evidence take gradients, each at a solve for every term of the fields"
+        mend = f"use mcs or subset alone, or give field.kl_terms up to {MOST_DIFFERENCED}"
+        raise BadValue("reliability.engines", f"{problem}; {mend}")
 
 
 def features_of(case: CaseKeys) -> list[Feature]:

@@ -97,7 +97,7 @@ def _check_soils(case: CaseKeys, ground: Floats) -> None:
             raise BadValue(f"soils.{i}.theta", "there is no `field` block for it to override; add one")
         if case.field and soil.random_strengths and not case.theta_of(soil):
             raise BadValue("field.theta", "missing; give the scale of fluctuation, as [horizontal, vertical]")
-        if soil.cohesion.gradient < 0 and soil.cohesion.mean + soil.cohesion.gradient <= 0:
+        if soil.cohesion.trend < 0 and soil.cohesion.reference <= 0:
             raise BadValue(f"soils.{i}.cohesion.gradient", "this leaves no cohesion a metre below the top")
     if any(soil.zone for soil in case.soils):
         _check_zones(case)

@@ -58,7 +58,7 @@ def _stated(block: BaseModel | None, *names: str) -> list[str]:
 
 def _of_scatter(case: CaseKeys) -> Idle:
     for key, value in case.quantities.items():
-        for name in () if value.law.mean else _stated(value, "cov", "mean_cov"):
+        for name in () if value.reference else _stated(value, "cov", "mean_cov"):
             yield f"{key}.{name}", "zero_mean"
     for i, soil in enumerate(case.soils):
         random = soil.random_strengths
@@ -252,6 +252,8 @@ def idle_in_analysis(analysis: Analysis) -> Idle:
             *(f"search.{name}" for name in _stated(analysis.search, "shape", "surfaces")),
         ]:
             yield f"analysis.{name}", "no_slices"
+    if analysis.external and not analysis.takes(Feature.COMMAND):
+        yield "analysis.external", "no_command"
     if analysis.elements and analysis.audit is False and not analysis.takes(Feature.ELEMENTS):
         yield "analysis.elements", "no_elements"
 
@@ -261,6 +263,7 @@ def _of_engines(case: CaseKeys) -> Idle:
     if not (switched_on or case).uncertain:
         for name in _stated(case.reliability, "engines", "model_factor", *_SETTINGS):
             yield f"reliability.{name}", "nothing_uncertain"
+        yield from [("evidence", "nothing_uncertain")] * bool(case.evidence)
         return
     read = {key for name in case.reliability.engines for key in ENGINES[name].reads}
     read.update(_READ_BY_DESIGN if case.design else ())

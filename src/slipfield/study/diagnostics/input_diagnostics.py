@@ -1,5 +1,6 @@
 """A case's diagnostics, from its inputs alone."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -21,7 +22,7 @@ from slipfield.study.diagnostics.idle_keys import (
 )
 from slipfield.study.keys.schema import CaseKeys
 from slipfield.study.keys.soil_keys import Soil
-from slipfield.study.keys.uncertain import marginal_of
+from slipfield.study.keys.uncertain import USUAL_COV, marginal_of
 from slipfield.study.resolution import Resolution, field_spec
 
 
@@ -44,8 +45,15 @@ def of_inputs(case: CaseKeys, resolution: Resolution, wet: Section | None = None
         if spec and (spec.kl_terms or spec.kl_variance) and (kept := _kept(spec))[1] < 0.999:
             found.append(Diagnostic("truncated_field", terms=kept[0], kept=kept[1], soil=f"soils.{i}"))
     for key, value in case.quantities.items():
-        if value.random and (share := marginal_of(key, value).clipped_share) > 0.01:
+        marginal = marginal_of(key, value)
+        if value.is_added_to_trend:  # as it is 1 m down
+            marginal = replace(marginal, possible=(-value.trend, marginal.possible[1]))
+        if value.random and (share := marginal.clipped_share) > 0.01:
             found.append(Diagnostic("clipped_values", share=share, key=key))
+        if (cov := max(value.cov, value.mean_cov)) > USUAL_COV:
+            found.append(Diagnostic("cov_like_percentage", key=key, cov=cov, fraction=cov / 100))
+    if case.evidence and case.uncertain and not ((factor := case.reliability.model_factor) and factor.random):
+        found.append(Diagnostic("evidence_without_model_factor"))
     return (
         found
         + water_diagnostics.of_water(case, section)

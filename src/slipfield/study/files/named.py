@@ -1,8 +1,11 @@
 """The files that a study names. A case holds their content, so that the cache follows it."""
 
+import os
 from collections.abc import Callable
+from pathlib import Path, PurePath
 from typing import Any
 
+from slipfield.common import fingerprint
 from slipfield.common.errors import BadValue, Key
 from slipfield.common.notes import Notes
 from slipfield.study.as_ground.as_section import finished
@@ -17,7 +20,12 @@ from slipfield.tabular.table_file import TableFile, names_a_file
 
 _SOIL_LINES = ("top", "zone", "water_table")
 NAMING_KEYS = ("ground", "table", *_SOIL_LINES, "observations", "grid", "rain", "storm")  # a name there is a file's
+_SOLVER = "analysis", "external"
 _GRID, _RAIN, _STORM = ("water", "grid"), ("water", "rain"), ("water", "rain", "storm")
+
+
+def _checksum(file: Path) -> str:
+    return fingerprint.of_bytes(file.read_bytes())
 
 
 class NamedFiles:
@@ -38,10 +46,21 @@ class NamedFiles:
                 if (file, read) not in self._contents:
                     self._contents[file, read] = read(file, source.notes)
                 data = with_value(data, key, self._contents[file, read])
+        if isinstance(solver := value_at(data, _SOLVER), dict) and isinstance(solver.get("command"), list):
+            data = with_value(data, _SOLVER, solver | self._found(solver))
         if given := value_at(data, OBSERVATIONS):
             data, sources = with_value(data, OBSERVATIONS, None), read_sources(source.file, given)
-            data = with_value(data, OBSERVATIONS, read_observations(sources, finished(Case(**data)), source.notes))
+            unseen = finished(Case(**with_value(data, ("evidence",), None)))
+            data = with_value(data, OBSERVATIONS, read_observations(sources, unseen, source.notes))
         return Case(**data)
+
+    def _found(self, solver: Data) -> Data:
+        """The command's folder, and a checksum of the files in it that the command names, such as its script."""
+        folder = PurePath(str(solver.get("folder", ".")))
+        names = [str(folder / word) for word in map(str, solver["command"]) if not PurePath(word).anchor]
+        files = [self._source.file(name) for name in names if os.path.isfile(self._source.place_of(name))]  # noqa: PTH113
+        version = " ".join([str(solver.get("version", "")), fingerprint.of_data([*map(_checksum, files)])])
+        return {"folder": str(self._source.place_of(str(folder)).absolute()), "version": version.strip()}
 
     def _readers(self, data: Data) -> dict[Key, Callable[[TableFile, Notes], Any]]:
         soils = range(len(data["soils"])) if isinstance(data.get("soils"), list) else []

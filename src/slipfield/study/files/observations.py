@@ -209,6 +209,8 @@ def _fault(case: CaseKeys, soil: int, name: str, value: float, factor: float) ->
     quantity = case.soils[soil].strengths.get(name)
     if not quantity or not quantity.random:
         return f"soils.{soil}.{name} has no cov, so a reading cannot change it; give it one, or empty the cell"
+    if quantity.varies_about_trend:
+        return f"readings cannot condition a {name} with an uncertain gradient or a constant sd; give it a cov alone"
     if factor <= 0:
         return f"the mean {name} is 0 at this depth, so a reading cannot change it; empty the cell"
     if value <= 0 and quantity.distribution == "lognormal":

@@ -1,12 +1,15 @@
 """The frozen, typed keys of a case. Units: m, kN, kPa, degrees. docs/study-file.md explains each key."""
 
+import json
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slipfield.common import limits
+from slipfield.common.arrays import BLOCK
 from slipfield.common.errors import BadValue
+from slipfield.common.text import squeezed
 from slipfield.ground import geometry
 from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.reliability.engines import ENGINES
@@ -31,6 +34,7 @@ from slipfield.study.keys.values import (
     fraction,
     number,
     pair,
+    plain,
     whole,
 )
 from slipfield.study.keys.water_keys import Water
@@ -72,6 +76,22 @@ class GivenSurface(Block):
         return self
 
 
+class External(Block):
+    command: Annotated[tuple[Text, ...], Field(min_length=1)]
+    batch: Annotated[int, whole(1, BLOCK)] = 16
+    timeout: Annotated[float, number(0.01, 1e6, "s")] = 600.0
+    resolution: Annotated[float, number(0, 0.2)] = 0.001
+    folder: str = "."  # `load_study` finds it from the study's own
+    version: Text = ""  # and adds a checksum of the files that the command names
+
+    @model_validator(mode="after")
+    def _names_its_files(self) -> Self:
+        for place in ("{input}", "{output}"):
+            if not any(place in word for word in self.command[1:]):
+                raise BadValue("command", f'it needs "{place}", as in [python, solver.py, "{{input}}", "{{output}}"]')
+        return self
+
+
 class Analysis(Block):
     method: Annotated[str, BeforeValidator(OneOf(METHODS))] = "bishop"
     slices: Annotated[Annotated[int, whole(3, limits.SLICES)] | None, AUTO] = None
@@ -81,6 +101,7 @@ class Analysis(Block):
     audit: Annotated[Flag | None, AUTO] = None
     partial_factors: PartialFactors | None = None
     gec7: Gec7 | None = None
+    external: External | None = None
 
     @model_validator(mode="after")
     def _search_or_surface(self) -> Self:
@@ -88,6 +109,8 @@ class Analysis(Block):
             raise BadValue("surface", "give a search or a surface, not both")
         if self.gec7 and self.partial_factors:
             raise BadValue("gec7", "GEC 7 is checked only without partial factors; keep one code")
+        if self.takes(Feature.COMMAND) and not self.external:
+            raise BadValue("external", "missing; give the `command` of the solver")
         return self
 
     def takes(self, feature: Feature) -> bool:
@@ -174,6 +197,30 @@ class Design(Block):
         return "the code" if self.target else f"{measure} = {self.target_at(None):g}{before}"
 
 
+def _changes(value: Any) -> Any:
+    if not isinstance(value, dict):
+        raise ValueError("give the keys to change, as {water.rise: 2}, or {} for the slope as it is")
+    return plain(value)
+
+
+class Evidence(Block):
+    survived: Annotated[dict[str, Any], BeforeValidator(_changes)] | None = None
+    failed: Annotated[dict[str, Any], BeforeValidator(_changes)] | None = None
+
+    @model_validator(mode="after")
+    def _is_one_state(self) -> Self:
+        if (self.survived is None) == (self.failed is None):
+            raise ValueError("give `survived` or `failed`, with the keys to change, or {} for the slope as it is")
+        return self
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return self.survived or self.failed or {}
+
+    def __hash__(self) -> int:
+        return hash(json.dumps(sorted(self.changes)))
+
+
 class CaseKeys(Block):
     """Each is read, but they are not checked against each other. Only a `Case` is, and only that is computed."""
 
@@ -194,6 +241,16 @@ class CaseKeys(Block):
     analysis: Analysis = Field(default_factory=Analysis)
     reliability: Reliability = Field(default_factory=Reliability)
     design: Design | None = None
+    evidence: Annotated[tuple[Evidence, ...], ONE_OR_MORE, Field(max_length=limits.STATES)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_sampling_for_a_command(cls, data: Any) -> Any:
+        """The usual engines would ask it for gradients."""
+        analysis, settings = data.get("analysis"), data.get("reliability") or {}
+        if isinstance(analysis, dict) and isinstance(settings, dict) and squeezed(analysis.get("method")) == "external":
+            return data | {"reliability": {"engines": ["mcs"]} | settings}
+        return data
 
     def as_data(self, with_defaults: bool = True) -> dict[str, Any]:
         """Plain data, from which `Case` makes this case again. A grid's points are shared, not copied."""
@@ -203,6 +260,8 @@ class CaseKeys(Block):
         )
         if self.water and self.water.grid:
             data["water"]["grid"] = dict(self.water.grid)
+        if not self.evidence:
+            data.pop("evidence", None)
         return data
 
     def essential_data(self) -> dict[str, Any]:
@@ -210,7 +269,7 @@ class CaseKeys(Block):
         data = self.as_data()
         for soil in data["soils"]:
             del soil["name"]
-        leaning = self.reinforcement, self.construction, self.correlations, self.design
+        leaning = self.reinforcement, self.construction, self.correlations, self.design, self.evidence
         if not self.active_nails and not any(leaning) and not any(soil.bond_strength for soil in self.soils):
             data.pop("nails", None)
         return data
@@ -250,6 +309,7 @@ class CaseKeys(Block):
         for i, soil in enumerate(self.soils):
             found |= _uncertain_in(f"soils.{i}.permeability", soil.permeability)
             found |= _uncertain_in(f"soils.{i}.ru", soil.ru)
+            found |= _uncertain_in(f"soils.{i}.cohesion.gradient", soil.cohesion.gradient)
             if soil.shansep:
                 found |= {f"soils.{i}.shansep.{name}": getattr(soil.shansep, name) for name in ("exponent", "pop")}
             for name, value in soil.strengths.items():

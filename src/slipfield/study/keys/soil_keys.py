@@ -8,8 +8,8 @@ from slipfield.common import limits
 from slipfield.common.errors import BadValue
 from slipfield.study.keys.field_keys import FIELDS
 from slipfield.study.keys.nail_keys import Bond
-from slipfield.study.keys.uncertain import Uncertain, mean_within
-from slipfield.study.keys.values import Block, Flag, Line, Point, Text, Theta, number
+from slipfield.study.keys.uncertain import Uncertain, mean_within, number_or_uncertain
+from slipfield.study.keys.values import Block, Flag, Line, Point, ReadBy, Text, Theta, number
 from slipfield.study.keys.water_keys import SoilWater
 
 _WEIGHT = 0.1, 50, "kN/m3", "1,800 kg/m3 is 17.7"
@@ -19,6 +19,14 @@ def _polygon(points: Any) -> Any:
     if not isinstance(points, list | tuple) or not 3 <= len(points) <= limits.POINTS:
         raise ValueError(f"give from 3 to {limits.POINTS:,} corners, as [[x, y], [x, y], ...]")
     return points
+
+
+def _gradient(value: Any) -> float | Uncertain:
+    return number_or_uncertain(0 if isinstance(value, dict | Uncertain) else -1e3, 1e3, "kPa per m")(value)
+
+
+class Cohesion(Uncertain):
+    gradient: Annotated[float | Uncertain, ReadBy(_gradient)] = 0.0  # type: ignore[assignment]
 
 
 class Shansep(Block):
@@ -33,7 +41,7 @@ class Soil(SoilWater):
     zone: Annotated[tuple[Point, ...], BeforeValidator(_polygon)] | None = None
     unit_weight: Annotated[Uncertain, mean_within(*_WEIGHT)]
     saturated_unit_weight: Annotated[float, number(*_WEIGHT)] | None = None
-    given_cohesion: Annotated[Uncertain, mean_within(0, 1e5, "kPa", graded=True, field=True)] | None = Field(
+    given_cohesion: Annotated[Cohesion, mean_within(0, 1e5, "kPa", graded=True, field=True)] | None = Field(
         None, alias="cohesion"
     )
     shansep: Shansep | None = None
@@ -91,6 +99,11 @@ class Soil(SoilWater):
     @property
     def uncertain_history(self) -> bool:
         return bool(self.shansep and (self.shansep.exponent.random or self.shansep.pop.random))
+
+    @property
+    def varies_by_cell(self) -> bool:
+        """Whether its cohesion does, even without a field."""
+        return self.uncertain_history or self.cohesion.varies_about_trend
 
     def key_of(self, name: str) -> str:
         return "shansep.ratio" if self.shansep and name == "cohesion" else name

@@ -14,7 +14,7 @@ from slipfield.study.keys.values import Block, Coordinate, choice, fraction, num
 
 DISTRIBUTIONS = ("lognormal", "normal", "uniform", "beta", "truncated_normal", "gumbel")
 SCATTER = ("cov", "sd", "low", "high")  # the keys that say how widely a value varies
-GREATEST_COV = 2
+USUAL_COV, GREATEST_COV = 2, 10  # between the two, a user is asked whether it is a percentage
 _Amount = Annotated[float, number(-1e12, 1e12)]
 
 
@@ -49,9 +49,9 @@ class Uncertain(Block):
 
     @model_validator(mode="after")
     def _has_one_reading(self) -> Self:
-        for key in ("sd", "low", "high"):
+        for key in ("low", "high"):
             if self.gradient and getattr(self, key) is not None:
-                raise BadValue(key, "with a gradient the scatter grows with the mean, so give it as a cov alone")
+                raise BadValue(key, "with a gradient, give a cov, which grows with the mean, or a constant sd")
         if self.sd and self.distribution == "lognormal" and self.mean <= 0:
             raise BadValue("distribution", "a lognormal value, the default, needs a mean above 0; name another")
         self._check_limits()
@@ -96,9 +96,28 @@ class Uncertain(Block):
         return self.distribution == "uniform" and self.low is not None
 
     @property
+    def trend(self) -> float:
+        """The mean of the gradient."""
+        return as_uncertain(self.gradient).mean if self.gradient else 0.0
+
+    @property
+    def reference(self) -> float:
+        """The mean 1 m down."""
+        return self.mean + self.trend
+
+    @property
+    def is_added_to_trend(self) -> bool:
+        return bool(self.gradient and self.sd)
+
+    @property
+    def varies_about_trend(self) -> bool:
+        """Otherwise than in proportion to it."""
+        return self.is_added_to_trend or (bool(self.gradient) and as_uncertain(self.gradient).random)
+
+    @property
     def law(self) -> Law:
-        """With a gradient, 1 m down."""
-        mean = self.mean + self.gradient
+        """With a gradient, 1 m down; or, with a constant sd, that of what is added to the gradient's part."""
+        mean = self.mean if self.is_added_to_trend else self.reference
         low, high = -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
         sd = (high - low) / math.sqrt(12) if self._by_limits else self.sd or mean * self.cov
         return Law(self.distribution, mean, sd, low, high)
@@ -153,7 +172,7 @@ def uncertain_within(
             raise BadValue("mean_cov", "only a random field has an uncertain mean; count it in this value's cov")
         if low < 0 and value.cov and not value.random:
             raise BadValue("cov", "a cov needs a mean above 0; give sd")
-        if low >= 0 and value.law.sd > GREATEST_COV * value.law.mean >= 0:
+        if low >= 0 and value.law.sd > GREATEST_COV * value.reference >= 0:
             problem = f"this is over {GREATEST_COV} times the mean, of a value that cannot be negative; give less"
             raise BadValue("sd" if value.sd else "low", problem)
         return value
@@ -174,6 +193,8 @@ POSSIBLE = {
 def marginal_of(key: str, value: Uncertain) -> Marginal:
     """Cohesion with a gradient is taken 1 m below the soil's top; the slices scale it to their own depth."""
     law, possible = value.law, POSSIBLE.get(key.rpartition(".")[2], (0.0, UNBOUNDED))
+    if value.is_added_to_trend:
+        possible = -UNBOUNDED, UNBOUNDED  # it is their sum that cannot be negative
     if law.name == "normal" or not value.random:
         return Normal(law.mean, possible, law.sd)
     if law.name == "lognormal":

@@ -1,0 +1,1 @@
+"""Pf given evidence: P(failure and the evidence) / P(the evidence)."""
