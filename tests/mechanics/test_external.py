@@ -44,6 +44,7 @@ def slope_by(script, folder, data=CLAY, **keys):
         ("echo 1.5 > $2", "no CSV file with a column `fos`"),
         ("printf 'fos\\n1\\n2' > $2", "gave 2 rows for 1"),
         ("printf 'fos\\n1,5' > $2", "the row '1,5'"),
+        ("printf 'realisation,fos\\n1,5' > $2", "does not have each of 0 to 0"),
         *((f"printf 'fos\\n{value}' > $2", "has no FOS above 0") for value in ("nan", "-999", "0", "1e30", "error")),
     ],
 )
@@ -56,6 +57,13 @@ def test_a_bad_batch_is_tried_again_and_is_never_a_fos(tmp_path, script, cause):
 def test_a_batch_that_fails_once_is_mended_and_a_fos_near_1_is_named(tmp_path):
     slope = slope_by("test -e once || { touch once; exit 1; }; printf 'FOS\\n1.00' > $2", tmp_path, batch=1)
     assert "fos_within_resolution" in codes(slipfield.monte_carlo(slope, samples=2).diagnostics)
+
+
+def test_rows_that_are_numbered_may_come_in_any_order(tmp_path):
+    slope = slope_by(
+        "printf 'realisation,fos\\n0,1' > $2; test -e once && printf '\\n2,3\\n1,2' >> $2; touch once", tmp_path
+    )
+    assert slope.fos(np.zeros((3, 1))).tolist() == [1, 2, 3]
 
 
 def test_the_input_has_each_realisation_as_our_own_methods_have_it(tmp_path):
@@ -72,8 +80,8 @@ def test_the_input_has_each_realisation_as_our_own_methods_have_it(tmp_path):
     assert corner["pore_pressure"].item() == pytest.approx(
         9.81 * (1 + values["water.rise"] - corner["y"].item()), rel=1e-5
     )
-    area = np.pi / 4 * values["nails.bar_diameter.0"] ** 2
-    assert given["tensile_capacity"][0] == pytest.approx(area * values["nails.yield_strength.0"], rel=1e-5)
+    area = np.pi / 4 * values["nails.bar_diameter"] ** 2
+    assert given["tensile_capacity"][0] == pytest.approx(area * values["nails.yield_strength"], rel=1e-5)
 
 
 def test_no_route_runs_a_command_without_leave_nor_through_a_shell(tmp_path):

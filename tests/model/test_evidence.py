@@ -83,6 +83,31 @@ def test_evidence_that_cannot_be_trusted_is_named(code, evidence):
     assert found.converged == (found.pf > 0)
 
 
+@pytest.mark.parametrize("method", ["bishop", "finite_element"])
+def test_a_rare_mode_governs_once_the_evidence_rules_the_likely_one_out(method):
+    clay, right = CLAY["soils"][0], [[29, -2], [80, -2], [80, 6], [29, 6]]
+    data = {
+        "slope": {"ground": [[-20, 0], [0, 0], [8, 5], [50, 5], [58, 0], [78, 0]], "base": -1},
+        "soils": [clay | {"cohesion": {"mean": 14, "cov": 0.3}}, clay | {"zone": right}],
+        "analysis": {"method": method, "elements": 150},
+    }
+    found = arbis(slope_of(data, {"evidence": {"survived": {"soils.0.unit_weight": 24, "soils.1.unit_weight": 2}}}))
+    assert found.pf_prior > 0.3
+    assert ("failures_off_the_mesh" in codes(found.diagnostics)) == (method == "finite_element")
+    if method == "bishop":
+        assert found.pf == pytest.approx(form(slope_of(data, {"soils.0.cohesion": {"mean": 60}})).pf, rel=0.3)
+
+
+def test_soils_are_paired_by_their_names():
+    clay = with_evidence("survived", 1e-2)["soils"][0] | {"name": "clay"}
+    state = {"soils": [clay | {"unit_weight": weight_for(-ndtri(2e-2))}]}
+    under = [clay | {"name": "fill"}, clay | {"top": [[-20, 9], [30, 9]]}]  # which leaves none of the fill
+    pfs = [arbis(slope_of(CLAY, {"soils": own, "evidence": {"survived": state}})).pf for own in (under, under[:1])]
+    assert pfs == pytest.approx([1e-2, 3e-2], rel=0.25)
+    with pytest.raises(InputError, match="give every soil a name"):
+        slope_of(CLAY, {"evidence": {"survived": {"soils": under}}})
+
+
 def test_an_estimate_that_the_plain_failures_contradict_has_not_converged(monkeypatch):
     monkeypatch.setattr(updated, "_share_that_fits", lambda *_: (1.0, 60))
     found = arbis(slope_of(with_evidence("survived", 1e-2)))
@@ -98,10 +123,15 @@ def test_a_design_does_not_change_what_was_seen():
 
 def test_an_option_does_not_change_what_was_seen_and_a_state_may_name_a_file(tmp_path):
     (tmp_path / "winter.csv").write_text("x,y\n-20,-1\n30,3\n")
-    options = {"as it is": {}, "lighter": {"soils.0.unit_weight": 15, "seismic.kh": 0.1}}
-    changes = {"options": options, "evidence": {"survived": {"water.table": "winter.csv"}}, "sweep": {"cov": [0.3]}}
+    options = {"as it is": {}, "lighter": {"soils.0.unit_weight": 15, "analysis.surface.radius": 13}}
+    changes = {
+        "options": options,
+        "evidence": [{"survived": {"water.table": "winter.csv"}}],
+        "sweep": {"cov": [0.3], "evidence.0.survived.seismic.kh": [0.1]},
+    }
     first, second = map(states_of, slipfield.load_study(write_study(tmp_path / "study.yaml", CLAY, changes)).cases)
     assert first == second
+    assert first[0].as_data(with_defaults=False)["seismic"] == {"kh": 0.1}
     assert (first[0].water.table, first[0].soils[0].cohesion.cov) == (((-20, -1), (30, 3)), 0.3)
 
 

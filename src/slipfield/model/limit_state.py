@@ -18,11 +18,15 @@ from slipfield.model.model import Model
 from slipfield.reliability.design_points import GREATEST_BETA
 from slipfield.reliability.engines import ENGINES
 from slipfield.reliability.estimate import Estimate
+from slipfield.reliability.form import ITERATIONS
 from slipfield.reliability.problem import BlindGuide, Guide, LimitState
 from slipfield.reliability.updating.event import Event, State
+from slipfield.reliability.updating.planes import is_far_from
 from slipfield.reliability.updating.updated import updated
 from slipfield.study.case import states_of
-from slipfield.study.evidence import is_drawn_anew
+from slipfield.study.evidence import identity_of, is_drawn_anew
+
+MUCH_OFF_THE_MESH = 0.25
 
 
 class ModelLimitState(LimitState):
@@ -58,12 +62,16 @@ class ModelLimitState(LimitState):
         """Its u is the case's, and then what only the states have: their loads and water, above all."""
         if not (self.model.case.evidence and self.dimension):
             return None
-        starts = {(key, -1): part.start for key, part in self.model.variables.parts.items()}
+        starts = {
+            (identity_of(self.model.case, key), -1): part.start for key, part in self.model.variables.parts.items()
+        }
         states, dimension = [], self.dimension
         for i, (state, seen) in enumerate(zip(self.states, self.model.case.evidence, strict=True)):
             entries = np.empty(state.dimension, int)
             for key, part in state.model.variables.parts.items():
-                start = starts.setdefault((key, i if is_drawn_anew(key) else -1), dimension)
+                start = starts.setdefault(
+                    (identity_of(state.model.case, key), i if is_drawn_anew(key) else -1), dimension
+                )
                 entries[part] = start + np.arange(part.stop - part.start)
                 dimension = max(dimension, start + part.stop - part.start)
             states.append(State(state, entries, failed=seen.failed is not None))
@@ -79,6 +87,15 @@ class ModelLimitState(LimitState):
             if one.kind not in own and one.code not in ("no_effect", "load_left_out")
         ]
 
+    def of_mesh_given_evidence(self, estimate: Estimate) -> list[Diagnostic]:
+        """Finite elements are fine where the slope fails without the evidence, which may leave only other failures."""
+        if not (self.evidence and estimate._failures and estimate.pf > 0 and self.model.mechanics.mesh_error):
+            return []
+        u, weights = estimate._failures.some(BLOCK)
+        points = self.guide.design_points(ITERATIONS, self.model.case.reliability.max_evaluations)
+        share = float(weights @ is_far_from(points, u))
+        return [Diagnostic("failures_off_the_mesh", share=share)] * (share > MUCH_OFF_THE_MESH)
+
     def _start_run(self) -> None:
         self.model.tally = Tally()
 
@@ -91,6 +108,7 @@ class ModelLimitState(LimitState):
 
     def _annotated(self, estimate: Estimate) -> Estimate:
         found = [*self.model.tally.diagnostics(), *of_case(self.model), *self.of_states()]
+        found += self.of_mesh_given_evidence(estimate)
         if estimate.design_point is not None and 0 < estimate.beta < GREATEST_BETA:
             found += of_design_point(self.model, estimate.design_point)
         return with_mesh_error(self.model, estimate.warned(*found))

@@ -77,6 +77,7 @@ class Case(CaseKeys):
             try:
                 cases.append(self._state(seen))
                 evidence.check_moment(cases[-1], seen.changes)
+                evidence.check_names(self, cases[-1])
                 evidence.check_sharing(cases)
             except BadValue as error:
                 raise BadValue(("evidence", i), str(error)) from None

@@ -69,6 +69,8 @@ def with_value(data: Any, key: Key, value: Any, within: Key = ()) -> Any:
     """A copy of the data with the value at the key. Only what lies on the way is copied."""
     if not key:
         return _in_place_of(data, value, within)
+    if len(within) == 3 and within[0] == "evidence" and isinstance(data, dict):  # a state's keys are dotted already
+        return data | {join_key(key): value}
     part, rest = key[0], key[1:]
     if isinstance(part, int):
         if not isinstance(data, list | tuple) or part >= len(data):

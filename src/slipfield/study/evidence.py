@@ -20,6 +20,21 @@ def is_drawn_anew(key: str) -> bool:
     return key.startswith(("surcharges.", "seismic.", "water.")) or key.endswith(".ru")
 
 
+def identity_of(case: CaseKeys, key: str) -> str:
+    """The same for a quantity in each state that has it. A soil goes by its name, wherever the list has it."""
+    block, *rest = key.split(".", 2)
+    if block != "soils":
+        return key
+    names = [soil.name for soil in case.soils[: int(rest[0]) + 1]]
+    return f"{names[-1]!r} {names.count(names[-1])} {rest[1]}"
+
+
+def check_names(case: CaseKeys, state: CaseKeys) -> None:
+    is_named = all(soil.name for soil in (*case.soils, *state.soils))
+    if len(case.soils) != len(state.soils) and not is_named:
+        raise BadValue((), "give every soil a name, to show which of the state's soils are the case's")
+
+
 def block_of(name: str) -> str:
     return "soils" if name == "cov" else SHORT_NAMES.get(name, name).partition(".")[0]
 
@@ -43,7 +58,7 @@ def pinned(evidence: Iterable[Data], data: Data, blocks: Iterable[str]) -> list[
 def check_moment(state: CaseKeys, changes: Mapping[str, Any]) -> None:
     names_time = any(name in ("time", "water.rain.time", "water.rain", "water") for name in changes)
     if state.water and (rain := state.water.rain) and not (names_time and rain.time is not None):
-        raise BadValue((), "say when in the storm it was seen, as `time: 12`, or give `water.rain: null`")
+        raise BadValue((), "say when in the storm it was seen, as `time: 12`")
 
 
 def check_sharing(cases: list[CaseKeys]) -> None:
@@ -61,8 +76,11 @@ def check_sharing(cases: list[CaseKeys]) -> None:
             if len(set(map(is_drawn_anew, group.keys))) > 1:
                 raise BadValue((), "loads and water are drawn anew in each state, so they cannot follow the soil")
             for key, row in zip(group.keys, np.round(group.mix, 9).tolist(), strict=True):
-                own = {other: share for other, share in zip(group.keys, row, strict=True) if share}, grids.get(key)
-                first = own if is_drawn_anew(key) else known.setdefault(key, own)
+                own = (
+                    {identity_of(case, other): share for other, share in zip(group.keys, row, strict=True) if share},
+                    grids.get(key),
+                )
+                first = own if is_drawn_anew(key) else known.setdefault(identity_of(case, key), own)
                 if first[0] != own[0]:
                     raise BadValue((), f"{key} is shared with the case, so it must keep its correlations")
                 if first[1] != own[1]:

@@ -185,11 +185,19 @@ class _Expander:
         if not (seen := [one.model_dump(exclude_none=True) for one in evidence]):
             return data
         own, blocks = with_value(data, ("evidence",), None), {key[0] for key in of_option}
-        if "evidence" not in blocks and (remedied := sorted(blocks & {*PHYSICAL}, key=str)):
-            before = {block: self.data.get(block) for block in map(str, remedied)}
+        moves_search = any(
+            key[:2] in (("analysis",), ("analysis", "surface"), ("analysis", "search")) for key in of_option
+        )
+        if before := {
+            block: self.data.get(block) for block in (*PHYSICAL, *["analysis"] * moves_search) if block in blocks
+        }:
             swept = {axis: value for axis, value in row.items() if before.get(block_of(axis)) and value is not None}
             own = changed(changed(own, dict.fromkeys(("design", "construction")) | before), swept)
-            seen = pinned(seen, self.files.case_of(own).as_data(with_defaults=False), before)
+            as_it_was = self.files.case_of(own)
+            has_new_soils = any(key[0] == "soils" and len(key) < 3 for key in of_option)
+            if has_new_soils and not all(soil.name for soil in as_it_was.soils):
+                raise BadValue("evidence", "give every soil a name, to show which of the option's the evidence is of")
+            seen = pinned(seen, as_it_was.as_data(with_defaults=False), before)
         for i, changes in enumerate(changes for one in seen for changes in one.values()):
             if named := [name for name in evidence[i].changes if _may_name_a_file(name, changes[name])]:
                 try:

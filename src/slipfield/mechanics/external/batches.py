@@ -97,7 +97,8 @@ def _ending_with_its_parent() -> Callable[[], object] | None:
 def _read(answer: Path, count: int) -> list[float]:
     try:
         heading, *rows = (row for row in csv.reader(answer.read_text("utf-8-sig").splitlines()) if row)
-        column = [name.strip().lower() for name in heading].index("fos")
+        heading = [name.strip().lower() for name in heading]
+        column = heading.index("fos")
     except FileNotFoundError:
         raise _BatchFailed("wrote no output") from None
     except (OSError, ValueError, csv.Error):
@@ -107,7 +108,10 @@ def _read(answer: Path, count: int) -> list[float]:
     for row in rows:
         if len(row) != len(heading) or not 0 < _number(row[column]) < GREATEST_FOS:
             raise _BatchFailed(f"gave the row '{','.join(row)[:60]}', which has no FOS above 0")
-    return [float(row[column]) for row in rows]
+    numbers = [_number(row[heading.index("realisation")]) for row in rows] if "realisation" in heading else range(count)
+    if set(numbers) != set(range(count)):
+        raise _BatchFailed(f"gave a column `realisation` that does not have each of 0 to {count - 1}")
+    return [float(row[column]) for _, row in sorted(zip(numbers, rows, strict=True))]
 
 
 def _number(text: str) -> float:

@@ -56,6 +56,7 @@ class OutsideSolver(Mechanics):
             "pressure": (("realisation", "surcharge"), scalars[:, at.surcharge :][:, : len(section.surcharges)], "kPa"),
             "kh": ("realisation", kh, "1"),
             "ground": (("point", "xy"), section.ground, "m"),
+            "realisation": ("realisation", np.arange(count, dtype=np.int32), "1"),
             "x": ("x", across, "m"),
             "y": ("y", up, "m"),
         } | self._bars(realisation.bars[:, :count].T)

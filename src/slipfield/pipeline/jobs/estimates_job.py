@@ -57,6 +57,7 @@ def estimates_of(
     for engine in (model.case.reliability.engines if engines is None else engines) if model.case.uncertain else ():
         if engine == "mcs":
             estimate, variables = _from_chunks(model, chunks)
+            estimate = estimate.warned(*slope.of_mesh_given_evidence(estimate))
         else:
             estimate = run_engine(slope, engine)
         estimates.append(estimate)

@@ -6,16 +6,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, softmax
 
-from slipfield.common.arrays import Floats
-from slipfield.reliability.design_points import GREATEST_BETA
+from slipfield.common.arrays import Flags, Floats, Ints
+from slipfield.reliability.design_points import GREATEST_BETA, DesignPoints, merged
 from slipfield.reliability.form import ITERATIONS
 from slipfield.reliability.mixture import Mixture
+from slipfield.reliability.problem import Guide
 from slipfield.reliability.updating.event import Event, State
 
-MOST_PLANES, MOST_AXES, TILTED_AXES = 96, 64, 8
+MOST_PLANES, MOST_AXES, TILTED_AXES = 64, 64, 8
 FIRST_SCATTER = 0.3  # of the true boundary about the planes, in standard deviations, until samples show it
 LEAST_SCATTER, WIDER = 0.01, 1.5  # a fitted scatter is widened, since too narrow a one gives a few heavy samples
 AT_ORIGIN = 0.04
+MOST_HIDDEN, ALIKE = 3, 0.8  # rounds of the search for hidden modes; the cosine above which one is not new
+NEIGHBOURS = 24
+REACHES = np.array([[2, 0], [4, 0], [8, 0], [14, 0], *[[5, 1.5]] * 4], np.float32)  # from the known modes; at random
 
 
 class Planes(NamedTuple):
@@ -31,6 +35,8 @@ class Planes(NamedTuple):
     def fitted(self, z: Floats, g: Floats, weights: Floats) -> "Planes":
         """Shifted, scaled and tilted, so that the margin is log(1 + g) as nearly as it can be."""
         target, tilted = np.log1p(g.clip(-0.7, 2)), min(z.shape[1], TILTED_AXES)
+        weights = weights / (1 + (target / (np.abs(target).mean() or 1)) ** 2)  # it is the boundary that must fit
+        weights *= len(weights) / weights.sum()
         for margin in (self.margin(z), np.zeros(len(z))):  # planes that point the wrong way are of no use
             terms = np.column_stack([np.ones(len(z)), margin, z[:, :tilted]])
             ridge = np.diag([1e-9, 1e-9, *[0.1] * tilted])
@@ -48,12 +54,14 @@ class Likeness:
     axes: Floats  # (axes, dimension), orthonormal; z is a sample's products with them
     planes: list[Planes]  # by state
     signs: list[int]
-    evaluations: float  # what finding the evidence's design points cost
+    evaluations: float  # what finding the design points cost
 
     @classmethod
     def of(cls, event: Event, budget: int) -> "Likeness":
         """The first state is the case, whose design points its own engine has paid for."""
-        betas, normals, costs = zip(*(_modes(state, event.dimension, budget) for state in event.states), strict=True)
+        betas, normals, costs, extras = zip(
+            *(_modes(state, event.dimension, budget) for state in event.states), strict=True
+        )
         # Each state's likeliest mode must lie wholly in the span.
         stacked = np.vstack([own * np.where(np.arange(len(own)), 1, np.float32(30))[:, None] for own in normals])
         values, vectors = (
@@ -63,7 +71,7 @@ class Likeness:
         axes = (vectors[:, values > 1e-3] / np.sqrt(values[values > 1e-3])).T @ stacked
         axes = (axes if len(axes) else np.eye(1, event.dimension)).astype(np.float32)
         planes = [Planes(beta, -own @ axes.T, FIRST_SCATTER) for beta, own in zip(betas, normals, strict=True)]
-        return cls(axes, planes, [state.sign for state in event.states], sum(costs[1:]))
+        return cls(axes, planes, [state.sign for state in event.states], sum(costs[1:] + extras))
 
     @property
     def of_evidence(self) -> "Likeness":
@@ -104,19 +112,63 @@ class Likeness:
         return point * min(1, GREATEST_BETA / max(float(np.linalg.norm(point)), 1))
 
 
-def _modes(state: State, dimension: int, budget: int) -> tuple[Floats, Floats, float]:
-    """Each one's beta and its unit normal towards failure, and their cost. With none, a plane of no direction.
+def _modes(state: State, dimension: int, budget: int) -> tuple[Floats, Floats, float, float]:
+    """Each one's beta and its unit normal towards failure; and the cost of the likely ones and of the others.
 
-    Rare modes are kept too, since the evidence may rule the likely ones out.
+    With none, there is one plane of no direction.
     """
-    nowhere = np.zeros(1), np.zeros((1, dimension), np.float32)
-    if not state.limit_state.dimension:
-        return *nowhere, 0
-    points = state.limit_state.guide.design_points(ITERATIONS, budget)
-    points = points.take((np.abs(points.beta) < GREATEST_BETA) & points.u.any(axis=1))
-    if not len(points):
-        return *nowhere, points.evaluations
-    points = points.take(np.unique(np.geomspace(1, len(points), MOST_PLANES).round().astype(int) - 1))
-    normals = np.zeros((len(points), dimension), np.float32)
-    normals[:, state.variables] = points.u * (np.sign(points.beta) / np.linalg.norm(points.u, axis=1))[:, None]
-    return points.beta, normals, points.evaluations
+    beta, normals, cost, extra = np.zeros(1), np.zeros((1, dimension), np.float32), 0.0, 0.0
+    if state.limit_state.dimension:
+        guide = state.limit_state.guide
+        points = _usable(guide.design_points(ITERATIONS, budget))
+        cost = points.evaluations
+        if len(points):
+            points = _with_hidden(guide, points, budget) if state.failed else points
+            points, extra = points.take(_most_unlike(_normals(points))), points.evaluations - cost
+            beta, normals = points.beta, np.zeros((len(points), dimension), np.float32)
+            normals[:, state.variables] = _normals(points)
+    return beta, normals, cost, extra
+
+
+def is_far_from(points: DesignPoints, u: Floats) -> Flags:
+    """Whether each sample stands, by over a standard deviation, at the planes through all those points."""
+    points = _usable(points)
+    return (points.beta - u @ _normals(points).T).min(axis=1, initial=np.inf) > 1
+
+
+def _usable(points: DesignPoints) -> DesignPoints:
+    return points.take((np.abs(points.beta) < GREATEST_BETA) & points.u.any(axis=1))
+
+
+def _normals(points: DesignPoints) -> Floats:
+    return (points.u * (np.sign(points.beta) / np.linalg.norm(points.u, axis=1))[:, None]).astype(np.float32)
+
+
+def _with_hidden(guide: Guide, points: DesignPoints, budget: int) -> DesignPoints:
+    """A guide leaves out modes far rarer than the likeliest, which the evidence may rule out.
+
+    They are what governs where the known ones are strong.
+    """
+    random, known = np.random.default_rng(0), _normals(points)
+    away = -known[0]
+    for _ in range(MOST_HIDDEN):
+        noise = random.standard_normal((len(REACHES), len(away)), np.float32)
+        starts = REACHES[:, :1] * away + REACHES[:, 1:] * noise
+        found = _usable(guide.design_points_near(starts, ITERATIONS // 10, budget))
+        new = found.take((_normals(found) @ known.T).max(axis=1) < ALIKE)
+        points = merged([points, new], apart=0)
+        if not len(new):
+            break
+        about = new.u[np.arange(NEIGHBOURS) % len(new)] + 4 * away  # in a field, a mode has many like it
+        about += random.standard_normal(about.shape, np.float32)
+        points = merged([points, _usable(guide.design_points_near(about, ITERATIONS // 10, budget))], apart=0)
+        known, away = _normals(points), away - _normals(new)[0]
+    return points
+
+
+def _most_unlike(normals: Floats) -> Ints:
+    """The likeliest, and then each that is least like all that are taken, in their order."""
+    cosines, taken = normals @ normals.T, list(range(min(len(normals), MOST_PLANES // 2)))
+    while len(taken) < min(len(normals), MOST_PLANES):
+        taken.append(int(cosines[:, taken].max(axis=1).argmin()))
+    return np.unique(taken)

@@ -34,7 +34,8 @@ def shortfalls(results: StudyResults) -> Iterator[str]:
         yield f"No engine gave a Pf for {which(results, unknown)}."
     known = [case for case in cases if not math.isnan(case.answer["beta"]) and not case.answer["beta_bound"]]
     if rough := [case for case in known if not case.answer["converged"]]:
-        yield f"Do not rely on {which(results, rough).replace('all cases', 'any case')}: the estimate has not converged."
+        these = which(results, rough).replace("all cases", "any case")
+        yield f"Do not rely on {these}: the estimate has not converged."
     if first_order := [case for case in known if case.answer["engine"] == "form" and case.answer["converged"]]:
         yield f"Beta is by FORM alone in {which(results, first_order)}: it has no interval, and can be far out."
 

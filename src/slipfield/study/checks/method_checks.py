@@ -38,8 +38,8 @@ def _check_command(case: CaseKeys) -> None:
     has_fields = case.field and any(map(case.theta_of, case.soils))
     if by_gradients and has_fields and not (case.field and 0 < (case.field.kl_terms or 0) <= MOST_DIFFERENCED):
         problem = "form, arbis, a design and evidence take gradients, each at a solve for every term of the fields"
-        mend = f"use mcs or subset alone, or give field.kl_terms up to {MOST_DIFFERENCED}"
-        raise BadValue("reliability.engines", f"{problem}; {mend}")
+        mend = f"use mcs or subset without those, or give field.kl_terms up to {MOST_DIFFERENCED}"
+        raise BadValue("analysis.method", f"{problem}; {mend}")
 
 
 def features_of(case: CaseKeys) -> list[Feature]:

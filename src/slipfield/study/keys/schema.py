@@ -267,7 +267,7 @@ class CaseKeys(Block):
     def essential_data(self) -> dict[str, Any]:
         """Without the soils' names, and without nails that are off, unless another key leans on them."""
         data = self.as_data()
-        for soil in data["soils"]:
+        for soil in () if self.evidence else data["soils"]:  # its states know a soil by its name
             del soil["name"]
         leaning = self.reinforcement, self.construction, self.correlations, self.design, self.evidence
         if not self.active_nails and not any(leaning) and not any(soil.bond_strength for soil in self.soils):
