@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 TESTS ?= -n auto --dist worksteal
 BIN := .venv/bin
-INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
+INSTALL := -m pip install --quiet --no-compile --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
 .PHONY: run paper test test-slurm test-lowest lint bench statistics roam bounds elements seepage endurance verification

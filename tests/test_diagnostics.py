@@ -114,6 +114,7 @@ def with_lower(**keys):
         ("no_head_limit", "analysis.partial_factors.facing", NAILS | {"analysis.partial_factors.facing": 1.05}),
         ("no_load_factor", "surcharges.0.kind", {"surcharges": [LOAD | {"kind": "permanent"}]}),
         ("no_slices", "analysis.slices", {"analysis": {"method": "upper_bound", "slices": 40}}),
+        ("no_command", "analysis.external", {"analysis.external.command": ["solver", "{input}", "{output}"]}),
         ("no_elements", "analysis.elements", {"analysis": {"audit": False, "elements": 500}}),
         (
             "idle_partner",

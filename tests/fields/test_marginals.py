@@ -88,7 +88,7 @@ def test_a_small_error_in_a_reading_scatters_its_score_by_the_noise(given, exact
     ("given", "message"),
     [
         ({"mean": 10, "cov": 0, "sd": 2}, "cov or sd, not both"),
-        ({"mean": 10, "sd": 2, "gradient": 1}, "as a cov alone"),
+        ({"low": 5, "high": 15, "distribution": "uniform", "gradient": 1}, "or a constant sd"),
         ({"mean": 0, "sd": 2}, "needs a mean above 0"),
         ({"mean": 0, "sd": 2, "distribution": "normal"}, "cannot be negative"),
         ({"mean": 10, "sd": 2, "low": 5}, "has no limits"),

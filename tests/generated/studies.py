@@ -362,6 +362,12 @@ def with_codes(study, seed):
         ),
         "design": ("design" in study, without(study.get("design", {}), "target_beta") | aims),
     }
+    if seed % 8 == 0 and "design" not in study and "construction" in study and "nails" in study:
+        lighter = {"vary": "soils.0.unit_weight", "range": [15, 22], "cheaper": "high", "temporary_target": 1.2}
+        offered["design"] = (
+            not has_flow(study) and study["analysis"]["method"] in METHODS,
+            lighter | {"target_fos": 1.4},
+        )
     for key, (applies, value) in offered.items():
         if random.random() < 0.5 and applies and is_accepted(other := changed(study, {key: value})):
             study = other

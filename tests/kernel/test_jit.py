@@ -1,5 +1,6 @@
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from tests.running import run
 
@@ -75,6 +76,15 @@ def test_a_cached_kernel_finds_the_function_that_it_shares_even_if_that_is_lost(
     for file in (tmp_path / "cache").rglob("*top*.nbc"):
         file.write_bytes(b"")
     assert call("twice") == ("7.0", True)
+
+
+def test_jobs_that_start_together_compile_a_kernel_once(tmp_path):
+    (tmp_path / "sharing.py").write_text(SHARING)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, "-c", f"{CALLING}print(len(sharing.twice.stats.cache_misses))", "twice"]
+    with ThreadPoolExecutor() as pool:
+        printed = pool.map(lambda _: run(command, tmp_path, env=environment).split()[:2], range(2))
+    assert sorted(printed) == [["7.0", "0"], ["7.0", "1"]]
 
 
 def test_without_numbas_inner_parts_its_own_linking_is_used_and_that_is_said(tmp_path):

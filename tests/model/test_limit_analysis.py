@@ -97,7 +97,7 @@ def test_what_a_bound_cannot_be_trusted_for_is_said(data, changes, said):
         ({"analysis.surface": {"centre": [20, 20], "radius": 15}}, "does not take a given surface"),
         (
             {"design": {"vary": "soils.0.cohesion", "range": [5, 20], "target_beta": 3}},
-            "does not take a design block; these do: ordinary, bishop",
+            "does not take a design to a target beta; these do: ordinary, bishop",
         ),
     ],
 )

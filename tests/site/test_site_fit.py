@@ -12,6 +12,7 @@ from scipy.stats import gmean, multivariate_normal
 
 from slipfield import InputError, load_study
 from slipfield.commands.fit import print_fit
+from slipfield.commands.read import site_files
 from slipfield.common import limits
 from slipfield.common.notes import Notes
 from slipfield.site.cone_strength import ConeSettings, behaviour_index, with_strengths
@@ -31,7 +32,7 @@ SLOPE = "slope: {ground: [[-10, 2], [10, 2], [18, 5], [50, 5]], base: -3}\n"
 @pytest.fixture
 def fit(capsys):
     def fit(*paths, layers="auto", section=None, plot=None, model="exponential", level=None):
-        print_fit(list(paths), True, plot, model, layers, section, level, {})
+        print_fit(site_files(paths, *[None] * 5), True, plot, model, layers, section, level, {})
         return json.loads(capsys.readouterr().out)
 
     return fit

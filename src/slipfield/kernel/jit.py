@@ -4,11 +4,13 @@ numba's own cache misses a change to a callee in another file, and raises if it 
 to write. Here a kernel's folder is named after all that its module imports, and any fault means compiling again.
 """
 
+import fcntl
 import inspect
 import logging
+import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -31,6 +33,7 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+LONGEST_WAIT, _POLL = 180, 0.1  # s
 _config: Any = numba.config
 _NOT_KEPT = f"compiled code cannot be kept in {code_cache.ROOT}, so every run compiles it"
 
@@ -62,10 +65,28 @@ def _announce() -> None:
 
 
 class _ForgivingCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self.turn = ExitStack()  # held from a miss until the compiling ends
+
+    def _wait_for_turn(self) -> None:
+        """Jobs that start together would each compile the same kernel. With no lock, or after a long wait, they do."""
+        with suppress(OSError):
+            self._impl.locator.ensure_cache_path()
+            lock = self.turn.enter_context(Path(f"{self._cache_file._index_path}.lock").open("w"))  # noqa: SIM115
+            for _ in range(round(LONGEST_WAIT / _POLL)):
+                with suppress(BlockingIOError):
+                    return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                time.sleep(_POLL)
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             self._choose_files(sig, target_context.codegen())
             # The public method first loads all that compiling needs, a quarter of a job's start-up time.
+            if found := self._load_overload(sig, target_context):
+                return found
+            _announce()
+            self._wait_for_turn()
             if found := self._load_overload(sig, target_context):
                 return found
         except Exception as error:  # unpickling a damaged file can raise anything
@@ -126,12 +147,18 @@ def _part(function: Function, **options: Any) -> Any:
     return dispatcher
 
 
+def _in_turn(compile_for: Callable[[Any], Any], turn: ExitStack, signature: Any) -> Any:
+    with turn:
+        return compile_for(signature)
+
+
 def _cached(function: Function, **options: Any) -> Any:
     dispatcher = _njit(pipeline_class=_LINKING.WHOLE if _LINKING else None, **_OPTIONS, **options)(function)
     folder = code_cache.folder_of(Path(inspect.getfile(function)))
     previous, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
     try:
         dispatcher._cache = _ForgivingCache(function)
+        dispatcher.compile = partial(_in_turn, dispatcher.compile, dispatcher._cache.turn)
     except (RuntimeError, OSError) as error:
         _warn(f"{_NOT_KEPT} ({type(error).__name__})")
     finally:

@@ -30,7 +30,7 @@ class Check(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return self.reserve >= 1 - ROUNDING
+        return bool(self.reserve >= 1 - ROUNDING)
 
     @property
     def row(self) -> Row:

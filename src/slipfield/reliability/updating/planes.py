@@ -19,6 +19,7 @@ LEAST_SCATTER, WIDER = 0.01, 1.5  # a fitted scatter is widened, since too narro
 AT_ORIGIN = 0.04
 MOST_HIDDEN, ALIKE = 3, 0.8  # rounds of the search for hidden modes; the cosine above which one is not new
 NEIGHBOURS = 24
+LIKELY = 1.5  # in beta, behind the likeliest mode
 REACHES = np.array([[2, 0], [4, 0], [8, 0], [14, 0], *[[5, 1.5]] * 4], np.float32)  # from the known modes; at random
 
 
@@ -131,8 +132,8 @@ def _modes(state: State, dimension: int, budget: int) -> tuple[Floats, Floats, f
 
 
 def is_far_from(points: DesignPoints, u: Floats) -> Flags:
-    """Whether each sample stands, by over a standard deviation, at the planes through all those points."""
-    points = _usable(points)
+    """Whether each sample stands, by over a standard deviation, at the planes through the likely ones of the points."""
+    points = _usable(points.take(points.beta < max(points.beta.min(initial=np.inf), 0) + LIKELY))
     return (points.beta - u @ _normals(points).T).min(axis=1, initial=np.inf) > 1
 
 
