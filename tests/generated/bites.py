@@ -1,8 +1,8 @@
 """Every key bites: some change to it changes a result, or else a warning says that it has no effect.
 
-Some keys may be read and yet not govern: what a row can hold, the budget of an engine or a mesh, a partial factor, and
-the values of a soil that no slip surface or rain reaches. They must still reach the mechanics, the flow or the engine,
-and the roam fails if a kind of key never bites.
+Some keys may be read and yet not govern: what a row can hold, the budget of an engine or a mesh, a partial factor,
+evidence, a FOS that a design cannot reach, and the values of a soil that no slip surface or rain reaches. They must
+still reach the mechanics, the flow or the engine, and the roam fails if a kind of key never bites.
 """
 
 from dataclasses import replace
@@ -114,7 +114,8 @@ def _what_may_not_govern(data, key):
     about = data["correlations"][key[1]]["between"] if key[0] == "correlations" else [join_key(key)]
     if any(name.startswith(("nails", "reinforcement")) or "bond" in name for name in about):
         return _held_by_rows
-    if key[0] in ("reliability", "evidence") or key[:2] in (("analysis", "partial_factors"), ("analysis", "elements")):
+    settings = "analysis.partial_factors", "analysis.elements", "design.target_fos", "design.temporary_target"
+    if key[0] in ("reliability", "evidence") or join_key(key[:2]) in settings:
         return lambda study: [list(repr(value_at(case_of(study).as_data(), key[:2])).encode())]
     model, probe = model_of(data), _probe(data)
     if key[0] == "soils" and key[2] == "retention" and key[1] not in _soils_open_to_rain(model.case):
