@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 TESTS ?= -n auto --dist worksteal
 BIN := .venv/bin
-INSTALL := -m pip install --quiet --no-compile --constraint envs/constraints.txt --editable
+INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
 .PHONY: run paper test test-slurm test-lowest lint bench statistics roam bounds elements seepage endurance verification
@@ -14,6 +14,7 @@ paper: .venv/base  ## the three papers' tables and figures
 	$(BIN)/snakemake paper --cores $(CORES) --logger slipfield
 
 test: .venv/test
+	$(BIN)/python -m compileall -q src  # where Python may not keep bytecode, each of many processes would make it
 	$(BIN)/pytest $(TESTS)
 
 # The SLURM plugin has its own environment, because importing it makes Snakemake look for a cluster.
