@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --constraint envs/constraints.txt --editable
 SOURCES := pyproject.toml envs/constraints.txt
 
-.PHONY: run paper test test-slurm test-lowest lint bench statistics roam bounds elements seepage endurance verification
+.PHONY: run paper test test-long test-slurm test-lowest lint bench statistics roam bounds elements seepage endurance verification
 
 run: .venv/base  ## the default study
 	$(BIN)/snakemake --cores $(CORES) --logger slipfield
@@ -30,6 +30,9 @@ lint: .venv/test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakemake --lint
+
+test-long: .venv/test  ## the notebook, the tutorial, the papers and other whole runs
+	$(BIN)/pytest -m long $(TESTS)
 
 bench: .venv/bench  ## speed, as ratios to peers and to the first release
 	$(BIN)/python -m benchmarks.speed

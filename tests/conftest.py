@@ -24,8 +24,3 @@ def finished(tmp_path_factory, worker_id):
 def copy(finished, tmp_path):
     """With `.snakemake/`, whose records change what Snakemake does next."""
     return shutil.copytree(finished, tmp_path / "copy")
-
-
-def pytest_collection_modifyitems(items):
-    """The longest go first, so that no core idles while the other finishes one."""
-    items.sort(key=lambda item: item.path.name not in ("test_tutorial.py", "test_exhibits.py"))

@@ -1,6 +1,7 @@
 import re
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 import slipfield
@@ -13,6 +14,7 @@ assert all(beta[cov].iloc[0] > beta[cov].iloc[-1] for cov in beta.index.levels[0
 """
 
 
+@pytest.mark.long
 def test_the_example_notebook_runs_on_public_names_alone(tmp_path):
     notebook = nbformat.read(ROOT / "examples/rare_failures.ipynb", 4)
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")

@@ -24,6 +24,7 @@ def shrink(source, target):
         shutil.copy(source, target)
 
 
+@pytest.mark.long
 def test_a_small_version_of_the_paper_target_makes_every_exhibit(tmp_path):
     (tmp_path / "small").mkdir()
     shutil.copy(ROOT / "config/paper/published.csv", tmp_path / "small")

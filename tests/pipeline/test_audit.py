@@ -75,6 +75,7 @@ def test_a_run_says_first_that_finite_elements_find_another_pf(tmp_path):
     assert answers[0]["diagnostics"][0] == "fos_above_elements"
 
 
+@pytest.mark.long
 def test_a_large_sweep_audits_its_worst_cases_and_some_of_the_rest(tmp_path):
     cohesions = [5, 6, *range(47, 20, -1)]  # the first two fail at mean values
     changes = {"analysis.elements": 100, "reliability.engines": "form", "sweep": {"soils.0.cohesion": cohesions}}

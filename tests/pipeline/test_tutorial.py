@@ -1,10 +1,13 @@
 import re
 import shutil
 
+import pytest
+
 from tests.cases import ROOT
 from tests.running import rows, slipfield
 
 
+@pytest.mark.long
 def test_the_tutorial_goes_from_soundings_to_a_design(tmp_path):
     folder = shutil.copytree(ROOT / "docs/tutorial", tmp_path / "tutorial", ignore=shutil.ignore_patterns("results"))
     study, quick = folder / "cut.yaml", "audit: false, search: {surfaces: 1000}"  # finite elements take minutes

@@ -29,6 +29,7 @@ def test_form_and_arbis_meet_the_exact_slope_answers(name):
 
 
 @pytest.mark.parametrize("name", SLOPES)
+@pytest.mark.long
 def test_monte_carlo_and_subset_meet_the_exact_slope_answers(name):
     slope, truth = SLOPES[name](1e-2)
     assert monte_carlo(slope, samples=50_000).pf == pytest.approx(truth, rel=3 * 0.045)
