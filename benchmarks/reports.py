@@ -82,10 +82,7 @@ def first_screen():
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         tab = browser.new_page(offline=True, viewport={"width": 1100, "height": 1000})
         tab.goto((ROOT / "results/nailed_slope/report.html").as_uri())
-        opening = tab.locator(".opening").bounding_box()
-        tab.screenshot(
-            path=picture, clip={"x": 0, "y": 0, "width": 1100, "height": opening["y"] + opening["height"] + 15}
-        )
+        tab.screenshot(path=picture)
     Image.open(picture).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE).save(picture, optimize=True)
     yield {"picture": picture.name, "kB": picture.stat().st_size / 1e3}
 
