@@ -1,8 +1,8 @@
 """Every key bites: some change to it changes a result, or else a warning says that it has no effect.
 
 Some keys may be read and yet not govern: what a row can hold, the budget of an engine or a mesh, a partial factor,
-evidence, a FOS that a design cannot reach, and the values of a soil that no slip surface or rain reaches. They must
-still reach the mechanics, the flow or the engine, and the roam fails if a kind of key never bites.
+evidence, a design's FOS in a stage that has its own, and the values of a soil that no slip surface or rain reaches.
+They must still reach the mechanics, the flow or the engine, and the roam fails if a kind of key never bites.
 """
 
 from dataclasses import replace
