@@ -12,8 +12,9 @@ from slipfield.mechanics.methods import Feature
 from slipfield.model.case_diagnostics import are_local
 from slipfield.model.model import Model
 from slipfield.reliability.estimate import Estimate
+from slipfield.results.risk import WAY_NAMES
 
-WAYS = "face", "toe", "deep", "between_nails"
+WAYS = tuple(WAY_NAMES)
 NEAR_TOE = 0.1  # of the face's height: a slide that goes deeper under the toe is deep, and one that exits higher is not
 MAP_MESH = 120, 60
 

@@ -20,7 +20,6 @@ from slipfield.results.betas import beta_text, pf_text
 from slipfield.results.cases import (
     COLUMNS,
     OF_ELEMENTS,
-    OF_EVIDENCE,
     SAMPLING_FIGURES,
     SURFACE_SIZES,
     CaseResult,
@@ -30,6 +29,7 @@ from slipfield.results.cases import (
 from slipfield.results.checks import OVERALL, governing
 from slipfield.results.job import Job, each_grid_once
 from slipfield.results.manifest import DESIGNS
+from slipfield.results.risk import OF_EVIDENCE
 from slipfield.results.tables import Row, write_csv
 from slipfield.study.as_ground.rows import quantities_of
 
@@ -74,7 +74,7 @@ def write_summary(job: Job) -> None:
 
 
 def _of_evidence(results: StudyResults) -> list[str]:
-    return OF_EVIDENCE if any("evidence" in case.data for case in results.cases) else []
+    return [*OF_EVIDENCE] if any("evidence" in case.data for case in results.cases) else []
 
 
 def _write_findings(results: StudyResults, tables: Path) -> None:

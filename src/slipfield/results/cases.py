@@ -33,7 +33,6 @@ from slipfield.study.options import OPTION
 COLUMNS = ["fos", "pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged", "warnings"]
 SAMPLING_FIGURES = ["effective_samples", "largest_weight_share", "pf_series", "variance_kept"]
 OF_ELEMENTS = ["beta_mesh_error", "pf_elements", "beta_elements"]
-OF_EVIDENCE = ["pf_prior", "evidence_probability"]
 SURFACE_SIZES = ["radius", "area", "depth", "from_plane", "from_circle"]
 DESIGN_COLUMNS = [
     "value",
@@ -53,7 +52,7 @@ _HELD = [
     *(*COLUMNS, *SAMPLING_FIGURES, "beta_mesh_error", "engine", "diagnostics", "resolution", "quantity", "share"),
     *(*SURFACE_SIZES, "surface", "surface_fos", "points", "centre", "lambda", "water_line"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "nail_kind"),
-    *(*STORED, "face", "face_fos", *OF_EVIDENCE, *risk.HELD),
+    *(*STORED, "face", "face_fos", *risk.OF_EVIDENCE, *risk.HELD),
 ]
 _DESIGNED = [
     *DESIGN_COLUMNS,
@@ -190,7 +189,7 @@ class CaseResult:
     def rows(self) -> list[Row]:
         """One for each engine."""
         values = {name: self.held[name] for name in COLUMNS + SAMPLING_FIGURES}
-        values |= {name: self.held.get(name, np.array(math.nan)) for name in OF_EVIDENCE}
+        values |= {name: self.held.get(name, np.array(math.nan)) for name in risk.OF_EVIDENCE}
         rows = [
             self.keys | {"engine": str(engine)} | {name: v.item(i if v.ndim else 0) for name, v in values.items()}
             for i, engine in enumerate(self.held["engine"])

@@ -6,6 +6,7 @@ from typing import Any
 
 from slipfield.results.tables import Row
 
+OF_EVIDENCE = "pf_prior", "evidence_probability"
 SIZES = "area_mean", "area_95", "depth_mean", "depth_95"
 HELD = *SIZES, "area_cov", "way", "way_share", "updated_quantity", "updated_moments"
 WAY_NAMES = {"face": "in the face", "toe": "through the toe", "deep": "deep", "between_nails": "between the nails"}

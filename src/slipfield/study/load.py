@@ -178,12 +178,13 @@ class _Expander:
 
     def _with_evidence(self, data: Data, of_option: list[Key], row: dict[str, Any]) -> Data:
         """With the files that its states name. What was seen is the study's own slope, not an option's."""
+        if not data.get("evidence"):
+            return data
         try:
-            evidence = _EVIDENCE.validate_python(data.get("evidence", []))
+            evidence = _EVIDENCE.validate_python(data["evidence"])
         except ValidationError:
             return data  # the case names the fault
-        if not (seen := [one.model_dump(exclude_none=True) for one in evidence]):
-            return data
+        seen = [one.model_dump(exclude_none=True) for one in evidence]
         own, blocks = with_value(data, ("evidence",), None), {key[0] for key in of_option}
         moves_search = any(
             key[:2] in (("analysis",), ("analysis", "surface"), ("analysis", "search")) for key in of_option

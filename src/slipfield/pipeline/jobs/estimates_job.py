@@ -31,13 +31,13 @@ from slipfield.results import netcdf
 from slipfield.results.checks import as_variables
 from slipfield.results.flows import head_variables
 from slipfield.results.job import Job
+from slipfield.results.risk import OF_EVIDENCE
 from slipfield.study.keys.field_keys import STRENGTHS
 
 NUMBERS = (
     *("pf", "pf_low", "pf_high", "cov", "beta", "evaluations", "converged"),
     *("effective_samples", "largest_weight_share", "pf_series"),
 )
-OF_EVIDENCE = "pf_prior", "evidence_probability"
 CLOUD = 300
 BINS = 50
 MAP_BLOCKS = 16  # of realisations, for the conditional mean and spread

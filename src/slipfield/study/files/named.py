@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
 from slipfield.common import fingerprint
@@ -22,10 +22,6 @@ _SOIL_LINES = ("top", "zone", "water_table")
 NAMING_KEYS = ("ground", "table", *_SOIL_LINES, "observations", "grid", "rain", "storm")  # a name there is a file's
 _SOLVER = "analysis", "external"
 _GRID, _RAIN, _STORM = ("water", "grid"), ("water", "rain"), ("water", "rain", "storm")
-
-
-def _checksum(file: Path) -> str:
-    return fingerprint.of_bytes(file.read_bytes())
 
 
 class NamedFiles:
@@ -59,7 +55,7 @@ class NamedFiles:
         folder = PurePath(str(solver.get("folder", ".")))
         names = [str(folder / word) for word in map(str, solver["command"]) if not PurePath(word).anchor]
         files = [self._source.file(name) for name in names if os.path.isfile(self._source.place_of(name))]  # noqa: PTH113
-        version = " ".join([str(solver.get("version", "")), fingerprint.of_data([*map(_checksum, files)])])
+        version = " ".join([str(solver.get("version", "")), fingerprint.of_data([*map(fingerprint.of_file, files)])])
         return {"folder": str(self._source.place_of(str(folder)).absolute()), "version": version.strip()}
 
     def _readers(self, data: Data) -> dict[Key, Callable[[TableFile, Notes], Any]]:
