@@ -13,6 +13,7 @@ import typer
 from slipfield import __version__
 from slipfield.common import code_cache
 from slipfield.common.errors import InputError
+from slipfield.common.notes import PROGRESS_LOGGER
 from slipfield.common.stopping import exit_saying, on_stop
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -185,9 +186,9 @@ def fit(
 def main() -> None:
     gc.set_threshold(200_000)  # importing makes many objects and little garbage
     atexit.register(gc.freeze)
-    compiling = logging.getLogger(code_cache.LOGGER)
-    compiling.setLevel(logging.INFO)
-    compiling.addHandler(logging.StreamHandler())
+    for waiting in map(logging.getLogger, (code_cache.LOGGER, PROGRESS_LOGGER)):
+        waiting.setLevel(logging.INFO)
+        waiting.addHandler(logging.StreamHandler())
     code_cache.house_the_libraries()
     on_stop(partial(exit_saying, "Stopped before the end."))
     try:

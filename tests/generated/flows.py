@@ -46,3 +46,21 @@ def seeping(seed, rain=False):
     if rain:
         data["water"]["rain"] = {"intensity": drawing.number(1, 60, 1), "duration": drawing.number(2, 72, 2)}
     return data
+
+
+def changing(seed):
+    """A study with a storm; or with a level that falls, at once or slowly, or floods; or with both."""
+    data, random = seeping(seed, rain=True), np.random.default_rng([seed, 1])
+    if seed % 2:
+        return data
+    heads, hours = data["water"]["seepage"]["heads"], float(random.choice([6, 48, 240]))
+    given = heads[-1] if heads[-1]["head"] > 0 else heads[0]
+    first, height = given["head"], max(y for _, y in data["slope"]["ground"])
+    flood = [[0, first], [hours / 2, (first + height) / 2], [hours, first]]
+    given["head"] = [[[0, first], [0, 0]], [[0, first], [hours, 0.1 * first]], flood][random.integers(3)]
+    data["water"]["times"] = [0, hours / 8, hours / 2, hours, 3 * hours]
+    for soil in data["soils"]:
+        soil |= {"compressibility": float(10 ** random.uniform(-5, -3))} if random.random() < 0.7 else {}
+    if seed % 8:
+        del data["water"]["rain"]
+    return data

@@ -26,7 +26,6 @@ if TYPE_CHECKING:  # they are slow to load, and an engine does without them
     import xarray as xr
     from matplotlib.figure import Figure
 
-PLAIN_MESH = 100, 100  # for the maps of a slope that has no fields
 DRAWN_MESH = 300  # at least, each way, so that a soil ends at its boundary and not at a cell's
 
 
@@ -138,7 +137,7 @@ class RealisedSlope:
     def fields(self) -> "xr.Dataset":
         """Those at the centres of the field's cells, by y and x."""
         ground = self._model.ground
-        x, y = ground.cell_centres(PLAIN_MESH if ground.cells.mesh == (1, 1) else None)
+        x, y = ground.cell_centres(ground.drawn_mesh)
         across, up = np.meshgrid(x, y)
         return self._strengths(across, up, ["y", "x"], {"x": x, "y": y})
 
@@ -159,11 +158,11 @@ class RealisedSlope:
         """Each uncertain strength over the section, with the slip surface and this realisation's water."""
         from slipfield.report.figures import sections
 
-        model, rows = self._model, self._model.ground.scalar_rows
+        model = self._model
         columns, levels = (count * math.ceil(DRAWN_MESH / count) for count in model.ground.cells.mesh)
         x, y = np.meshgrid(*model.ground.cell_centres((columns, levels)))
         maps = dict(zip(STRENGTHS, describe.strengths_at(model, self._realisation, x, y)[..., 0], strict=True))
-        wet = model.section.in_state(self._realisation.scalars[rows.water : rows.model_factor, 0])
+        wet = model.section.in_state(*model.ground.water_in(self._realisation, 0))
         return sections.realisation(model.case, maps, wet.water_table, self._points, self.fos, title)
 
     def __repr__(self) -> str:

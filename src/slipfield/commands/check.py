@@ -9,7 +9,9 @@ from slipfield.pipeline.plan import Plan
 from slipfield.pipeline.workload import duration
 from slipfield.report import console
 from slipfield.results.axes import cell_of
-from slipfield.study.audited import slope_key
+from slipfield.study.as_ground.as_water import wet_section
+from slipfield.study.audited import at_mean_values, slope_key
+from slipfield.study.case import Case
 from slipfield.study.diagnostics.input_diagnostics import of_inputs
 from slipfield.study.load import Study, load_study, notes_of
 from slipfield.study.resolution import resolve
@@ -59,5 +61,6 @@ def _draw(study: Study, path: Path) -> None:
         name = path.with_stem(path.stem + f"_case{i + 1}" * (len(firsts) > 1))
         title = ", ".join([study.title, *(f"{axis} {cell_of(label)}" for axis, label in study.labels[i].items())])
         check_plot_path(name, study.files)
-        style.save(sections.as_drawn(study.cases[i], title), name)
+        water = wet_section(Case(**at_mean_values(study.cases[i]))).water_table
+        style.save(sections.as_drawn(study.cases[i], title, water), name)
         print(f"Drew {name}.")

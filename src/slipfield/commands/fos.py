@@ -10,6 +10,7 @@ import numpy as np
 from slipfield.commands.output import check_plot_path, finite_only
 from slipfield.common.errors import InputError
 from slipfield.diagnostics import Diagnostic
+from slipfield.ground.seepage.exits import flow_figures
 from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.mechanics.settings import Permit
 from slipfield.mechanics.status import Status
@@ -86,7 +87,7 @@ def _at_mean(model: Model, diagnostics: list[Diagnostic]) -> dict[str, Any]:
         "local_failure": bool(local),
         "overall_fos": local.values["overall_fos"] if local else fos,
         "unsolved_surfaces": model.factored.unsolved_surfaces,
-    }
+    } | flow_figures(model.section)
 
 
 def _by_elements(case: Case, known: dict[Case, float], is_asked: bool) -> float:
@@ -154,6 +155,12 @@ def _print_text(answers: list[dict[str, Any]]) -> None:
                 force = "" if math.isnan(nail["force"]) else f"{nail['force']:6.1f} kN, "
                 print(f"  {nail['kind']} at {nail['head'][1]:6.2f} m: {force}{nail['limit']}")
             _print_checks(answer["checks"])
+        if "discharge" in answer:
+            place = " at ({exit_x:z.2f}, {exit_y:z.2f})".format_map(answer) * bool(answer["exit_gradient"])
+            print(
+                "  discharge {discharge:.3g} m2/s; greatest exit gradient {exit_gradient:.2f}".format_map(answer)
+                + place
+            )
         if answer["unsolved_surfaces"]:
             print(f"  {answer['unsolved_surfaces']:,} trial surfaces had no solution")
     if any(math.isnan(answer.get("fos_elements", 0)) for answer in answers):

@@ -6,6 +6,8 @@ import numpy as np
 
 from slipfield.common.text import counted, printable
 
+PROGRESS_LOGGER = "slipfield.progress"  # it is told now and then how far a long solve is, at the level of INFO
+
 
 @dataclass
 class Notes:

@@ -3,8 +3,10 @@
 A negative head is a suction.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -69,17 +71,32 @@ def between(knots: Floats, at: Floats) -> tuple[Ints, Floats]:
 class Heads:
     lattice: Lattice
     values: Floats  # (columns, depths), in m
+    # Likewise, in a transient flow: the thickness above each point of soil that has its saturated weight.
+    wet: Floats | None = None
+    discharge: float = math.nan  # of a flow, in m2/s
 
-    def at(self, x: Floats, y: Floats) -> Floats:
-        """In the air, water stands still. A point on a vertical step belongs to its higher side."""
+    def _read(self, values: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """With how far each point is below the lattice, or if negative above it."""
         top, depths = self.lattice
         higher_left = geometry.level(top, x, "left") > geometry.level(top, x) + geometry.TOLERANCE
         i, across = between(top[:, 0], np.clip(x - 1e-7 * higher_left, top[0, 0], top[-1, 0]))
         depth = top[i, 1] + across * (top[i + 1, 1] - top[i, 1]) - y
         inside = np.clip(depth, 0, depths[-1])
         j, down = between(depths, inside)
-        left, right = ((1 - down) * self.values[c, j] + down * self.values[c, j + 1] for c in (i, i + 1))
-        return (1 - across) * left + across * right + depth - inside
+        left, right = ((1 - down) * values[c, j] + down * values[c, j + 1] for c in (i, i + 1))
+        return (1 - across) * left + across * right, depth - inside
+
+    def at(self, x: Floats, y: Floats) -> Floats:
+        """In the air, water stands still. A point on a vertical step belongs to its higher side."""
+        return np.add(*self._read(self.values, x, y))
+
+    def wet_above(self, x: Floats, y: Floats) -> Floats:
+        assert self.wet is not None
+        return self._read(self.wet, x, y)[0]
+
+    def wetness(self, x: Floats, y: Floats) -> Floats:
+        """The share of the way from a soil's unit weight to its saturated one."""
+        return (self.wet_above(x, y - 1e-4) - self.wet_above(x, y + 1e-4)) / 2e-4
 
     def moved(self, by: Floats) -> "Heads":
         return replace(self, lattice=self.lattice._replace(top=np.round(self.lattice.top + by, 8)))
@@ -107,9 +124,14 @@ class Flow(NamedTuple):
     """What seepage and rain give."""
 
     lattice: Lattice
-    heads: Floats  # (moments, columns, depths): the steady start, then each time of the storm
+    heads: Floats  # (moments, columns, depths): the steady start, then each time of a transient flow
     arrows: Floats  # (points, 4): x, y and the steady flow's velocity there, in m/s
-    balance: dict[str, float]  # the steady inflow and outflow in m2/s; a storm's fallen, entered, left and stored in m2
+    balance: dict[str, float]  # the steady inflow and outflow in m2/s; then fallen, entered, left and stored in m2
+    discharges: Floats  # (moments,): what leaves the soil, in m2/s
+
+    def at(self, moment: int) -> "Flow":
+        """With two moments only: the start, and that one."""
+        return self._replace(heads=self.heads[[0, moment]], discharges=self.discharges[[0, moment]])
 
 
 def hats(knots: Floats, values: Floats) -> Floats:
@@ -119,27 +141,42 @@ def hats(knots: Floats, values: Floats) -> Floats:
     return (place == i) * (1 - share) + (place == i + 1) * share
 
 
+class WaterState(NamedTuple):
+    lifts: Floats  # (columns,): how much higher the water table and the soils' own lines are than at the mean
+    heads: Floats | None = None  # (columns, depths), on the section's lattice
+    wet: Floats | None = None  # as `Heads` has it
+
+
 @dataclass(frozen=True, eq=False)
 class WaterStates:
-    """It is known at the product of the quantities' knots, and linear between them."""
+    """It is known at the product of the quantities' knots, and linear between them; or else it is solved for."""
 
     knots: tuple[Floats, ...]
     means: tuple[float, ...]  # at which the section has it; each is a knot
     x: Floats  # of some columns, from end to end of the section
-    lifts: Floats  # (*knots, columns): how much higher the water table and the soils' own lines are than at the mean
-    heads: Floats | None  # (*knots, columns, depths), on the section's lattice
+    tables: WaterState  # each with the knots as its first axes; if it is solved for, the mean's alone
+    solve: Callable[[Floats, Floats], WaterState] | None = None  # from the quantities, and any field of permeability
 
-    def _blend(self, table: Floats, values: Floats) -> Floats:
-        for knots, value in zip(self.knots, values, strict=True):
-            table = np.tensordot(hats(knots, np.array([value]))[:, 0], table, 1)
-        return table
+    def at(self, values: Floats, permeability: Floats) -> WaterState:
+        if self.solve:
+            return self.solve(values, permeability)
 
-    def heads_at(self, values: Floats) -> Floats:
-        assert self.heads is not None
-        return self._blend(self.heads, values)
+        def blend(table: Floats) -> Floats:
+            for knots, value in zip(self.knots, values, strict=True):
+                table = np.tensordot(hats(knots, np.array([value]))[:, 0], table, 1)
+            return table
 
-    def lifted(self, line: Floats, values: Floats) -> Floats:
-        lift = np.column_stack([self.x, self._blend(self.lifts, values)])
+        lifts, *others = self.tables
+        return WaterState(blend(lifts), *(None if table is None else blend(table) for table in others))
+
+    def extremes(self, ends: Sequence[Sequence[float] | Floats]) -> list[Floats]:
+        """The quantities at those ends: in every combination; or if each state must be solved for, one at a time."""
+        if not self.solve:
+            return list(map(np.array, product(*ends)))
+        return [np.where(np.arange(len(ends)) == i, end, self.means) for i, own in enumerate(ends) for end in own]
+
+    def lifted(self, line: Floats, lifts: Floats) -> Floats:
+        lift = np.column_stack([self.x, lifts])
         if not np.ptp(lift[:, 1]):
             return line + np.array([0, lift[0, 1]])
         edges = geometry.merged(np.clip([*self.x, *line[:, 0]], self.x[0], self.x[-1]))

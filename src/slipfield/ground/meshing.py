@@ -12,6 +12,7 @@ import shapely
 from slipfield.common.arrays import Flags, Floats, Ints
 
 FAN = math.radians(12)  # stresses turn round a singular point only from one triangle to the next, so those are narrow
+LONGEST_WALK = 500  # triangles, in the search for a point
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,13 @@ class Mesh:
     def on_outline(self) -> Flags:
         return np.bincount(self.side_edges.ravel()) == 1
 
+    @cached_property
+    def on_borders(self) -> Flags:
+        """The edges on the outline, or between regions."""
+        sides, regions, one_side = self.side_edges.ravel(), self.regions.repeat(3), np.empty(len(self.edges), int)
+        one_side[sides] = regions
+        return self.on_outline | (np.bincount(sides, regions != one_side[sides]) > 0)
+
     def in_splitting_order(self, edges: Ints) -> Ints:
         """Each once, as `split` appends their middles."""
         edges = np.unique(edges)
@@ -96,6 +104,20 @@ class Mesh:
             editor.split(a, b, middle)
         editor.flip_to_delaunay(points, set(hubs), np.ones(self.regions.max() + 1) if stretches is None else stretches)
         return editor.mesh(points)
+
+    def with_points(self, more: Floats, near: float) -> "Mesh":
+        """Delaunay, with those that lie in it. One as `near` to an edge is on it. Each should follow a neighbour."""
+        editor, points = _Editor(self), self.points.tolist()
+        z = (self.points @ [1, 1j]).tolist()
+        by_region, side = [z] * (self.regions.max() + 1), next(iter(editor.sides))
+        for x, y in more.tolist():
+            if corners := editor.around(complex(x, y), z, side, near):
+                points.append([x, y])
+                z.append(complex(x, y))
+                editor.flip(editor.insert(len(z) - 1, corners), by_region, set())
+                side = next(reversed(editor.sides))
+            side = side if side in editor.sides else next(iter(editor.sides))
+        return editor.mesh(np.array(points))
 
 
 class _Editor:
@@ -116,9 +138,41 @@ class _Editor:
                 self._add(a, middle, c, region)
                 self._add(middle, b, c, region)
 
+    def around(self, point: complex, z: list[complex], side: tuple[int, int], near: float) -> tuple[int, ...]:
+        """The corners of the triangle, or the ends of the edge, that it is in; none if it is outside or at a corner."""
+
+        def insets(a: int, b: int) -> list[tuple[float, int, int]]:
+            c = self.sides[a, b][0]
+            return sorted(
+                (((point - z[p]) / (z[q] - z[p])).imag * abs(z[q] - z[p]), p, q) for p, q in ((a, b), (b, c), (c, a))
+            )
+
+        for _ in range(LONGEST_WALK):
+            (least, a, b), (second, *_), _ = insets(*side)
+            if least >= -near or (side := (b, a)) not in self.sides:
+                break
+        if least < -near:  # the outline is in the way
+            (least, a, b), (second, *_), _ = max(insets(a, b) for (a, b), (c, _) in self.sides.items() if a < min(b, c))
+        return () if least < -near or second < near else (a, b) if least < near else (a, b, self.sides[a, b][0])
+
+    def insert(self, point: int, corners: tuple[int, ...]) -> list[tuple[int, int]]:
+        """Returns the sides that face it."""
+        if len(corners) == 2:
+            ways = [(a, b, self.sides[a, b][0]) for a, b in (corners, corners[::-1]) if (a, b) in self.sides]
+            self.split(corners[0], corners[1], point)
+            return [side for a, b, c in ways for side in ((b, c), (c, a))]
+        a, b, c = corners
+        region, facing = self.sides[a, b][1], [(a, b), (b, c), (c, a)]
+        for side in facing:
+            self._add(*side, point, region)
+        return facing
+
     def flip_to_delaunay(self, points: Floats, hubs: set[int], stretches: Floats) -> None:
         views = {stretch: (points @ [1, 1j * stretch]).tolist() for stretch in set(stretches.tolist())}
-        by_region, waiting = [views[stretch] for stretch in stretches.tolist()], list(self.sides)
+        self.flip(list(self.sides), [views[stretch] for stretch in stretches.tolist()], hubs)
+
+    def flip(self, waiting: list[tuple[int, int]], by_region: list[list[complex]], hubs: set[int]) -> None:
+        """Those sides that are not Delaunay, and any that then are not. Each region has its own view of the points."""
         while waiting:
             a, b = waiting.pop()
             if (a, b) not in self.sides or (b, a) not in self.sides:
@@ -152,6 +206,13 @@ def triangulate(outline: shapely.Geometry, lines: Sequence[shapely.Geometry], ma
     corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
     points, numbers = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
     return Mesh(points, numbers.reshape(-1, 3), regions)
+
+
+def even_shares(parts: int) -> Floats:
+    """(points, 3), as shares of a triangle's corners: the centres of that many squared equal pieces."""
+    pieces = [(i + third, j + third) for third in (1 / 3, 2 / 3) for i in range(parts) for j in range(parts)]
+    shares = np.array([piece for piece in pieces if sum(piece) < parts]) / parts
+    return np.column_stack([shares, 1 - shares.sum(axis=1)])
 
 
 def graded(mesh: Mesh, longest_at: Callable[[Floats], Floats]) -> Mesh:

@@ -13,6 +13,7 @@ from slipfield.ground.section import Section
 from slipfield.kernel.references import by_reference
 
 MARGIN = 1.0  # m between the origin of a section's own coordinates and its left end
+PLAIN_MESH = (100, 100)
 
 
 @by_reference
@@ -23,6 +24,7 @@ class Realisation(NamedTuple):
     tan_phi: Floats  # (rows, BLOCK)
     scalars: Floats  # (rows, BLOCK), as `ScalarRows` lists them
     bars: Floats  # (rows, BLOCK), as `BarRows` lists them
+    permeability: Floats  # as the cohesion: the horizontal one in m/s. It has no rows unless it is a field
 
     def copy_of(self, lanes: slice | list[int] = slice(None)) -> "Realisation":
         """A single lane fills them all."""
@@ -106,13 +108,26 @@ class Ground:
         x, y = (low + (np.arange(count) + 0.5) * size / count for low, size, count in axes)
         return x, y
 
-    def strengths_at(self, realisation: Realisation, x: Floats, y: Floats, count: int = 1) -> tuple[Floats, Floats]:
-        """Cohesion and tan(phi) at points, each as (*points, count). They hold any model factor."""
+    @property
+    def drawn_mesh(self) -> tuple[int, int]:
+        """The cells, or some to show a section that has only one."""
+        return PLAIN_MESH if self.cells.mesh == (1, 1) else self.cells.mesh
+
+    def rows_at(self, soil: Ints, x: Floats, y: Floats) -> Ints:
         column, row = (
             np.clip((at - low) / size * cells, 0, cells - 1).astype(int)
             for at, low, size, cells in zip((x, y), self.corner, self.cells.size, self.cells.mesh, strict=True)
         )
-        rows, growth = self.rows[self.section.at(x, y).soil, row, column], self.section.cohesion_factor(x, y)
+        return self.rows[soil, row, column]
+
+    def water_in(self, realisation: Realisation, lane: int) -> tuple[Floats, Floats]:
+        """What `Section.in_state` takes."""
+        rows = slice(self.scalar_rows.water, self.scalar_rows.model_factor)
+        return realisation.scalars[rows, lane].astype(float), realisation.permeability[:, lane].astype(float)
+
+    def strengths_at(self, realisation: Realisation, x: Floats, y: Floats, count: int = 1) -> tuple[Floats, Floats]:
+        """Cohesion and tan(phi) at points, each as (*points, count). They hold any model factor."""
+        rows, growth = self.rows_at(self.section.at(x, y).soil, x, y), self.section.cohesion_factor(x, y)
         return realisation.cohesion[rows, :count] * growth[..., None], realisation.tan_phi[rows, :count]
 
 

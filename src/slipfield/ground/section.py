@@ -14,6 +14,7 @@ from slipfield.ground.loads import PointLoad, Pressure
 from slipfield.ground.reinforcement import Row
 
 WEIGHTLESS = 1e-9  # kN/m3; not 0, since the saturated weight is a multiple of it
+UNIFORM = np.empty(0)  # the field of permeability of a section that has none
 
 
 class StressHistory(NamedTuple):
@@ -133,26 +134,31 @@ class Section:
         return found + [(np.unique([0, soil.ru, 1]), soil.ru) for soil in self.strata if soil.ru_varies]
 
     @property
+    def has_own_flows(self) -> bool:
+        """Whether each realisation's flow is solved."""
+        return bool(self.states and self.states.solve)
+
+    @property
     def nails_reduced(self) -> bool:
         """Whether the FOS divides the reinforcement's capacities, as it does the soil's strength."""
         return not self.rows or self.action != "active"
 
-    def in_state(self, values: Floats) -> "Section":
-        """With those quantities fixed at these values."""
+    def in_state(self, values: Floats, permeability: Floats = UNIFORM) -> "Section":
+        """With those quantities fixed at these values, and any field of permeability at these."""
         states, count = self.states, len(self.states.knots) if self.states else 0
-        ratios = iter(values[count:])
+        state, ratios = states and states.at(values[:count], permeability), iter(values[count:])
 
         def lifted(line: Floats | None) -> Floats | None:
-            return states.lifted(line, values[:count]) if states and line is not None else line
+            return states.lifted(line, state.lifts) if states and state and line is not None else line
 
         strata = tuple(
             replace(soil, ru=next(ratios) if soil.ru_varies else soil.ru, water_table=lifted(soil.water_table))
             for soil in self.strata
         )
-        heads = self.heads and states and replace(self.heads, values=states.heads_at(values[:count]))
-        return replace(
-            self, strata=strata, water_table=lifted(self.water_table), heads=heads or self.heads, states=None
-        )
+        heads = self.heads
+        if heads and state and state.heads is not None:
+            heads = Heads(heads.lattice, state.heads, state.wet)
+        return replace(self, strata=strata, water_table=lifted(self.water_table), heads=heads, states=None)
 
     def pressure_head(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """In m, without that of ru. It is 0 where nothing is said of the water."""
@@ -189,7 +195,11 @@ class Section:
         weight, saturation, ru = np.transpose([(s.unit_weight, s.saturation, s.ru) for s in self.strata])
         thicknesses = _thicknesses(tops, y)
         overburden = (weight[soils] * thicknesses).sum(axis=-1)
-        if (saturation != 1).any():
+        if (saturation != 1).any() and self.heads and self.heads.wet is not None:
+            levels = np.concatenate([np.maximum(tops, y[..., None]), y[..., None]], axis=-1)
+            wet = np.diff(self.heads.wet_above(np.broadcast_to(x[..., None], levels.shape), levels))
+            overburden += ((weight * (saturation - 1))[soils] * wet).sum(axis=-1)
+        elif (saturation != 1).any():
             above_water = tops - np.take_along_axis(self.saturated_to(x), soils, axis=-1)
             under_water = thicknesses - np.clip(above_water, 0, thicknesses)
             overburden += ((weight * (saturation - 1))[soils] * under_water).sum(axis=-1)

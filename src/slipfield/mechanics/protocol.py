@@ -140,6 +140,10 @@ class Mechanics(ABC):
         """FOS - 1, or anything quicker that has its sign and is close to it near 0."""
         return self.solve(realisation, count, tally).fos - 1
 
+    def derivatives(self, realisation: Realisation) -> Derivatives:
+        """Of the least FOS of a block's first, with its water as it is. Only a search for design points asks."""
+        raise NotImplementedError
+
     @cached_property
     def at_mean(self) -> Outcome:
         return self.solve(self.mean, 1)

@@ -39,6 +39,10 @@ class ModelLimitState(LimitState):
         if not self.dimension:
             raise InputError("nothing in this case is uncertain, so it has no design point; give a value a cov")
         analysis, variables, mechanics = self.model.case.analysis, self.model.variables, self.model.mechanics
+        if self.model.section.has_own_flows and not analysis.takes(Feature.COMMAND):
+            from slipfield.model.flow_modes import FlowModes
+
+            return FlowModes(self.model)
         if analysis.takes(Feature.SLICES):
             from slipfield.model.surface_modes import SurfaceModes
 

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from slipfield.common.arrays import Floats
 from slipfield.fields.basis import Basis, FieldSpec, build_basis
-from slipfield.ground.realisation import Cells, Ground, Realisation
+from slipfield.ground.realisation import Ground, Realisation
 from slipfield.mechanics.methods import METHODS, Feature
 from slipfield.mechanics.protocol import Mechanics, Outcome, Scatter, Tally
 from slipfield.mechanics.settings import Command, Permit, Settings
@@ -17,7 +17,7 @@ from slipfield.study.as_ground.as_water import Flows, solve_flows, wet_section
 from slipfield.study.as_ground.load_patterns import Loading, loadings, worst_loading
 from slipfield.study.case import Case
 from slipfield.study.keys.schema import Search
-from slipfield.study.resolution import Resolution, resolve, soil_thetas
+from slipfield.study.resolution import Resolution, cells_of, resolve
 from slipfield.uncertainty.variables import Variables
 
 EXAMPLE_SPREAD, ROUGH_SPREAD = 1.3, 1.5  # of the realisations that a mechanics prepares by, in standard deviations
@@ -37,10 +37,7 @@ class Model:
     ) -> None:
         self.basis_of, self.permit = basis_of, permit
         self.case, self.resolution, self.section = case, resolve(case), wet_section(case, flows)
-        by_cell = tuple(soil.varies_by_cell for soil in case.soils)
-        self.ground = Ground(
-            self.section, Cells(self.resolution.mesh, self.resolution.size, soil_thetas(case), by_cell)
-        )
+        self.ground = Ground(self.section, cells_of(case, self.resolution))
         self.settings = _settings(case, self.resolution, permit)
         self.variables = Variables(case, self.resolution, self.ground, basis_of)
         self.realisation = self.variables.new_realisation()  # of the latest block

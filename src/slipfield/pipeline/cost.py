@@ -25,6 +25,7 @@ MB_AN_ELEMENT, MB_A_FLOW, PF_AUDIT_MB = 0.05, 10, 200
 MESHING_SOLVES, DESIGN_POINT_SOLVES, SOLVES_A_REALISATION = 25, 400, 1.5
 SPLITTING_SECONDS = 1.3e-6  # for each triangle of a realisation
 PLACING_SOLVES, PF_AUDIT_SOLVES = 2500, 1000  # what those take, in realisations
+TRANSIENT_SECONDS, OWN_FLOW_SECONDS, PLACING_FLOWS = 1.2, 0.02, 400
 OF_TIMEOUT = 10  # times what an outside solver is taken to need, so that a cluster job has all of that time
 _NO_LOADS = "nails", "reinforcement", "reliability"
 BASE_MB = 700  # the interpreter and its libraries, and compiling if there is no cache
@@ -61,11 +62,14 @@ class Cost:
             set_up = MESHING_SOLVES * solve_seconds(resolution.elements) if case.uncertain else audit_seconds(case)
         elif (solver := case.analysis.external) and case.analysis.takes(Feature.COMMAND):
             search = solver.timeout / solver.batch / OF_TIMEOUT
+        if case.has_own_flows and case.water:
+            flow = TRANSIENT_SECONDS if case.water.is_transient else OWN_FLOW_SECONDS
+            search, set_up = search + flow, set_up + flow * by_elements * PLACING_FLOWS
         search, set_up = ((1 + len(case.evidence)) * own for own in (search, set_up))
         seconds = 3e-6 + search + values * (2e-9 + 8e-12 * (nx + ny) + 5e-11 * readings)
         reliability = case.reliability
         counts = {"arbis": 10 / reliability.target_cov**2, "subset": 1000 / reliability.target_cov**2}
-        if by_elements:
+        if by_elements or case.has_own_flows:
             counts |= {"form": DESIGN_POINT_SOLVES, "arbis": DESIGN_POINT_SOLVES + 5 / reliability.target_cov**2}
         samples = sum(min(counts.get(engine, 0), reliability.max_evaluations) for engine in reliability.engines)
         return cls(
@@ -101,7 +105,7 @@ def solve_seconds(elements: int) -> float:
 
 
 def flow_seconds(problems: Sequence[FlowProblem]) -> float:
-    return 2 * START_SECONDS + sum(0.5 * (problem.table is None) + 0.6 * bool(problem.storm) for problem in problems)
+    return 2 * START_SECONDS + sum(TRANSIENT_SECONDS if own.times else 0.3 * (own.table is None) for own in problems)
 
 
 def audit_seconds(case: Case) -> float:
@@ -111,7 +115,8 @@ def audit_seconds(case: Case) -> float:
 
 def pf_audit_seconds(case: Case) -> float:
     solve = SPLITTING_SECONDS * (case.analysis.elements or SAMPLING_ELEMENTS)
-    return START_SECONDS + (PLACING_SOLVES + PF_AUDIT_SOLVES) * solve
+    flow = case.has_own_flows * (TRANSIENT_SECONDS if case.water and case.water.is_transient else 2 * OWN_FLOW_SECONDS)
+    return START_SECONDS + (PLACING_SOLVES + PF_AUDIT_SOLVES) * solve + (PLACING_FLOWS + PF_AUDIT_SOLVES) * flow
 
 
 def report_seconds(job: str, cases: int) -> float:

@@ -60,6 +60,10 @@ def _of_ground(case: Case) -> Said:
     soils = "several soils" if Feature.LAYERS in used else "one soil"
     others = [FEATURE_NAMES[feature] for feature in used if feature not in Feature.LAYERS | Feature.WATER]
     said: Said = {f"The section had {soils} and {'water' if Feature.WATER in used else 'no water'}.": ()}
+    if case.water and (case.water.seepage or case.water.rain):
+        kind = "transient" if case.water.is_transient else "steady"
+        where = ", in each realisation" * case.has_own_flows
+        said[f"The {kind} saturated and unsaturated flow was solved by linear finite elements{where}."] = ()
     return said | ({f"It had {joined(others)}.": ()} if others else {})
 
 
@@ -87,7 +91,8 @@ def _of_variables(case: Case) -> Said:
         return said | {"Each was one random variable, with no spatial variation.": ()}
     is_waves = case.field.model == "matern"
     sentence = (
-        f"The soils' strengths were random fields with the {case.field.model} correlation model and scales of "
+        f"The soils' {'uncertain strengths and permeabilities' if case.has_permeability_field else 'strengths'} "
+        f"were random fields with the {case.field.model} correlation model and scales of "
         "fluctuation as Vanmarcke (1977) defines them, made on a grid of cells "
         + ("as sums of waves" if is_waves else "by the Karhunen-Loeve expansion (Ghanem and Spanos 1991)")
         + " and conditioned on the readings" * bool(case.field.observations)

@@ -64,6 +64,7 @@ def write_summary(job: Job) -> None:
         write_csv(tables / f"{name}.csv", (case.keys | row for case in results.solved for row in table(case)))
     write_csv(tables / "slices.csv", (row for case in results.solved for row in _slices(case)))
     write_csv(tables / "risk.csv", ({"case": case.number} | case.risk for case in results.solved if case.risk))
+    write_csv(tables / "water.csv", (case.keys | case.flow_figures for case in results.solved if case.flow_figures))
     write_csv(tables / "evidence.csv", (case.keys | row for case in results.solved for row in case.updates))
     write_csv(tables / "audit.csv", (row for case in results.cases for row in audit_rows(case)))
     write_csv(tables / "pf_audit.csv", (with_codes(row) for case in results.cases for row in pf_audit_rows(case)))

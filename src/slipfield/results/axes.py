@@ -13,7 +13,7 @@ MEANINGS = {
     "theta": "the scale of fluctuation in m",
     "soil_cov": "the CoV of the soil's strengths",
     "mesh": "the field's cells a side",
-    "time": "the hours since the rain began",
+    "time": "the hours since the start",
     "opt": "1 with nails and 0 without",
     "stage": "the lift that stands open",
 }

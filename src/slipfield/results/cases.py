@@ -19,7 +19,7 @@ from slipfield.results.audits import NOT_AUDITED, PASSED, TOO_HIGH, TOO_LOW, Aud
 from slipfield.results.axes import Axis, cell_of, column_of
 from slipfield.results.betas import beta_value, bound_of, of_odds, quoted
 from slipfield.results.checks import STORED, Check, from_variables
-from slipfield.results.flows import read_flows
+from slipfield.results.flows import OF_FLOW, read_flows
 from slipfield.results.job import thawed
 from slipfield.results.pf_audits import HELD, PfAudit
 from slipfield.results.tables import Row
@@ -52,7 +52,7 @@ _HELD = [
     *(*COLUMNS, *SAMPLING_FIGURES, "beta_mesh_error", "engine", "diagnostics", "resolution", "quantity", "share"),
     *(*SURFACE_SIZES, "surface", "surface_fos", "points", "centre", "lambda", "water_line"),
     *("nail_head", "nail_tip", "nail_force", "nail_limit", "nail_kind"),
-    *(*STORED, "face", "face_fos", *risk.OF_EVIDENCE, *risk.HELD),
+    *(*STORED, "face", "face_fos", *risk.OF_EVIDENCE, *risk.HELD, *OF_FLOW),
 ]
 _DESIGNED = [
     *DESIGN_COLUMNS,
@@ -144,6 +144,11 @@ class CaseResult:
             str(side): float(fos)
             for side, fos in zip(self.held.get("face", ()), self.held.get("face_fos", ()), strict=True)
         }
+
+    @property
+    def flow_figures(self) -> Row:
+        """Empty unless a flow was solved."""
+        return {name: float(self.held[name]) for name in OF_FLOW if name in self.held}
 
     @cached_property
     def risk(self) -> Row:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from slipfield.common.errors import BadValue, Key, join_key, split_key
+from slipfield.common.text import is_number
 from slipfield.study.keys.field_keys import STRENGTHS
 from slipfield.study.keys.nail_keys import BY_ROW
 from slipfield.study.keys.uncertain import SCATTER
@@ -17,7 +18,7 @@ SHORT_NAMES = {
     "mesh": "field.mesh",
     "opt": "nails.enabled",
     "stage": "construction.stage",
-    "time": "water.rain.time",
+    "time": "water.time",
 }
 _SHORT_FOR = {"partial_factors": "set", "rain": "storm", "observations": "files", "drains": "along"}  # or else the mean
 _SHORT_FOR |= dict.fromkeys(("ground", "table", "top", "zone", "water_table", "grid", "storm"), "file")
@@ -53,6 +54,8 @@ def keys_of(name: str, data: Data) -> list[Key]:
         raise BadValue((), "the study has no nails to switch; add a `nails` block")
     if name == "theta" and soils and all(soil.get("theta") for soil in soils):
         raise BadValue((), "every soil has its own theta; sweep soils.0.theta instead")
+    if name == "time" and value_at(data, ("water", "rain")) and value_at(data, ("water", "time")) is None:
+        return [("water", "rain", "time")]
     return [split_key(SHORT_NAMES.get(name, name))]
 
 
@@ -143,6 +146,10 @@ def _in_place_of(old: Any, new: Any, key: Key) -> Any:
             return [_in_place_of(*pair, (*key, i)) for i, pair in enumerate(zip(drains, new, strict=True))]
         if any(value_at(drain, ("outlet",)) for drain in drains) and not all(isinstance(one, dict) for one in new):
             raise BadValue((), "this would drop a drain's outlet; write each drain as {along, outlet}")
+        return new
+    if key[-1] == "head" and "seepage" in key and isinstance(old, list | tuple) and not is_list:
+        if not isinstance(new, str) or is_number(new):
+            raise BadValue((), "one level would drop the head's changes with time; change a row's, as `head.0.1`")
         return new
     if _is_uncertain(old) and is_list:
         kept = [name for name in (*SCATTER, "mean_cov") if old.get(name)]

@@ -56,9 +56,9 @@ def pinned(evidence: Iterable[Data], data: Data, blocks: Iterable[str]) -> list[
 
 
 def check_moment(state: CaseKeys, changes: Mapping[str, Any]) -> None:
-    names_time = any(name in ("time", "water.rain.time", "water.rain", "water") for name in changes)
-    if state.water and (rain := state.water.rain) and not (names_time and rain.time is not None):
-        raise BadValue((), "say when in the storm it was seen, as `time: 12`")
+    names_time = any(name in ("time", "water.time", "water.rain.time", "water.rain", "water") for name in changes)
+    if state.water and state.water.is_transient and not (names_time and state.water.stated_time is not None):
+        raise BadValue((), f"say when {'in the storm ' * bool(state.water.rain)}it was seen, as `time: 12`")
 
 
 def check_sharing(cases: list[CaseKeys]) -> None:

@@ -1,4 +1,4 @@
-"""From a study file to its checked cases, with one for each stage of construction and moment of a storm."""
+"""From a study file to its checked cases, with one for each stage of construction and moment of a transient flow."""
 
 import logging
 import os
@@ -267,6 +267,6 @@ def _implied_labels(case: CaseKeys) -> list[dict[str, Any]]:
     axes: dict[str, list[Any]] = {}
     if case.construction and case.construction.stage is None:
         axes["stage"] = stages(case)
-    if case.water and (rain := case.water.rain) and rain.time is None:
-        axes["time"] = [int(time) if time.is_integer() else time for time in rain.moments]
+    if case.water and case.water.is_transient and case.water.stated_time is None:
+        axes["time"] = [int(time) if time.is_integer() else time for time in case.water.moments]
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from slipfield.fields.correlation import MODELS
 from slipfield.fields.matern import matern
 from slipfield.mechanics.methods import Feature
 from slipfield.study.keys.schema import DEFAULT_SURFACES, CaseKeys, Soil
+
+if TYPE_CHECKING:
+    from slipfield.ground.realisation import Cells
 
 STEPS_PER_THETA = 4
 LEAST_CELLS = 30
@@ -144,8 +148,8 @@ def resolve(case: CaseKeys) -> Resolution:
         if sliced and slices < wanted / 2 and not case.analysis.surface and path / slices <= LONGEST_STEP:
             loss = 0.4 * math.sqrt(path * (1 + path)) / slices
             doubts.append(Diagnostic("chance_weak_spots", slices=slices, loss=loss, enough=wanted))
-    elif any(soil.varies_by_cell for soil in case.soils):
-        mesh = CHEAP_CELLS, CHEAP_CELLS  # what those do to the strength depends on the stress or the depth of each cell
+    elif case.has_own_flows or any(soil.varies_by_cell for soil in case.soils):
+        mesh = CHEAP_CELLS, CHEAP_CELLS  # the strength then depends on each cell's water, stress or depth
     if sliced and slices < 15:
         doubts.append(Diagnostic("few_slices", slices=slices, error=1.5 / slices**2, enough=LEAST_SLICES))
     search = case.analysis.search
@@ -155,6 +159,14 @@ def resolve(case: CaseKeys) -> Resolution:
     is_one_bound = case.analysis.is_bound and not case.uncertain
     elements = case.analysis.elements or (AUDIT_ELEMENTS if is_one_bound else elements)
     return Resolution((x[0], case.slope.floor), size, mesh, slices, surfaces, elements, tuple(doubts))
+
+
+def cells_of(case: CaseKeys, resolution: Resolution) -> "Cells":
+    """A realisation's own flow changes the pressures in every soil, so each then has all its cells."""
+    from slipfield.ground.realisation import Cells  # it loads the compiler
+
+    by_cell = tuple(soil.varies_by_cell or case.has_own_flows for soil in case.soils)
+    return Cells(resolution.mesh, resolution.size, soil_thetas(case), by_cell)
 
 
 def field_spec(case: CaseKeys, resolution: Resolution, soil: Soil) -> FieldSpec | None:

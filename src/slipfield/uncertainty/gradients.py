@@ -14,8 +14,11 @@ from slipfield.uncertainty.variables import Variables
 NUDGE = 1e-6  # in u
 
 
-def pull_back(variables: Variables, u: Floats, realisation: Realisation, by: Derivatives) -> Floats:
-    by_single, by_field = by_scores(variables, u, realisation, by)
+def pull_back(
+    variables: Variables, u: Floats, realisation: Realisation, by: Derivatives, by_permeability: Floats | None = None
+) -> Floats:
+    """`by_permeability` is laid out as `by.cohesion`. Without it, a field of permeability is taken not to count."""
+    by_single, by_field = by_scores(variables, u, realisation, by, by_permeability)
     gradient = np.empty((len(u), variables.dimension), np.float32)
     found = {key: gradient[:, part] for key, part in variables.parts.items()}
     for field, (places, slopes) in by_field.items():
@@ -29,13 +32,13 @@ def pull_back(variables: Variables, u: Floats, realisation: Realisation, by: Der
 
 
 def by_scores(
-    variables: Variables, u: Floats, realisation: Realisation, by: Derivatives
+    variables: Variables, u: Floats, realisation: Realisation, by: Derivatives, by_permeability: Floats | None = None
 ) -> tuple[Values, dict[SoilField, tuple[Ints, Floats]]]:
     """By the standard normal value of each single variable; and of each field, with the places where it is read."""
     values, lanes = variables.draw(u, with_fields=False)[1], np.arange(len(u))
     nudged = {key: values | {key: values[key] + NUDGE * m.slope(values[key])} for key, m in variables.scalars.items()}
     by_single, by_array = _by_singles(variables, realisation, by, values, nudged), _by_soil(variables, by, values)
-    by_field = {}
+    by_field, by_array["permeability"] = {}, np.zeros(by.rows.T.shape) if by_permeability is None else by_permeability.T
     for field in variables.fields:
         read, own, places = variables.read_by(field, by.rows)
         by_stored = by_array[field.name][slice(None) if field.pieces is None else field.pieces[0]]

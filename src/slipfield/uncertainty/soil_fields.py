@@ -15,12 +15,14 @@ from slipfield.fields.synthesis import Synthesiser
 from slipfield.fields.transforms import to_tangents, to_values
 from slipfield.ground.realisation import Realisation
 from slipfield.ground.section import StressHistory, equivalent_stress
+from slipfield.study.keys.field_keys import STRENGTHS
 from slipfield.study.keys.schema import MODEL_FACTOR
 from slipfield.uncertainty.coefficients import SINGLE_VARIABLE
 
 RADIAN = math.pi / 180
 LEAST_STRESS = 0.5  # kPa, for a cell whose centre is at the ground or above it
 LEAST_TREND = 1e-3  # kPa
+_ARRAYS = {"cohesion": "cohesion", "friction_angle": "tan_phi", "bond_strength": "bars", "permeability": "permeability"}
 
 Values = dict[str, Floats]  # the single variables by key, with an entry for each realisation or one for all
 
@@ -50,7 +52,7 @@ class SoilField:
     """Arrays of values have the realisation as their last axis."""
 
     key: str
-    name: str  # cohesion, friction_angle or bond_strength
+    name: str  # cohesion, friction_angle, bond_strength or permeability
     marginal: Marginal
     basis: Basis | None  # None if only factors vary it
     rows: slice  # the soil's, in `Realisation`
@@ -77,9 +79,7 @@ class SoilField:
         return Paths(self.basis, self.cells[places.T] * (self.basis is not SINGLE_VARIABLE))
 
     def array_in(self, realisation: Realisation) -> Floats:
-        return {"cohesion": realisation.cohesion, "friction_angle": realisation.tan_phi}.get(
-            self.name, realisation.bars
-        )
+        return getattr(realisation, _ARRAYS[self.name])
 
     def locate(self, rows: Ints) -> tuple[Flags, Ints]:
         """Which of these rows are its own, and their places among those."""
@@ -116,7 +116,7 @@ class SoilField:
         return factor
 
     def finish(self, z: Floats, values: Values, places: Ints | slice) -> Floats:
-        """Standard normal values to cohesion, tan(phi) or bond, in place."""
+        """Standard normal values to cohesion, tan(phi), bond or permeability, in place."""
         if self.basis:
             to_values(self.marginal, z)
         else:
@@ -127,13 +127,13 @@ class SoilField:
             np.minimum(z * factor.astype(np.float32), self.marginal.possible[1], out=z)
         if self.name == "friction_angle":
             to_tangents(z)
-        if self.name != "bond_strength" and MODEL_FACTOR in values:
+        if self.name in STRENGTHS and MODEL_FACTOR in values:
             z *= values[MODEL_FACTOR].astype(np.float32)
         return z
 
     def unfinish(self, stored: Floats, by_stored: Floats, values: Values) -> tuple[Floats, Floats]:
         """The strength in its own unit, with its factor, and the derivative by that."""
-        if self.name != "bond_strength" and MODEL_FACTOR in values:
+        if self.name in STRENGTHS and MODEL_FACTOR in values:
             stored, by_stored = stored / values[MODEL_FACTOR], by_stored * values[MODEL_FACTOR]
         if self.name == "friction_angle":
             return np.arctan(stored) / RADIAN, by_stored * (1 + stored**2) * RADIAN

@@ -1,7 +1,7 @@
 """The random variables of a case: from standard normal u to strengths and loads.
 
-u holds the single variables first, then for each soil the coefficients of cohesion, friction angle and bond. Those
-that are correlated with an earlier one follow it.
+u holds the single variables first, then for each soil the coefficients of cohesion, friction angle, bond and
+permeability. Those that are correlated with an earlier one follow it.
 
 A model factor multiplies all the strengths that the FOS divides, which multiplies the FOS by just as much.
 """
@@ -23,6 +23,7 @@ from slipfield.study.as_ground.load_patterns import Loading
 from slipfield.study.case import Case
 from slipfield.study.correlations import groups_of
 from slipfield.study.keys.factors import PartialFactors
+from slipfield.study.keys.field_keys import STRENGTHS
 from slipfield.study.keys.schema import MODEL_FACTOR
 from slipfield.study.keys.uncertain import marginal_of
 from slipfield.study.resolution import Resolution, field_spec
@@ -84,7 +85,7 @@ class Variables:
                 if value.varies_about_trend:
                     depths = _depths(section, resolution, i, field.cells)
                     field = replace(field, trend=Trend(value.mean, value.trend, value.is_added_to_trend, depths))
-                scaled = MODEL_FACTOR in self.means and name != "bond_strength"
+                scaled = MODEL_FACTOR in self.means and name in STRENGTHS
                 if len(field.cells) and (field.basis or value.mean_cov or field.history or field.trend or scaled):
                     found.append(field)
         return found
@@ -95,7 +96,8 @@ class Variables:
         The factor on permanent loads is on all the soil and water at once, so it is the same to divide all else by it.
         """
         at, size = self.capacities.at, self.soil_rows[-1].stop
-        mean = Realisation(*map(block_array, (size, size, self.scalar_rows.size, at.size)))
+        sizes = size, size, self.scalar_rows.size, at.size, size * self.case.has_permeability_field
+        mean = Realisation(*map(block_array, sizes))
         values = {key: value for key, value in self.means.items() if key != MODEL_FACTOR}
         mean.scalars[:] = self.scalar_table(values)
         for i, load in enumerate(self.case.surcharges):
@@ -106,6 +108,7 @@ class Variables:
             factor = factors.cohesion if soil.friction_angle.mean else factors.undrained
             mean.cohesion[rows] = soil.cohesion.reference / factor / factors.permanent
             mean.tan_phi[rows] = math.tan(soil.friction_angle.mean * RADIAN) / factors.friction
+            mean.permeability[rows] = soil.permeability.mean if soil.permeability else 0
         bonds = np.array([soil.bond_strength.mean if soil.bond_strength else 0 for soil in self.case.soils])
         mean.bars[at.bond :] = bonds[self.capacities.soil, None]
         held = self.capacities.primary(values, mean.bars[at.bond :], mean.tan_phi[self.piece_rows])

@@ -28,6 +28,18 @@ COLUMN_HEADS = [
     [-1.08, -1.23, -1.66, -2.24],
 ]
 LONG_SLOPE_HOURS = [20, 30, 40]
+# Seequent's example of a rapid drawdown, with its FOS by SEEP/W and Spencer's method at each hour.
+DRAWDOWN_FOS = {0: 1.672, 6: 0.829, 15: 0.965, 50: 1.039, 128: 1.094, 308: 1.157, 720: 1.234}
+FILL = {"unit_weight": 20, "cohesion": 5, "friction_angle": 27, "permeability": 1e-6, "compressibility": 1e-4}
+DRAWDOWN = {
+    "slope": {"ground": [[3, 0], [23, 10], [27, 10], [47, 0]], "base": 0},
+    "soils": [FILL | {"retention": {"alpha": 0.35, "n": 1.75, "saturated": 0.4, "residual": 0.036}}],
+    "water": {
+        "seepage": {"heads": [{"along": [[3, 0], [23, 10]], "head": [[0, 8], [0, 0]]}], "drains": [[[40, 0], [47, 0]]]},
+        "times": list(DRAWDOWN_FOS),
+    },
+    "analysis": {"method": "spencer", "search": {"exit": [3, 10], "entry": [23, 27]}},
+}
 
 
 def flow_of(data):

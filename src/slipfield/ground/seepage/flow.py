@@ -1,114 +1,34 @@
-"""A flow problem's heads, steady and then under rain column by column, on the lattice that the mechanics read."""
+"""A flow problem's heads, steady and then through time, on the lattice that the mechanics read."""
 
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from slipfield.common.arrays import Floats
 from slipfield.ground import geometry
-from slipfield.ground.heads import Flow, Lattice
+from slipfield.ground.heads import Flow, Heads, Lattice
 from slipfield.ground.meshing import Mesh
-from slipfield.ground.seepage import richards
-from slipfield.ground.seepage.flow_problem import HOUR, FlowProblem, NoConvergence, Storm
+from slipfield.ground.seepage.flow_problem import FlowProblem
+from slipfield.ground.seepage.network import Network
 from slipfield.ground.seepage.region import Region
-from slipfield.ground.seepage.retention import SUCTIONS, tabulate
-from slipfield.ground.seepage.steady import SteadyFlow, solve_steady
-
-THINNEST = 1e-3  # m: a column with less soil is left as it is
-
-
-class Wetting(NamedTuple):
-    heads: Floats  # (times, columns, depths)
-    # Over the whole storm and section, in m2 of water, beyond that of the steady flow:
-    fallen: float
-    entered: float
-    left: float
-    stored: float
-
-
-class Columns:
-    def __init__(self, problem: FlowProblem, lattice: Lattice) -> None:
-        self.problem, self.lattice = problem, lattice
-        self.curves = tabulate(problem.media, problem.height)
-        steepest = (-np.diff(self.curves.share) / np.diff(SUCTIONS)).max(axis=1)
-        vertical = np.array([medium.vertical for medium in problem.media])
-        soil, x, bottom, top = map(np.array, zip(*problem.pieces, strict=True))
-        self.columns: dict[int, richards.Column] = {}  # those that rain reaches
-        for i, (at, ground) in enumerate(zip(lattice.x, lattice.top[:, 1], strict=True)):
-            own = (x[:, 0] <= at) & (at < x[:, 1])
-            share = (at - x[own, 0]) / (x[own, 1] - x[own, 0])
-            start, end = (ground - line[own, 0] - share * (line[own, 1] - line[own, 0]) for line in (top, bottom))
-            thickness = end.max(initial=0)
-            if thickness < THINNEST or not problem.open_to_rain(at):
-                continue
-            depths = np.append(lattice.depths[lattice.depths < thickness - THINNEST / 2], thickness)
-            parts = np.diff(np.clip(depths[:, None], start, end), axis=0)  # of each cell, in each piece
-            lengths, soils = np.diff(depths), soil[own][parts.argmax(axis=1)]
-            permeability = parts.sum(axis=1) / (parts / vertical[soil[own]]).sum(axis=1)  # so a thin seam counts
-            upstream = np.maximum(1 - 1 / (lengths * steepest[soils]), 0.5)
-            self.columns[i] = richards.Column(lengths, permeability, soils, upstream)
-
-    def _nodes(self, i: int, heads: Floats) -> Floats:
-        """The lattice's heads at the column's nodes, the last of which is at the base."""
-        return np.interp(np.append(0, np.cumsum(self.columns[i].lengths)), self.lattice.depths, heads)
-
-    def _change(self, i: int, change: Floats) -> Floats:
-        """From the column's nodes back to the lattice."""
-        return np.interp(self.lattice.depths, np.append(0, np.cumsum(self.columns[i].lengths)), change)
-
-    def soaked(self, still: Floats) -> Floats:
-        """The heads under the steady infiltration, from those of still water."""
-        heads = still.copy()
-        for i, column in self.columns.items() if self.problem.infiltration else ():
-            nodes = self._nodes(i, still[i])
-            richards.soak(column, self.curves, nodes, self.problem.infiltration)
-            heads[i] += self._change(i, nodes - self._nodes(i, still[i]))
-        return heads
-
-    def through(self, storm: Storm, start: Floats) -> Wetting:
-        ends = np.union1d(storm.times, [end for end in storm.ends if end < storm.times[-1]])
-        rains = np.append(storm.intensities, 0)[np.searchsorted(storm.ends, ends)]
-        rains = np.maximum(rains - self.problem.infiltration, 0)
-        heads, totals = np.tile(start, (len(storm.times), 1, 1)), np.zeros(4)
-        x = self.lattice.top[:, 0]
-        widths = np.diff(np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]]))
-        solved: dict[bytes, tuple[Floats, richards.Budget]] = {}  # level ground has many columns that are alike
-        for i, column in self.columns.items():
-            totals[0] += widths[i] * rains @ np.diff(ends, prepend=0)
-            if start[i, 0] >= 0:
-                continue  # a pond, or ground that is wet already
-            first = self._nodes(i, start[i])
-            likeness = np.concatenate([first, column.lengths, column.soil, np.log(column.permeability)]).round(6)
-            if (key := likeness.tobytes()) not in solved:
-                nodes, found = np.zeros(len(first), richards.NODE), np.empty((len(ends), len(first)))
-                nodes["head"] = first
-                budget = richards.rain_on(column, self.curves, nodes, ends, rains, storm.open_bottom, found)
-                if budget.reached < ends[-1]:
-                    raise NoConvergence(
-                        f"the infiltration did not converge at x = {x[i]:.1f}, {budget.reached / HOUR:.3g} hours into "
-                        "the storm; give the soils there a gentler retention curve, or some water.infiltration"
-                    )
-                solved[key] = (
-                    np.array([self._change(i, row - first) for row in found[np.isin(ends, storm.times)]]),
-                    budget,
-                )
-            change, budget = solved[key]
-            heads[:, i] += change
-            totals[1:] += widths[i] * np.array(budget[1:])
-        return Wetting(heads, *totals)
-
+from slipfield.ground.seepage.skin import skinned_mesh
+from slipfield.ground.seepage.soaking import soaked
+from slipfield.ground.seepage.steady import solve_steady
+from slipfield.ground.seepage.transient import March
 
 NEAR_A_FACING = 1e-3  # m: a column on each side of its edge keeps the wet ground and the dry apart
 STEEP, DRAIN_STEP, MOST_AT_DRAINS = 0.5, 0.02, 120  # a gradient; its rise between columns, in heights; those columns
 
 
 def lattice_for(problem: FlowProblem) -> Lattice:
-    """The same whatever the rise, the permeabilities and the rain."""
+    """The same whatever is uncertain."""
     region = Region(problem)
     marks = [*np.ravel([piece.x for piece in problem.pieces]), *region.shores(0.0)[:, 0]]
+    for time in problem.times if problem.changes else ():
+        marks += [*Region(replace(problem, lifts=()).at(time)).shores(0.0)[:, 0]]
     marks += [x for line in (*problem.drains, problem.table or ()) for x, _ in line]
     marks += _across_steep_drains(problem)
     marks += [x + side * NEAR_A_FACING for x in problem.faced or () for side in (-1, 1)]
@@ -125,49 +45,100 @@ def _across_steep_drains(problem: FlowProblem) -> list[float]:
     return [x for (a, b), count in zip(ends[steep, :, 0], counts, strict=True) for x in np.linspace(a, b, count)[1:-1]]
 
 
-def _down_columns(mesh: Mesh, values: Floats, lattice: Lattice) -> Floats:
-    """Values that are linear in each triangle, at the lattice's points. Beyond the mesh the last one holds."""
-    found, ends = np.zeros(lattice.y.shape), mesh.points[mesh.edges]
-    x0, run = ends[:, 0, 0], ends[:, 1, 0] - ends[:, 0, 0]
-    for i, (x, y) in enumerate(zip(lattice.x, lattice.y, strict=True)):
-        (cut,) = np.nonzero(((x - x0) * (x - x0 - run) <= 0) & (run != 0))
-        if len(cut):
-            share = (x - x0[cut]) / run[cut]
-            heights, there = (
-                pair[:, 0] + share * np.diff(pair)[:, 0] for pair in (ends[cut, :, 1], values[mesh.edges[cut]])
-            )
+class OnLattice:
+    """From a mesh's pressure heads to a lattice's. Beyond the mesh, a column keeps its last total head."""
+
+    def __init__(self, mesh: Mesh, lattice: Lattice) -> None:
+        self.mesh, self.lattice, ends = mesh, lattice, mesh.points[mesh.edges]
+        x0, run, nodes, weights = ends[:, 0, 0], ends[:, 1, 0] - ends[:, 0, 0], [], []
+        for x, y in zip(lattice.x, lattice.y, strict=True):
+            (cut,) = np.nonzero(((x - x0) * (x - x0 - run) <= 0) & (run != 0))
+            if not len(cut):  # the base meets the ground here
+                nodes.append(np.full((len(y), 2, 2), np.hypot(*(mesh.points - [x, y[0]]).T).argmin()))
+                weights.append(np.full((len(y), 2, 2), 0.25))
+                continue
+            across = (x - x0[cut]) / run[cut]
+            heights = ends[cut, 0, 1] + across * (ends[cut, 1, 1] - ends[cut, 0, 1])
             order = np.argsort(heights)
-            found[i] = np.interp(y, heights[order], there[order])
-        else:
-            found[i] = values[np.hypot(*(mesh.points - [x, y[0]]).T).argmin()]  # the base meets the ground here
-    return found
+            below, up = np.divmod(np.interp(y, heights[order], np.arange(len(cut))), 1)
+            both = order[np.minimum(below.astype(int)[:, None] + [0, 1], len(cut) - 1)]
+            nodes.append(mesh.edges[cut[both]])
+            weights.append(np.stack([1 - up, up], -1)[..., None] * np.stack([1 - across[both], across[both]], -1))
+        entries = np.ravel(weights), np.ravel(nodes), 4 * np.arange(lattice.y.size + 1)
+        self.matrix = sparse.csr_array(entries, (lattice.y.size, len(mesh.points)))
 
-
-@lru_cache(maxsize=32)
-def _steady(problem: FlowProblem) -> SteadyFlow:
-    return solve_steady(Region(problem))
+    def __call__(self, heads: Floats, problem: FlowProblem) -> Floats:
+        """With the ponds of a steady problem."""
+        y = self.lattice.y
+        found = (self.matrix @ (heads + self.mesh.points[:, 1])).reshape(y.shape) - y
+        found[:, 0] = _with_ponds(problem, self.lattice, found[:, 0])
+        return found
 
 
 @lru_cache(maxsize=128)
 def solve_flow(problem: FlowProblem) -> Flow:
     """Raises NoConvergence."""
-    lattice, balance, arrows = lattice_for(problem), {}, np.empty((0, 4))
-    columns = Columns(problem, lattice) if problem.storm or problem.table else None
-    if problem.table and columns:
-        still = geometry.level(np.array(problem.table), lattice.x)[:, None] + problem.rise - lattice.y
-        start = columns.soaked(still)
+    lattice = lattice_for(problem)
+    if problem.times:
+        return _transient(problem, lattice)
+    if problem.table:
+        return Flow(
+            lattice, _over_table(problem, lattice)[None].astype(np.float32), np.empty((0, 4)), {}, np.full(1, np.nan)
+        )
+    region = Region(problem.at(0))
+    network, heads = solve_steady(region, region.first_mesh())
+    found, balance = OnLattice(network.mesh, lattice)(heads, region.problem), _balance(network)
+    return Flow(lattice, found[None].astype(np.float32), network.arrows(heads), balance, np.array([balance["outflow"]]))
+
+
+def _balance(network: Network) -> dict[str, float]:
+    supplies = network.supplies()
+    return {"inflow": float(supplies[supplies > 0].sum()), "outflow": float(-supplies[supplies < 0].sum())}
+
+
+def _over_table(problem: FlowProblem, lattice: Lattice) -> Floats:
+    still = geometry.level(np.array(problem.table), lattice.x)[:, None] + problem.rise - lattice.y
+    return soaked(problem, lattice, still) if problem.infiltration else still
+
+
+@lru_cache(maxsize=4)
+def _transient_network(shape: FlowProblem, in_rain: bool) -> Network:
+    """One serves all the values of what is uncertain, so that the heads change smoothly between them."""
+    region = Region(shape)
+    network = Network(region, skinned_mesh(region, in_rain), levels_vary=True)
+    network.centre_short_links()
+    return network
+
+
+@lru_cache(maxsize=4)
+def _onto(mesh: Mesh, problem: FlowProblem) -> OnLattice:
+    return OnLattice(mesh, lattice_for(problem))
+
+
+def _transient(problem: FlowProblem, lattice: Lattice) -> Flow:
+    first = problem.at(0)
+    media = tuple(
+        own._replace(horizontal=1.0, vertical=round(own.vertical / own.horizontal, 12)) for own in first.media
+    )
+    shape = replace(problem, media=media, rise=0.0, infiltration=0.0, lifts=(), storm=None)
+    network = _transient_network(shape.at(0), bool(problem.storm))
+    network.put_under(first)
+    onto, balance, arrows = _onto(network.mesh, shape), {}, np.empty((0, 4))
+    if problem.table:
+        before = _over_table(problem, lattice)
+        start = Heads(lattice, before).at(*network.mesh.points.T)
     else:
-        steady = _steady(replace(problem, storm=None))
-        start = _down_columns(steady.mesh, steady.heads + steady.mesh.points[:, 1], lattice) - lattice.y
-        start[:, 0] = _with_ponds(problem, lattice, start[:, 0])
-        balance = {"inflow": steady.inflow, "outflow": steady.outflow}
-        arrows = np.column_stack([steady.mesh.centres, steady.velocities])
-    heads = start[None]
-    if problem.storm and columns:
-        wetting = columns.through(problem.storm, start)
-        heads = np.concatenate([heads, wetting.heads])
-        balance |= {name: getattr(wetting, name) for name in ("fallen", "entered", "left", "stored")}
-    return Flow(lattice, heads.astype(np.float32), arrows, balance)
+        start = network.steady()
+        before, balance, arrows = onto(start, first), _balance(network), network.arrows(start)
+    course = March(network, problem, start).run(balance.get("outflow", 0.0))
+    if problem.table:  # the lattice has the start more exactly than the mesh
+        heads = before + (onto.matrix @ (course.heads - start).T).T.reshape(-1, *before.shape)
+        heads[..., 0] = np.minimum(heads[..., 0], np.maximum(before[:, 0], 0))
+    else:
+        heads = np.array([onto(own, problem.at(time)) for own, time in zip(course.heads, problem.times, strict=True)])
+    balance |= {name: getattr(course, name) for name in ("fallen", "entered", "left", "stored")}
+    discharges = np.append(balance.get("outflow", 0.0), course.discharges)
+    return Flow(lattice, np.array([before, *heads], np.float32), arrows, balance, discharges)
 
 
 def _with_ponds(problem: FlowProblem, lattice: Lattice, heads: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """All that a flow depends on, and no more, so that cases that differ in anything else share it. Units: m and s."""
 
-from dataclasses import dataclass
+from bisect import bisect
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from slipfield.common.errors import InputError
 Points = tuple[tuple[float, float], ...]
 HOUR = 3600.0
 MM_AN_HOUR = 1e-3 / HOUR
+LEAST_STORAGE = 1e-5  # for each m of head: what saturated soil takes up if it has no compressibility
 
 
 class NoConvergence(InputError):
@@ -29,6 +31,7 @@ class Medium(NamedTuple):
     horizontal: float  # saturated permeabilities
     vertical: float
     retention: RetentionCurve | None
+    storage: float = LEAST_STORAGE
 
 
 class Piece(NamedTuple):
@@ -54,7 +57,6 @@ def awash(line: Floats, level: float, slack: float) -> list[Floats]:
 class Storm(NamedTuple):
     ends: tuple[float, ...]  # of each spell of steady rain; the first starts at 0
     intensities: tuple[float, ...]
-    times: tuple[float, ...]  # at which the heads are wanted, in order
     open_bottom: bool  # the head at the base stays as it was, so water may leave there
 
 
@@ -71,10 +73,39 @@ class FlowProblem:
     infiltration: float = 0.0
     faced: tuple[float, float] | None = None  # from x to x, where no rain enters
     storm: Storm | None = None
+    # These two have an entry for each head and then for each outlet, or none at all:
+    lifts: tuple[float, ...] = ()  # on top of the rise
+    changes: tuple[Points, ...] = ()  # rows of a time, and how much higher the level then is than at first
+    times: tuple[float, ...] = ()  # at which a transient flow's heads are wanted, in order
 
     @property
     def height(self) -> float:
         return float(np.ptp(np.array(self.ground)[:, 1]))
+
+    def lifts_at(self, time: float) -> Floats:
+        """Of each head and outlet. Where a level steps at just that time, it has not yet."""
+        found = np.zeros(len(self.heads) + len(self.outlets)) + (self.lifts or 0)
+        for i, series in enumerate(self.changes):
+            if series:
+                times, changes = np.array(series).T
+                before = np.searchsorted(times, time) + 1
+                found[i] += np.interp(time, times[:before], changes[:before])
+        return found
+
+    def at(self, time: float) -> "FlowProblem":
+        """The steady problem with the levels of that time."""
+        lifts = iter(self.lifts_at(time).tolist())
+        heads = tuple(given._replace(head=given.head + next(lifts)) for given in self.heads)
+        outlets = tuple(
+            level if level is None else level + lift for level, lift in zip(self.outlets, lifts, strict=True)
+        )
+        return replace(self, heads=heads, outlets=outlets, storm=None, lifts=(), changes=(), times=())
+
+    def more_rain(self, time: float) -> float:
+        """In m/s, beyond the steady infiltration."""
+        if not self.storm or time >= self.storm.ends[-1]:
+            return 0.0
+        return max(self.storm.intensities[bisect(self.storm.ends, time)] - self.infiltration, 0.0)
 
     def open_to_rain(self, x: Floats) -> Floats:
         return np.ones_like(x) if self.faced is None else 1.0 * ((x <= self.faced[0]) | (x >= self.faced[1]))

@@ -1,4 +1,4 @@
-"""The ground that water flows through: its mesh, its drains, and what holds at its boundaries.
+"""The ground that water flows through: its mesh, its drains and its ponds.
 
 A mesh keeps only the lines between its regions, and a drain may end inside a soil.
 """
@@ -6,26 +6,21 @@ A mesh keeps only the lines between its regions, and a drain may end inside a so
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, pairwise
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from slipfield.common.arrays import Flags, Floats, Ints
+from slipfield.common.arrays import Floats, Ints
 from slipfield.ground import geometry
 from slipfield.ground.meshing import Mesh, graded, triangulate
-from slipfield.ground.seepage.flow_problem import BoundaryHead, FlowProblem, awash
+from slipfield.ground.seepage.flow_problem import BoundaryHead, FlowProblem
 
 APEX = 0.44  # of a piece's length; the triangle's sides then lean at an angle that slopes seldom have
 
 
 def is_followed(drain: shapely.Geometry, mesh: Mesh, outline: shapely.Geometry, within: float) -> bool:
     """Whether all of it that is in the soil lies on the outline or between regions."""
-    sides, regions = mesh.side_edges.ravel(), mesh.regions.repeat(3)
-    one_side = np.empty(len(mesh.edges), int)
-    one_side[sides] = regions
-    kept = mesh.on_outline | (np.bincount(sides, regions != one_side[sides]) > 0)
-    edges = shapely.multilinestrings(shapely.linestrings(mesh.points[mesh.edges[kept]]))
+    edges = shapely.multilinestrings(shapely.linestrings(mesh.points[mesh.edges[mesh.on_borders]]))
     return bool(((drain & outline) - edges.buffer(within)).length < within)
 
 
@@ -56,14 +51,6 @@ def as_borders(
 GRID = 1e-7  # of the height: where lines cross, points are rounded to this
 FIRST_SIZE, GRADING = 0.15, 0.12  # of edges: at the slope in heights, and their growth with distance from it
 MOST_FIRST = 1500  # about, in triangles
-
-
-class Boundaries(NamedTuple):
-    """At each point of a mesh."""
-
-    given: Floats  # the total head, or NaN
-    open: Flags  # water may leave here, at no pressure
-    rain: Floats  # m2/s on offer
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +89,7 @@ class Region:
     @cached_property
     def soils(self) -> Ints:
         """Of each region of its meshes."""
-        mesh, shapes = self._coarsest_mesh, self._shapes
+        mesh, shapes = self.coarsest_mesh, self._shapes
         by_size = np.argsort(-mesh.areas)
         inside = shapely.points(mesh.centres[by_size[np.unique(mesh.regions[by_size], return_index=True)[1]]])
         return np.array(list(shapes))[
@@ -161,7 +148,7 @@ class Region:
         return np.vstack(found)
 
     @cached_property
-    def _coarsest_mesh(self) -> Mesh:
+    def coarsest_mesh(self) -> Mesh:
         grid = GRID * self.problem.height
         borders = [shapely.simplify(shape, grid).boundary for shape in self._shapes.values()]
         lines = [shapely.LineString(drain) for drain in self.problem.drains]
@@ -187,31 +174,5 @@ class Region:
 
     def first_mesh(self) -> Mesh:
         size = max(FIRST_SIZE * self.problem.height, np.sqrt(self.outline.area / MOST_FIRST))
-        mesh = graded(self._coarsest_mesh, lambda points: size + GRADING * self.away_from_slopes(points))
+        mesh = graded(self.coarsest_mesh, lambda points: size + GRADING * self.away_from_slopes(points))
         return mesh.split(np.empty(0, int), stretches=self.stretches)
-
-    def boundaries(self, mesh: Mesh) -> Boundaries:
-        problem, count, y = self.problem, len(mesh.points), mesh.points[:, 1]
-        edges = mesh.edges[mesh.on_outline]
-        ends = mesh.points[edges]
-        middles = ends.mean(axis=1)
-        on_ground = geometry.distance_to(self.ground, middles) < 100 * GRID * problem.height
-        given, opened = np.full(count, np.nan), np.zeros(count, bool)
-        opened[edges[on_ground]] = True
-        for line, level in self.head_lines(problem.rise):
-            gaps = geometry.distance_to(line, ends.reshape(-1, 2)).reshape(-1, 2).max(axis=1)
-            own = np.unique(edges[gaps <= self.slack])
-            opened[own] = True
-            under = own[y[own] <= level + 100 * GRID * problem.height]
-            given[under] = np.fmax(given[under], level)
-            for piece in awash(line, level, self.slack):
-                under = own[geometry.distance_to(piece, mesh.points[own]) <= self.slack]
-                given[under] = np.fmax(given[under], np.maximum(level, y[under]))
-        for drain, outlet in zip(problem.drains, problem.outlets, strict=True):
-            along = geometry.distance_to(np.array(drain), mesh.points) <= self.slack
-            opened |= along
-            if outlet is not None and (level := outlet + problem.rise) > min(height for _, height in drain):
-                given[along & (y < level) & np.isnan(given)] = level
-        catch = np.abs(ends[:, 1, 0] - ends[:, 0, 0]) * on_ground * problem.open_to_rain(middles[:, 0])
-        rain = np.bincount(edges.ravel(), problem.infiltration * catch.repeat(2) / 2, count)
-        return Boundaries(given, opened & np.isnan(given), rain)

@@ -16,19 +16,27 @@ FRINGE = 0.002  # of the slope's height: the suction that halves the permeabilit
 
 
 class Curves(NamedTuple):
-    """(soils, ENTRIES) each, but for `reach`."""
+    """(soils, ENTRIES) each, but for the last two, which have one value for each soil."""
 
     share: Floats  # of the saturated permeability
     content: Floats
-    reach: Floats  # (soils,): the suction over which the permeability falls markedly
+    reach: Floats  # the suction over which the permeability falls markedly
+    storage: Floats  # what saturated soil takes up, for each m of head
 
-    def share_at(self, soil: Ints, head: Floats) -> tuple[Floats, Floats]:
-        """At each pressure head, and its derivative."""
+    def share_at(self, soil: Ints, head: Floats) -> Floats:
+        """At each pressure head."""
         suction = np.clip(-head, 0, SUCTIONS[-2])
         i = (np.log1p(suction / FINEST) / STEP).astype(int)
         below = self.share[soil, i]
-        slope = (self.share[soil, i + 1] - below) / (SUCTIONS[i + 1] - SUCTIONS[i])
-        return below + slope * (suction - SUCTIONS[i]), np.where(head < 0, -slope, 0.0)
+        return below + (self.share[soil, i + 1] - below) / (SUCTIONS[i + 1] - SUCTIONS[i]) * (suction - SUCTIONS[i])
+
+    def content_at(self, soil: Ints, head: Floats) -> Floats:
+        return self._replace(share=self.content).share_at(soil, head)
+
+    def upstream_weight(self, soil: Ints, length: Floats) -> Floats:
+        """Of the end that water leaves, in the permeability between two points: a half, or as much as stops wiggles."""
+        steepest = (-np.diff(self.share) / np.diff(SUCTIONS)).max(axis=1)
+        return np.maximum(1 - 1 / (length * steepest[soil]), 0.5)
 
 
 def gardner(alpha: float, suction: Floats) -> tuple[Floats, Floats]:
@@ -45,7 +53,8 @@ def van_genuchten(alpha: float, n: float, suction: Floats) -> tuple[Floats, Floa
 
 def tabulate(media: Sequence[Medium], height: float) -> Curves:
     share, content, reach = zip(*(_curve(medium.retention, height) for medium in media), strict=True)
-    return Curves(np.maximum(share, LEAST_SHARE), np.array(content), np.array(reach))
+    storage = np.array([medium.storage for medium in media])
+    return Curves(np.maximum(share, LEAST_SHARE), np.array(content), np.array(reach), storage)
 
 
 def _curve(retention: RetentionCurve | None, height: float) -> tuple[Floats, Floats, float]:

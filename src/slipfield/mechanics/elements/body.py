@@ -10,13 +10,14 @@ import shapely
 from slipfield.common.arrays import Flags, Floats, Ints
 from slipfield.ground import geometry
 from slipfield.ground.loads import Pressure
-from slipfield.ground.meshing import Mesh
-from slipfield.ground.section import Contents, Section
+from slipfield.ground.meshing import Mesh, even_shares
+from slipfield.ground.section import UNIFORM, Contents, Section
 from slipfield.mechanics.elements.domain import NEAR, Domain
 from slipfield.mechanics.elements.equilibrium import Equilibrium, edge_loads, forces_at
 
 # A corner lies on lines at which values jump. So they are read a little inside, and carried out linearly.
 INSET = 0.01
+WET_PARTS = 4  # a triangle's wetness is read in this many squared pieces
 
 
 class Properties(NamedTuple):
@@ -28,6 +29,7 @@ class Properties(NamedTuple):
         Floats  # each soil's unit weight, each surcharge's pressure, any varying kh times each weight, and then water
     )
     nails: Floats  # each row's tensile capacity, each row's head capacity, and each piece's pullout per metre
+    permeability: Floats = UNIFORM  # as a realisation has it
 
 
 def _inset(corners: Floats) -> Floats:
@@ -87,9 +89,9 @@ class Body:
             most[own] = section.water_weight * np.maximum(np.maximum(level - y, section.heads.at(x, y)), 0)
         return most[mesh.triangles]
 
-    def in_state(self, values: Floats) -> "Body":
+    def in_state(self, values: Floats, permeability: Floats = UNIFORM) -> "Body":
         """With the water at these values."""
-        return Body(replace(self.domain, section=self.domain.section.in_state(values)), self.mesh)
+        return Body(replace(self.domain, section=self.domain.section.in_state(values, permeability)), self.mesh)
 
     @cached_property
     def saturation(self) -> Floats:
@@ -98,6 +100,8 @@ class Body:
         # A line that has moved may cross a triangle.
         under = section.saturated_to(x)[np.arange(len(x)), :, self.soils] - y
         wet = np.maximum(under, 0).sum(axis=1) / np.maximum(np.abs(under).sum(axis=1), 1e-30)
+        if section.heads and section.heads.wet is not None:
+            wet = section.heads.wetness(*np.moveaxis(even_shares(WET_PARTS) @ self.mesh.corners, -1, 0)).mean(axis=1)
         return 1 + wet * (np.array([soil.saturation for soil in section.strata])[self.soils] - 1)
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.diagnostics import Diagnostic
-from slipfield.ground.realisation import Realisation
+from slipfield.ground.realisation import Derivatives, Realisation
 from slipfield.mechanics.elements import motion
 from slipfield.mechanics.elements.adaptation import Bracket, bracket
 from slipfield.mechanics.elements.bars import loads_at_limits
@@ -54,6 +54,10 @@ class LimitAnalysis(Mechanics):
     def margins(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
         """From one solve each, at a FOS of 1."""
         return np.array([found.fos for found in self._solve(realisation, count, math.inf, tally)]) - 1
+
+    def derivatives(self, realisation: Realisation) -> Derivatives:
+        fos, trial = self._solve(realisation, 1, LAST_STEP, None)[0]
+        return self.on_mesh.derivatives(fos, trial.mechanism if trial else None, realisation)
 
     def _solve(self, realisation: Realisation, count: int, last_step: float, tally: Tally | None) -> list[SolvedBound]:
         found = [self.bound.solve(self.on_mesh.properties(realisation, lane), 1, last_step) for lane in range(count)]

@@ -6,22 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from slipfield.common.arrays import Floats, Ints
+from slipfield.ground.meshing import even_shares
 from slipfield.ground.realisation import Derivatives, Ground, Realisation
 from slipfield.mechanics.elements.body import Body, Properties
 from slipfield.mechanics.elements.mechanism import Mechanism
 
-PARTS = 6  # a triangle is read at the centres of this many squared equal pieces
+SAMPLE_POINTS = even_shares(6)  # at which a triangle is read
 
 Scenario = Callable[[Body], Properties]
-
-
-def _sample_points() -> Floats:
-    pieces = [(i + third, j + third) for third in (1 / 3, 2 / 3) for i in range(PARTS) for j in range(PARTS)]
-    shares = np.array([piece for piece in pieces if sum(piece) < PARTS]) / PARTS
-    return np.column_stack([shares, 1 - shares.sum(axis=1)])
-
-
-SAMPLE_POINTS = _sample_points()  # (points, 3), as shares of the corners
 
 
 class OnMesh:
@@ -59,7 +51,15 @@ class OnMesh:
         factor = self.strength_factor * (self._davis(tan_phi)[0] if self._dilates_less else 1)
         loads, nails = realisation.scalars[: self._loads, lane], realisation.bars[: self._bars, lane].astype(float)
         nails *= self.strength_factor**self._nails_reduced
-        return Properties((factor * cohesion)[:, None] * self._growth, factor * tan_phi, loads.astype(float), nails)
+        cohesion, permeability = (factor * cohesion)[:, None] * self._growth, realisation.permeability[:, lane]
+        return Properties(cohesion, factor * tan_phi, loads.astype(float), nails, permeability.astype(float))
+
+    def derivatives(self, fos: float, mechanism: Mechanism | None, realisation: Realisation) -> Derivatives:
+        """Of the FOS of a block's first, which has that mechanism. They are exact where it is 1."""
+        by = self.margins([mechanism], realisation, np.zeros(1, int))
+        steepness = mechanism.by_log_k(self.properties(realisation, 0)) if mechanism else 0
+        scale = fos / steepness if steepness > 0 and np.isfinite(fos) else 0
+        return Derivatives(np.array([fos]), by.rows, *(scale * own for own in by[2:]))
 
     def margins(self, mechanisms: Sequence[Mechanism | None], realisation: Realisation, which: Ints) -> Derivatives:
         """Those of some of the mechanisms at a FOS of 1, each in its own lane. Where there is none they are flat."""

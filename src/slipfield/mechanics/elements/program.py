@@ -91,9 +91,13 @@ class Program:
         cracks = -(body.crack_pressure @ mix).repeat(2)
         return _Actions(loads[self.free] * self.row_scale[:, None], mix @ body.pore_pressure, cracks)
 
-    def _actions(self, loads: Floats) -> _Actions:
+    def _actions(self, given: Properties) -> _Actions:
         """They are not linear in the water's quantities, so where those vary this is their tangent at the loads."""
-        if not self.water_knots:
+        loads, count = given.loads, len(self.water_knots)
+        if self.body.domain.section.has_own_flows:  # and then with the water as it is
+            forces, pore, cracks = self._actions_on(self.body.in_state(loads[len(loads) - count :], given.permeability))
+            return _Actions(np.pad(forces, [(0, 0), (0, count)]), np.pad(pore, [(0, 0), (0, 0), (0, count)]), cracks)
+        if not count:
             return self._at_mean
         others, values = np.split(np.append(1, loads), [-len(self.water_knots)])
         forces, pore, cracks = self._actions_on(self.body.in_state(values))
@@ -113,7 +117,7 @@ class Program:
     def trial(self, given: Properties, k: float) -> Trial:
         cohesion = given.cohesion @ self.equilibrium.corner_mix + LEAST_COHESION * self.unit
         cos = np.broadcast_to(1 / np.hypot(1, k * given.tan_phi[:, None]), cohesion.shape)
-        actions = self._actions(given.loads)
+        actions = self._actions(given)
         pore = actions.pore @ np.append(1, given.loads)
         strength = _Strength(cohesion, cos, k * given.tan_phi[:, None] * cos, pore)
         return self._read(given, k, strength, actions, *self._solve(given, k, strength, actions))

@@ -14,7 +14,6 @@ from slipfield.mechanics.protocol import Mechanics, Outcome, Tally
 from slipfield.mechanics.settings import Command
 from slipfield.mechanics.surfaces import Surfaces
 
-PLAIN_MESH = 100, 100  # where no field gives the cells
 _MAP = "realisation", "y", "x"
 
 
@@ -39,12 +38,12 @@ class OutsideSolver(Mechanics):
 
     def _input(self, realisation: Realisation, count: int) -> xr.Dataset:
         command, ground, section, at = self._command, self.ground, self.section, self.ground.scalar_rows
-        across, up = ground.cell_centres(PLAIN_MESH if ground.cells.mesh == (1, 1) else None)
+        across, up = ground.cell_centres(ground.drawn_mesh)
         x, y = np.meshgrid(across, up)
         cohesion, tan_phi = (np.moveaxis(own, -1, 0) for own in ground.strengths_at(realisation, x, y, count))
         scalars, soils = realisation.scalars[:, :count].T, len(section.strata)
-        waters = scalars[: count if section.water_knots else 1, at.water : at.model_factor]
-        pressures = [section.in_state(own).at(x, y).pore_pressure for own in waters]
+        lanes = range(count if section.water_knots or section.states else 1)
+        pressures = [section.in_state(*ground.water_in(realisation, lane)).at(x, y).pore_pressure for lane in lanes]
         is_inside = (geometry.level(section.base, x) <= y) & (y <= geometry.level(section.ground, x))
         kh = scalars[:, at.quake] / scalars[:, at.unit_weight] if section.kh is None else np.full(count, section.kh)
         variables = {

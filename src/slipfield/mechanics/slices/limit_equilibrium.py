@@ -9,16 +9,18 @@ from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue
 from slipfield.diagnostics import Diagnostic
 from slipfield.ground import geometry
-from slipfield.ground.realisation import Realisation
+from slipfield.ground.cell_pressures import CellPressures
+from slipfield.ground.realisation import Derivatives, Realisation
 from slipfield.mechanics.protocol import Mechanics, Outcome, Tally
 from slipfield.mechanics.slices import slice_diagnostics
 from slipfield.mechanics.slices.equilibrium.base_forces import slice_columns
+from slipfield.mechanics.slices.equilibrium.derivatives import differentiate
 from slipfield.mechanics.slices.equilibrium.inspection import inspect, slices_and_crossings
 from slipfield.mechanics.slices.equilibrium.thrust import Thrusts, thrusts_on
 from slipfield.mechanics.slices.geometry.layout import SPENCER, Layout, lay_out, to_survey
 from slipfield.mechanics.slices.geometry.measures import measures
 from slipfield.mechanics.slices.search.critical import SurfaceSearch
-from slipfield.mechanics.surfaces import Surfaces
+from slipfield.mechanics.surfaces import Surfaces, joined
 
 MOST_INSPECTED = 1000  # failures; enough to tell a share
 
@@ -33,18 +35,52 @@ class LimitEquilibrium(Mechanics):
         return SurfaceSearch(self.ground, self.settings, self.layout, self.mean, self.scatter)
 
     def solve(self, realisation: Realisation, count: int, tally: Tally | None = None) -> Outcome:
+        if self.section.has_own_flows:
+            each = (self._in_own_flow(realisation, lane, tally) for lane in range(count))
+            fos, pools, _, unsolved, least = zip(*each, strict=True)
+            return Outcome(np.hstack(fos), joined(list(pools)), np.arange(count), np.hstack(unsolved), np.hstack(least))
         outcome = self.search.critical(realisation, count)
         if tally:
-            self._count(outcome, realisation, tally)
+            self._count(outcome, self.layout, realisation, tally)
         return outcome
 
-    def _count(self, outcome: Outcome, realisation: Realisation, tally: Tally) -> None:
+    def _in_own_flow(self, realisation: Realisation, lane: int, tally: Tally | None) -> Outcome:
+        """Its pool is its one surface."""
+        layout, alone = self._layout_in(realisation, lane), self._alone
+        for target, source in zip(alone, realisation, strict=True):
+            target[:, 0] = source[:, lane]
+        outcome = self.search.critical_under(layout, alone, self._pressures.lost_cohesion(alone))
+        if tally:
+            self._count(outcome, layout, alone, tally)
+        return outcome._replace(pool=outcome.surfaces, surface_index=np.zeros(1, int))
+
+    @cached_property
+    def _alone(self) -> Realisation:
+        return self.mean.copy_of()
+
+    @cached_property
+    def _pressures(self) -> CellPressures:
+        return CellPressures(self.ground)
+
+    def _layout_in(self, realisation: Realisation, lane: int) -> Layout:
+        if not (states := self.section.states) or not states.solve:
+            return self.layout
+        values, permeability = self.ground.water_in(realisation, lane)
+        state = states.at(values[: len(states.knots)], permeability)
+        return self.layout._replace(water=self.layout.water.in_state(state))
+
+    def derivatives(self, realisation: Realisation) -> Derivatives:
+        outcome, layout = self.solve(realisation, 1), self._layout_in(realisation, 0)
+        by = differentiate(layout, outcome.surfaces, realisation, self.scatter.varying_loads, bool(self.section.rows))
+        return by._replace(fos=outcome.fos)
+
+    def _count(self, outcome: Outcome, layout: Layout, realisation: Realisation, tally: Tally) -> None:
         failed = outcome.fos < 1
         tally.failures += (count := int(failed.sum()))
         if self.layout.method >= SPENCER:
             tally.add(unsolved=outcome.unsolved.sum(), hidden=((outcome.fos >= 1) & (outcome.unsolved_fos < 1)).sum())
         if count and tally.inspected < MOST_INSPECTED:
-            found = inspect(self.layout, outcome.surfaces, realisation, failed)
+            found = inspect(layout, outcome.surfaces, realisation, failed)
             tally.add(inspected=count, floored=found.floored.sum(), disputed=found.disputed.sum())
             tally.add(at_range_end=self.search.at_range_end(outcome)[failed].sum(), unresisted=(outcome.fos == 0).sum())
 

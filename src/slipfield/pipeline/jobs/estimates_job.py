@@ -146,8 +146,7 @@ def _pictures(model: Model, design_point: Floats | None, with_sample: bool) -> d
         found |= {"cohesion": (("map", "y", "x"), cohesion), "friction_angle": (("map", "y", "x"), friction)}
     found |= surface_variables(model.mechanics.measure(joined([c.surfaces for c in critical.values()])))
     found |= {"surface": list(critical), "surface_fos": ("surface", [c.fos[0] for c in critical.values()])}
-    if (heads := model.section.heads) and model.section.water_table is not None:
-        found |= head_variables(heads, model.section.water_table)
+    found |= head_variables(model.section)
     if thrust := model.factored.thrust_line():
         found |= {"lambda": thrust[0], "thrust_line": (("side", "xy"), thrust[1])}
     if nails := describe.nail_table(model):

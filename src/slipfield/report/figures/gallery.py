@@ -21,6 +21,7 @@ from slipfield.results import netcdf
 from slipfield.results.audits import NOT_AUDITED, PASSED, STATES
 from slipfield.results.betas import beta_interval, beta_text
 from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.flows import read_whole_flows
 from slipfield.results.pf_audits import DIFFERS
 from slipfield.results.tables import Row, write_csv
 from slipfield.study.as_ground.as_flow import mean_state
@@ -183,7 +184,11 @@ class Gallery:
     def of_water(self, results: StudyResults) -> list[Picture]:
         pictures, stormy = [], bool(storms.storms_of(results))
         if stormy:
-            pictures.append(self.add("storm", partial(_of_cases, water_figures.storm, results), "Through the storm."))
+            worst = storms.worst(storms.storms_of(results)[0])
+            caption = "Through the storm." if storms.water_of(worst).rain else "As the water's level changes."
+            pictures.append(self.add("storm", partial(_of_cases, water_figures.storm, results), caption))
+            caption = f"The phreatic line through time, at mean values, in the flow of case {worst.number}."
+            pictures.append(self.add("phreatic", partial(_phreatic_lines, worst, results.title), caption))
         for axis in results.varying(results.cases) if results.uncertain else ():
             if axis.numeric and storms.is_water_load(axis.name):
                 drawing = partial(_of_cases, water_figures.fragility, results, axis)
@@ -217,6 +222,12 @@ def _title(result: CaseResult, study_title: str) -> str:
 
 def _mechanism(result: CaseResult, audit: xr.Dataset, state: str, title: str) -> tuple[Figure, None]:
     return sections.mechanism(result.case, result.estimates, audit, state, title), None
+
+
+def _phreatic_lines(result: CaseResult, title: str) -> tuple[Figure, None]:
+    assert result.flow_file
+    flows, hours = read_whole_flows(result.flow_file)
+    return water_figures.phreatic_lines(result.case, flows[mean_state(result.case)], hours, title), None
 
 
 def _of_cases(

@@ -131,6 +131,11 @@ def draw_section(
     axes.locator_params(axis="x", nbins=4 if abs(ground[0, 0]) > 1e4 else 7)
 
 
+def with_water(table: Floats | None) -> xr.Dataset | None:
+    """As `draw_section` takes it."""
+    return None if table is None else xr.Dataset({"water_line": (("point", "xy"), table)})
+
+
 def with_crack(case: Case, points: Floats) -> Floats:
     """The surface, and on up to the ground if it ends below it."""
     ground = ground_of(case)
@@ -197,9 +202,10 @@ def random_strengths(case: Case) -> list[str]:
 
 
 @ours
-def as_drawn(case: Case, title: str) -> Figure:
+def as_drawn(case: Case, title: str, water: Floats | None = None) -> Figure:
+    """`water` is the table that a flow or a grid gave."""
     figure, (axes,) = panels(case, 1, title)
-    draw_section(axes, case)
+    draw_section(axes, case, dataset=with_water(water))
     legend_below(figure, axes)
     return figure
 
@@ -226,7 +232,7 @@ def realisation(
     case: Case, maps: dict[str, Floats], water: Floats | None, points: Floats, fos: float, title: str
 ) -> Figure:
     """`maps` has each strength over the box of ground and base, and `water` is its water table."""
-    names, wet = random_strengths(case), None if water is None else xr.Dataset({"water_line": (("point", "xy"), water)})
+    names, wet = random_strengths(case), with_water(water)
     figure, all_axes = panels(case, len(names) or 1, title)
     for i, axes in enumerate(all_axes):
         if names:

@@ -1,22 +1,24 @@
-"""A study's storms, each a run of cases through time, and their worst moments."""
+"""A study's storms and changes of level, each a run of cases through time, and their worst moments."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from slipfield.report.findings.phrases import fos_text, named
 from slipfield.results.betas import beta_text, pf_text
 from slipfield.results.cases import CaseResult, StudyResults, matched
-from slipfield.study.keys.water_keys import Rain
+from slipfield.study.keys.water_keys import Water
 
-TIME_AXES = ("time", "water.rain.time")
+TIME_AXES = ("time", "water.time", "water.rain.time")
 STILL_FALLING = 0.002  # of the FOS, over the last step
 
 
-def rain_of(case: CaseResult) -> Rain:
-    return Rain.model_validate(case.data["water"]["rain"])
+def water_of(case: CaseResult) -> Water:
+    """Without a grid, which is slow to read and never changes."""
+    return Water.model_validate(case.data.get("water", {}) | {"grid": None})
 
 
 def hour(case: CaseResult) -> float:
-    return rain_of(case).moment
+    return water_of(case).moment
 
 
 def is_water_load(axis: str) -> bool:
@@ -31,10 +33,15 @@ def worst(cases: list[CaseResult]) -> CaseResult:
 
 def storms_of(results: StudyResults) -> list[list[CaseResult]]:
     """The groups of cases that differ only in time, each in order; that with the worst moment first."""
-    rained_on = [case for case in results.solved if "rain" in case.data.get("water", {})]
-    groups = matched(rained_on, [axis for axis in results.axes if axis not in TIME_AXES])
+    changing = [case for case in results.solved if "water" in case.data and water_of(case).is_transient]
+    groups = matched(changing, [axis for axis in results.axes if axis not in TIME_AXES])
     groups = [sorted(cases, key=hour) for cases in groups if len(cases) > 1]
     return sorted(groups, key=lambda cases: worst(cases).safety)
+
+
+def _is_first_after_a_step(cases: list[CaseResult]) -> bool:
+    steps = (a for given in water_of(cases[0]).heads for (a, _), (b, _) in pairwise(given.series) if a == b)
+    return any(worst(cases) is next((case for case in cases if hour(case) > step), None) for step in steps)
 
 
 def in_words(results: StudyResults) -> Iterator[str]:
@@ -48,6 +55,9 @@ def in_words(results: StudyResults) -> Iterator[str]:
     first, least = storms[0][0], worst(storms[0])
     others = [axis.name for axis in results.varying(results.cases) if axis.name not in TIME_AXES]
     start = f" At {hour(first):g} hours {state(first)}." if first is not least else ""
-    yield f"The worst moment is {hour(least):g} hours into the storm, in {named(least, others)}: {state(least)}.{start}"
+    when = f"{hour(least):g} hours {'into the storm' if water_of(least).rain else 'after the start'}"
+    yield f"The worst moment is {when}, in {named(least, others)}: {state(least)}.{start}"
+    if any(_is_first_after_a_step(cases) for cases in storms):
+        yield "The FOS is least at the first moment studied after a sudden change, and may be less still before that."
     if any(worst(cases) is cases[-1] and cases[-1].fos < (1 - STILL_FALLING) * cases[-2].fos for cases in storms):
         yield "The FOS is still falling at the last moment studied, so the worst may come later; add later times."

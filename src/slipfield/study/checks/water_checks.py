@@ -6,7 +6,7 @@ from slipfield.common.arrays import Floats
 from slipfield.common.errors import BadValue
 from slipfield.ground import geometry
 from slipfield.ground.seepage.flow_problem import awash
-from slipfield.study.as_ground.as_flow import SCORES, stated_outlet, varying_water, water_quantities
+from slipfield.study.as_ground.as_flow import stated_outlet, varying_water
 from slipfield.study.as_ground.as_section import base_of, ground_of
 from slipfield.study.keys.schema import CaseKeys
 from slipfield.study.keys.water_keys import Seepage, Water
@@ -31,16 +31,27 @@ def check_water(case: CaseKeys) -> None:
         raise BadValue("water.phreatic_correction", "it corrects the pressure under a line, and these heads need none")
     for i in range(len(case.soils)):
         _check_soil(case, i, water)
-    if len(random := [key for key, value in water_quantities(case).items() if value.random]) > max(SCORES):
-        raise BadValue(random[-1], f"only two of {', '.join(random)} may be uncertain at once; sweep the others")
+    _check_times(water)
     for i, item in enumerate(case.reinforcement):
-        if item.interaction and (water.rain or varying_water(case)):
-            problem = "its grip follows one fixed pore pressure, not rain or uncertain water; give a pullout_capacity"
+        if item.interaction and (water.is_transient or varying_water(case) or case.has_permeability_field):
+            problem = "its grip follows one fixed pore pressure, not water that varies; give a pullout_capacity"
             raise BadValue(f"reinforcement.{i}.interaction", problem)
     if water.seepage:
         _check_seepage(case, water, water.seepage)
     if water.grid:
         _check_grid(case, np.array(water.grid.points), water.grid.quantity)
+
+
+def _check_times(water: Water) -> None:
+    for name in (name for name in ("times", "time") if getattr(water, name) is not None):
+        if not water.is_transient:
+            raise BadValue(
+                f"water.{name}", "nothing changes with time; give water.rain, or a head as rows of [hours, level]"
+            )
+        if water.rain and getattr(water.rain, name) is not None:
+            raise BadValue(f"water.{name}", f"water.rain.{name} is the same thing; keep one")
+    if water.is_transient and not water.end and not water.stated_times and water.stated_time is None:
+        raise BadValue("water.times", "missing; after a sudden change, say which hours to study, as [0, 6, 48, 720]")
 
 
 def _check_soil(case: CaseKeys, i: int, water: Water) -> None:
@@ -50,14 +61,21 @@ def _check_soil(case: CaseKeys, i: int, water: Water) -> None:
             raise BadValue(f"{key}.{name}", "no water flows in this study; add water.seepage or water.rain")
     if water.flows and not soil.permeability:
         raise BadValue(f"{key}.permeability", "missing; where water flows every soil needs one, in m/s")
-    if (water.rain or water.infiltration) and not soil.retention:
-        raise BadValue(f"{key}.retention", "missing; for rain every soil needs one, as {alpha, n, saturated, residual}")
-    if water.rain and soil.retention and not soil.retention.saturated:
-        raise BadValue(f"{key}.retention.saturated", "missing; for rain every soil needs its saturated water content")
+    reason = "for rain" if water.rain or water.infiltration else "where a level changes,"
+    if (water.is_transient or water.infiltration) and not soil.retention:
+        problem = f"missing; {reason} every soil needs one, as {{alpha, n, saturated, residual}}"
+        raise BadValue(f"{key}.retention", problem)
+    if water.is_transient and soil.retention and not soil.retention.saturated:
+        raise BadValue(f"{key}.retention.saturated", f"missing; {reason} every soil needs its saturated water content")
+    if "permeability" in soil.strengths and (water.is_transient or not water.seepage):
+        problem = "a field of it goes with steady water.seepage, and not with a storm, a changing level or a table"
+        raise BadValue(f"{key}.permeability.field", problem)
+    if "permeability" in soil.strengths and not case.field:
+        raise BadValue(f"{key}.permeability.field", "add a `field` block, with its theta")
     if water.flows and soil.water_table:
         raise BadValue(f"{key}.water_table", "seepage and rain find the heads in every soil; remove it")
-    if soil.shansep and water.rain:
-        raise BadValue(f"{key}.shansep", "its strength would follow the storm's pore pressures; give a cohesion")
+    if soil.shansep and water.is_transient:
+        raise BadValue(f"{key}.shansep", "its strength would follow the changing pore pressures; give a cohesion")
     if soil.suction_cap is not None and soil.suction_angle is None:
         raise BadValue(f"{key}.suction_cap", "suction adds no strength without a suction_angle; give one")
     if (soil.suction_angle or 0) > soil.friction_angle.mean:
@@ -90,11 +108,11 @@ def _check_seepage(case: CaseKeys, water: Water, seepage: Seepage) -> None:
             raise BadValue(key, f"the line runs through the soil at ({x:.2f}, {y:.2f}){stage}; {mend}")
         if not (on_outline[1:] & on_outline[:-1]).any() or not np.ptp(given.along, axis=0).any():
             raise BadValue(key, f"the line misses the section{stage}; {mend}")
-        level = given.head + (water.rise.mean if water.rise else 0)
+        level = given.levels[0] + (water.rise.mean if water.rise else 0)
         wetted |= points[on_outline, 1].min() < level or bool(awash(np.array(given.along), level, slack))
     if not wetted and not (water.infiltration and water.infiltration.mean):
         problem = "no water enters; give a head that reaches some of its line, as an elevation, or water.infiltration"
-        raise BadValue("water.seepage.heads", problem)
+        raise BadValue("water.seepage.heads", problem + "; it must do so from the start" * water.is_transient)
     if water.rise and not seepage.heads and not any(isinstance(stated_outlet(d), float) for d in seepage.drains):
         raise BadValue("water.rise", "there is no head for it to raise")
     for i, drain in enumerate(seepage.drains):

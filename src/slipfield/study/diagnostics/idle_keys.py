@@ -152,15 +152,23 @@ def idle_in_water(case: CaseKeys, section: Section) -> Idle:
     for i, soil in enumerate(case.soils):
         if soil.ru and not (soil.friction_angle.mean or soil.shansep):
             yield f"soils.{i}.ru", "frictionless_soil"
-        for name in () if water and water.rain else _stated(soil.retention, "saturated", "residual"):
+        for name in () if water and water.is_transient else _stated(soil.retention, "saturated", "residual"):
             yield f"soils.{i}.retention.{name}", "steady_flow"
+        if soil.compressibility and not (water and water.is_transient):
+            yield f"soils.{i}.compressibility", "steady_flow"
+        if soil.permeability and soil.permeability.field and not soil.permeability.random:
+            yield f"soils.{i}.permeability.field", "certain_permeability"
     if water and (water.grid or water.flows) and not section.heads:
         return  # its heads are not found yet
     ends = [(knots[0], knots[-1]) for knots, _ in section.water_knots]
-    states = [section.in_state(np.array(values)) for values in product(*ends)] if section.states else [section]
+    count = len(section.states.knots) if section.states else 0
+    extremes = section.states.extremes(ends[:count]) if section.states else []
+    states = [section.in_state(np.append(own, ru)) for own in extremes for ru in product(*ends[count:])] or [section]
     x, y, soils = _points_in(section)
     heads = np.array([state.pressure_head(x, y, soils) for state in states])
     under = np.any([state.saturated_to(x)[np.arange(len(x)), soils] > y for state in states], axis=0)
+    for wet in (state.heads for state in states if state.heads and state.heads.wet is not None):
+        under |= wet.wetness(x, y) > 1e-3
     for i in np.unique(soils).tolist():
         soil, is_wet = case.soils[i], not (heads[:, soils == i] < 0).any()
         if soil.saturated_unit_weight and not under[soils == i].any():

@@ -1,7 +1,7 @@
 """Diagnostics of a case's water, at its mean and in the states that it reaches about one time in a hundred."""
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,9 @@ import numpy as np
 from slipfield.diagnostics import Diagnostic
 from slipfield.ground import geometry
 from slipfield.ground.section import Section
-from slipfield.ground.seepage.flow_problem import HOUR, FlowProblem
-from slipfield.study.as_ground.as_flow import flow_problems, knots_of, mean_state, stated_outlet
+from slipfield.ground.seepage.flow_problem import FlowProblem
+from slipfield.study.as_ground.as_flow import at_highest, flow_edges, problem_of, rare_values, stated_outlet
 from slipfield.study.keys.schema import CaseKeys
-from slipfield.study.keys.uncertain import marginal_of
 
 STEEPEST_POND = 0.1  # the gradient of open water beyond which it was hardly meant as a pond
 SHALLOW = 5  # times the drawing error: water this thin over the ground weighs too little to matter
@@ -64,21 +63,16 @@ def bursting_wall(section: Section) -> float | None:
     return None
 
 
-RARE = 2.33  # standard deviations
 NEAR_MISS, SUNKEN = 0.05, 0.01  # of the slope's height: a head under its line, and a drain under its outfall
 MOST_UNCOVERED = 0.1  # of the saturated soil, by a grid
-RISEN = 0.1  # of the slope's height
-# Water moves sideways at about 1.5 times the permeability: a gradient of 0.3 over a drainable porosity of 0.2.
-DRAINING_SPEED, DRAINED_REACH = 1.5, 0.25  # the reach is in heights of the slope
 
 
 def _states(case: CaseKeys, section: Section) -> Iterator[tuple[dict[str, str], Section]]:
     """Each with the values that name it, the mean first."""
     yield {"when": "mean"}, section
-    keys = [*knots_of(case)] if section.states else []
-    means = [mean for _, mean in section.water_knots[len(keys) :]]
-    ends = [marginal_of(key, case.scalars[key]).value(np.array([RARE, -RARE])) for key in keys]
-    for values in product(*ends) if keys else ():
+    ends = rare_values(case)
+    keys, means = list(ends), [mean for _, mean in section.water_knots[len(ends) :]]
+    for values in section.states.extremes(list(ends.values())) if section.states and ends else ():
         named = ", ".join(f"{key} = {value:.3g}" for key, value in zip(keys, values, strict=True))
         yield {"when": "rare", "state": named}, section.in_state(np.array([*values, *means]))
 
@@ -99,7 +93,7 @@ def of_water(case: CaseKeys, section: Section) -> list[Diagnostic]:
         if point := uplift(state):
             uplifts.append(Diagnostic("uplift", **when, x=point[0], y=point[1]))
     found += ponds[:1] + uplifts[:1] + _against_an_end(section) + _beyond_the_grid(case, section) + _rising_zeros(case)
-    return found + _of_seepage(case, section) + _trapped_rain(case, section)
+    return found + _of_seepage(case, section) + _of_flow_mesh(case, section)
 
 
 def of_bursting(case: CaseKeys, section: Section) -> list[Diagnostic]:
@@ -130,11 +124,14 @@ def _of_seepage(case: CaseKeys, section: Section) -> list[Diagnostic]:
     found, rise = [], case.water.rise
     height, slack = np.ptp(section.ground[:, 1]), geometry.slack(section.ground)
     for i, given in enumerate(seepage.heads):
-        lowest, level = min(y for _, y in given.along), given.head + (rise.mean if rise else 0)
+        lowest, level = min(y for _, y in given.along), max(given.levels) + (rise.mean if rise else 0)
         if slack < lowest - level < NEAR_MISS * height and level > section.ground[:, 1].min():
             found.append(Diagnostic("head_below_line", head=f"water.seepage.heads.{i}", gap=lowest - level))
-    problem = flow_problems(case)[mean_state(case)] if seepage.drains else None
-    further = marginal_of("water.rise", rise).value(np.array([RARE]))[0] - rise.mean if rise and rise.random else 0.0
+    problem = at_highest(problem_of(case)({}), case.water) if seepage.drains else None
+    levels = (
+        own[0] - case.scalars[key].mean for key, own in rare_values(case).items() if key.endswith(("rise", "head"))
+    )
+    further = max(levels, default=0.0)
     for i, drain in enumerate(seepage.drains):
         assert problem
         said = _of_bare_drain(problem, i, further) if stated_outlet(drain) is None else _of_outlet(problem, i, section)
@@ -195,20 +192,11 @@ def _rising_zeros(case: CaseKeys) -> list[Diagnostic]:
     return [Diagnostic("grid_without_suction")]
 
 
-def _trapped_rain(case: CaseKeys, section: Section) -> list[Diagnostic]:
-    """Rain stays in its column, which is far out where the ground would have drained it sideways by now."""
-    if not (case.water and (rain := case.water.rain) and section.heads and section.water_table is not None):
+def _of_flow_mesh(case: CaseKeys, section: Section) -> list[Diagnostic]:
+    if not case.has_permeability_field:
         return []
-    x, height = section.heads.lattice.x, np.ptp(section.ground[:, 1])
-    base = geometry.level(section.base, x)
-    risen = section.heads.levels(base) - np.maximum(geometry.level(section.water_table, x), base)
-    reach = (
-        DRAINING_SPEED * max(soil.permeability.mean for soil in case.soils if soil.permeability) * rain.moment * HOUR
-    )
-    drained = case.water.seepage and case.water.seepage.drains
-    if risen.max() < RISEN * height or not (drained or reach > DRAINED_REACH * height):
-        return []
-    return [Diagnostic("trapped_rain", risen=risen.max())]
+    edge, theta = flow_edges(case, section)
+    return [Diagnostic("coarse_flow_mesh", edge=edge, theta=theta)] * (edge > theta)
 
 
 def _beyond_the_grid(case: CaseKeys, section: Section) -> list[Diagnostic]:

@@ -8,10 +8,11 @@ from typing import Any
 from slipfield.common import fingerprint
 from slipfield.common.errors import BadValue, Key
 from slipfield.common.notes import Notes
+from slipfield.common.text import is_number
 from slipfield.study.as_ground.as_section import finished
 from slipfield.study.case import Case
 from slipfield.study.changes import Data, value_at, with_value
-from slipfield.study.files import rain_records
+from slipfield.study.files import level_records, rain_records
 from slipfield.study.files.observations import KEY as OBSERVATIONS
 from slipfield.study.files.observations import read_observations, read_sources
 from slipfield.study.files.point_tables import read_grid, read_points
@@ -19,9 +20,20 @@ from slipfield.study.files.source import Source
 from slipfield.tabular.table_file import TableFile, names_a_file
 
 _SOIL_LINES = ("top", "zone", "water_table")
-NAMING_KEYS = ("ground", "table", *_SOIL_LINES, "observations", "grid", "rain", "storm")  # a name there is a file's
+NAMING_KEYS = (
+    "ground",
+    "table",
+    *_SOIL_LINES,
+    "observations",
+    "grid",
+    "rain",
+    "storm",
+    "head",
+)  # a name there is a file's
 _SOLVER = "analysis", "external"
 _GRID, _RAIN, _STORM = ("water", "grid"), ("water", "rain"), ("water", "rain", "storm")
+_HEADS = "water", "seepage", "heads"
+_MORE_KEYS: dict[str | int, tuple[str, ...]] = {"storm": rain_records.KEYS, "head": level_records.KEYS}
 
 
 class NamedFiles:
@@ -38,7 +50,7 @@ class NamedFiles:
             raise BadValue(_GRID, "give the name of a CSV or xlsx file with the columns x, y and pore_pressure or head")
         for key, read in self._readers(data).items():
             if names_a_file(given := value_at(data, key)):
-                file = TableFile.of(given, source.file, key, rain_records.KEYS if key == _STORM else ())
+                file = TableFile.of(given, source.file, key, _MORE_KEYS.get(key[-1], ()))
                 if (file, read) not in self._contents:
                     self._contents[file, read] = read(file, source.notes)
                 data = with_value(data, key, self._contents[file, read])
@@ -64,4 +76,13 @@ class NamedFiles:
         lines += [("soils", i, name) for i in soils for name in _SOIL_LINES]
         if not isinstance(base := value_at(data, ("slope", "base")), str) or self._source.place_of(base).is_file():
             lines.append(("slope", "base"))  # or else it is a number
-        return {_GRID: read_grid, _STORM: rain_records.read_storm} | dict.fromkeys(lines, read_points)
+        heads = value_at(data, _HEADS)
+        places = [(*_HEADS, i) for i in range(len(heads))] if isinstance(heads, list) else [_HEADS]
+        levels: list[Key] = [key for place in places if _names_a_record(value_at(data, key := (*place, "head")))]
+        found: dict[Key, Callable[[TableFile, Notes], Any]] = {_GRID: read_grid, _STORM: rain_records.read_storm}
+        return found | dict.fromkeys(lines, read_points) | dict.fromkeys(levels, level_records.read_levels)
+
+
+def _names_a_record(head: Any) -> bool:
+    """A head may also be a number in quotes, or uncertain."""
+    return "file" in head if isinstance(head, dict) else isinstance(head, str) and not is_number(head)

@@ -5,6 +5,7 @@ _UNITS = {  # by the last word of a key
     "bond_length free_length ground top zone table water_table along drains outlet from to face x elevations plate "
     "diameter datum entry exit centre radius points",
     "1/m": "alpha",
+    "1/kPa": "compressibility",
     "mm/h": "intensity infiltration",
     "m/s": "permeability vertical",
     "hours": "time times duration",

@@ -40,6 +40,7 @@ from slipfield.study.keys.values import (
 from slipfield.study.keys.water_keys import Water
 
 DEFAULT_SURFACES = 5000
+MOST_ON_KNOTS = 2  # uncertain quantities of a flow
 MODEL_FACTOR = "reliability.model_factor"
 Key = Annotated[Text, AfterValidator(lambda key: key.strip().lower())]
 
@@ -287,6 +288,27 @@ class CaseKeys(Block):
         return (soil.theta or self.field.theta) if self.field and soil.random_strengths else None
 
     @property
+    def has_permeability_field(self) -> bool:
+        return any("permeability" in soil.strengths for soil in self.soils)
+
+    @property
+    def has_own_flows(self) -> bool:
+        """Whether too much of the water is uncertain for knots, so that each realisation's flow is solved."""
+        return self.has_permeability_field or len(self.flowing_keys) > MOST_ON_KNOTS
+
+    @property
+    def water_quantities(self) -> dict[str, Uncertain]:
+        """The single values that set the heads, by key."""
+        permeabilities = {f"soils.{i}.permeability": soil.permeability for i, soil in enumerate(self.soils)}
+        single = {key: own for key, own in permeabilities.items() if own and not own.is_field}
+        return self.water.scalars | single if self.water else {}
+
+    @property
+    def flowing_keys(self) -> list[str]:
+        """Of those, the uncertain ones."""
+        return [key for key, value in self.water_quantities.items() if value.random]
+
+    @property
     def action(self) -> str:
         """Of all the rows."""
         stated = (item.action for item in self.reinforcement if item.action)
@@ -307,7 +329,8 @@ class CaseKeys(Block):
         found |= _uncertain_in("reinforcement", self.reinforcement) | _uncertain_in("seismic", self.seismic)
         found |= self.water.scalars if self.water else {}
         for i, soil in enumerate(self.soils):
-            found |= _uncertain_in(f"soils.{i}.permeability", soil.permeability)
+            if "permeability" not in soil.strengths:
+                found |= _uncertain_in(f"soils.{i}.permeability", soil.permeability)
             found |= _uncertain_in(f"soils.{i}.ru", soil.ru)
             found |= _uncertain_in(f"soils.{i}.cohesion.gradient", soil.cohesion.gradient)
             if soil.shansep:

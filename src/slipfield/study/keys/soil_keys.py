@@ -89,8 +89,11 @@ class Soil(SoilWater):
 
     @property
     def strengths(self) -> dict[str, Uncertain]:
-        """Those that may be random fields."""
-        return {name: value for name in FIELDS if (value := getattr(self, name))}
+        """Those that may be random fields; and the permeability, if it is one."""
+        found = {name: value for name in FIELDS if (value := getattr(self, name))}
+        return (
+            found | {"permeability": self.permeability} if self.permeability and self.permeability.is_field else found
+        )
 
     @property
     def random_strengths(self) -> list[str]:

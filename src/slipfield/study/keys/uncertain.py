@@ -183,6 +183,7 @@ def uncertain_within(
 # What is physically possible, by the last word of a key. All else runs from 0.
 POSSIBLE = {
     "rise": (-UNBOUNDED, UNBOUNDED),
+    "head": (-UNBOUNDED, UNBOUNDED),
     "ru": (0.0, 1.0),
     "kh": (0.0, 1.0),
     "exponent": (0.0, 1.0),

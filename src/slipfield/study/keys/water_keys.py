@@ -1,6 +1,8 @@
 """The keys of a study that describe water. Rain is in mm/h and time in hours."""
 
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -17,16 +19,23 @@ from pydantic import (
 from slipfield.common import limits
 from slipfield.common.errors import BadValue
 from slipfield.common.text import is_number, squeezed
-from slipfield.study.keys.uncertain import Uncertain, fraction_or_uncertain, mean_within
+from slipfield.study.keys.uncertain import Uncertain, as_uncertain, fraction_or_uncertain, mean_within, uncertain_within
 from slipfield.study.keys.values import ONE_OR_MORE, Block, Coordinate, Flag, Line, ReadBy, choice, fraction, number
 
 WATER_WEIGHT = 9.81
 SUCTION_CAP = 100.0  # kPa: about where water cavitates, and so the most that a tensiometer could confirm
 LEAST_RAIN = 1e-3  # mm/h; the heaviest rain is less than this in m/s
 STORM_STEPS, STEPS_AFTER = 8, 4  # the moments that are studied unless others are asked for
+JUST_AFTER = 1e-3  # of the whole time
 FREE = "free"  # the outlet of a drain that is pumped or piped away
 
 Hours = Annotated[float, number(0, 1e5, "hours")]
+Times = Annotated[
+    tuple[Hours, ...],
+    ONE_OR_MORE,
+    Field(min_length=1, max_length=limits.ITEMS),
+    AfterValidator(lambda times: tuple(sorted(set(times)))),
+]
 _RAIN = 0, 1000, "mm/h"
 _PERMEABLE = 1e-15, 10, "m/s"
 
@@ -35,6 +44,7 @@ class Permeability(Uncertain):
     """The horizontal one. The vertical one keeps its ratio to it."""
 
     vertical: Annotated[float, number(*_PERMEABLE)] | None = None
+    field: Flag | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -48,16 +58,25 @@ class Permeability(Uncertain):
     @model_serializer(mode="wrap")
     def _one_measure_of_scatter(self, dump: SerializerFunctionWrapHandler) -> Any:
         """A pair stays one, so that a sweep's labels show both numbers."""
-        return (
-            [self.mean, self.vertical] if self.vertical and not self.random else super()._one_measure_of_scatter(dump)
-        )
+        is_pair = self.vertical and not (self.random or self.field)
+        return [self.mean, self.vertical] if is_pair else super()._one_measure_of_scatter(dump)
+
+    @model_validator(mode="after")
+    def _has_a_mean_of_its_own_only_as_a_field(self) -> Self:
+        if self.mean_cov and not self.is_field:
+            raise BadValue("mean_cov", "only a random field has an uncertain mean; give `field: true` and a cov")
+        return self
+
+    @property
+    def is_field(self) -> bool:
+        return bool(self.field and self.random)
 
 
 class Retention(Block):
     model: Annotated[str, choice("van_genuchten", "gardner")] = "van_genuchten"
     alpha: Annotated[float, number(1e-3, 50, "1/m", "0.1 per kPa is 0.98 per m, and 0.01 per cm is 1")]
     n: Annotated[float, number(1.05, 10)] | None = None
-    saturated: Annotated[float, fraction(1)] | None = None  # only a storm needs the water contents
+    saturated: Annotated[float, fraction(1)] | None = None  # only a transient flow needs the water contents
     residual: Annotated[float, fraction(1)] = 0.0
 
     @model_validator(mode="after")
@@ -69,9 +88,49 @@ class Retention(Block):
         return self
 
 
+Levels = tuple[tuple[Hours, Coordinate], ...]  # rows of a time and the level then
+
+
+def _level_in_any_form(value: Any) -> Any:
+    if isinstance(value, dict | Uncertain):
+        return uncertain_within(-math.inf, math.inf, "m")(_with_sd(value))
+    if not isinstance(value, list | tuple):
+        return TypeAdapter(Coordinate).validate_python(value)
+    if not 2 <= len(value) <= limits.POINTS or not all(isinstance(row, list | tuple) for row in value):
+        raise ValueError(
+            f"give one level, or from 2 to {limits.POINTS:,} rows as [[hours, level], [hours, level], ...]"
+        )
+    times = np.array(rows := TypeAdapter(Levels).validate_python(value))[:, 0]
+    for i in np.flatnonzero(np.diff(times) < 0):
+        raise BadValue((int(i) + 1,), "each row is [hours, level], and the times must not fall")
+    for i in np.flatnonzero(times[2:] == times[:-2]):
+        raise BadValue((int(i) + 2,), "two rows at one time are a sudden step, and a third would never count")
+    return rows
+
+
+def _with_sd(value: dict[str, Any] | Uncertain) -> Uncertain:
+    """An elevation's scatter must not depend on the datum."""
+    level = Uncertain.model_validate(value)
+    if level.cov:
+        raise BadValue("cov", "a level has no natural 0 for a cov to refer to; give sd, in m")
+    if level.random and level.distribution == "lognormal":
+        raise BadValue("distribution", "a lognormal level would depend on the datum; name one such as normal or gumbel")
+    return level
+
+
 class GivenHead(Block):
     along: Line
-    head: Coordinate
+    head: Annotated[float | Uncertain | Levels, ReadBy(_level_in_any_form)]
+
+    @property
+    def series(self) -> Levels:
+        """Empty unless it changes with time."""
+        return self.head if isinstance(self.head, tuple) else ()
+
+    @property
+    def levels(self) -> list[float]:
+        """At mean values, from the first."""
+        return [level for _, level in self.head] if isinstance(self.head, tuple) else [as_uncertain(self.head).mean]
 
 
 def _level_or_free(value: Any) -> Any:
@@ -111,21 +170,19 @@ class Seepage(Block):
     ] = ()
 
 
+def _moments(end: float, marked: list[float]) -> tuple[float, ...]:
+    """They go on after the end, as the water still moves."""
+    even = [end * i / STORM_STEPS for i in (*range(STORM_STEPS + 1), *range(10, 10 + 2 * STEPS_AFTER, 2))]
+    return tuple(sorted({float(f"{time:.6g}") for time in (*even, *marked)}))
+
+
 class Rain(Block):
     intensity: Annotated[Uncertain, mean_within(*_RAIN)] | None = None
     duration: Hours | None = None
     # Each row is the time at which a spell ends, and its intensity.
     storm: Annotated[tuple[tuple[Hours, Annotated[float, number(*_RAIN)]], ...], Field(min_length=1)] | None = None
     factor: Annotated[Uncertain, mean_within(0, 100, "times the storm")] | None = None
-    times: (
-        Annotated[
-            tuple[Hours, ...],
-            ONE_OR_MORE,
-            Field(min_length=1, max_length=limits.ITEMS),
-            AfterValidator(lambda times: tuple(sorted(set(times)))),
-        ]
-        | None
-    ) = None
+    times: Times | None = None
     time: Hours | None = None  # this case's moment
     bottom: Annotated[str, choice("closed", "open")] = "closed"
 
@@ -155,11 +212,12 @@ class Rain(Block):
 
     @property
     def moments(self) -> tuple[float, ...]:
-        """Those of the axis `time`. They go on after the rain, as the water still sinks, and end its hardest spell."""
-        end = self.spells[-1][0]
-        even = [end * i / STORM_STEPS for i in (*range(STORM_STEPS + 1), *range(10, 10 + 2 * STEPS_AFTER, 2))]
-        hardest = max(self.spells[::-1], key=lambda spell: spell[1])[0]
-        return self.times or tuple(sorted({float(f"{time:.6g}") for time in (*even, hardest)}))
+        """Those of the axis `time`, if the rain is all that changes. One ends its hardest spell."""
+        return self.times or _moments(self.spells[-1][0], [self.end_of_hardest])
+
+    @property
+    def end_of_hardest(self) -> float:
+        return max(self.spells[::-1], key=lambda spell: spell[1])[0]
 
     @property
     def moment(self) -> float:
@@ -183,15 +241,59 @@ class Water(Block):
     seepage: Seepage | None = None
     infiltration: Annotated[Uncertain, mean_within(*_RAIN)] | None = None
     rain: Rain | None = None
+    times: Times | None = None
+    time: Hours | None = None  # this case's moment
 
     @property
     def flows(self) -> bool:
         return bool(self.seepage or self.rain or self.infiltration)
 
     @property
+    def heads(self) -> tuple[GivenHead, ...]:
+        return self.seepage.heads if self.seepage else ()
+
+    @property
+    def is_transient(self) -> bool:
+        return bool(self.rain) or any(given.series for given in self.heads)
+
+    @property
+    def stated_time(self) -> float | None:
+        return self.rain.time if self.rain and self.time is None else self.time
+
+    @property
+    def stated_times(self) -> tuple[float, ...] | None:
+        return self.times or (self.rain.times if self.rain else None)
+
+    @property
+    def end(self) -> float:
+        """Of the rain, and of the changes of level."""
+        rows = [*(self.rain.spells if self.rain else ()), *(row for given in self.heads for row in given.series)]
+        return max((time for time, _ in rows), default=0.0)
+
+    @property
+    def moments(self) -> tuple[float, ...]:
+        """Those of the axis `time`. Among them are the last at which each level is highest, and the first lowest."""
+        marked = [self.rain.end_of_hardest] if self.rain else []
+        for series in filter(None, (given.series for given in self.heads)):
+            marked += [max(series[::-1], key=lambda row: row[1])[0], min(series, key=lambda row: row[1])[0]]
+            # At the time of a step the level is yet to move.
+            marked += [a + JUST_AFTER * self.end for (a, _), (b, _) in pairwise(series) if a == b][:STORM_STEPS]
+        return self.stated_times or _moments(self.end, marked)
+
+    @property
+    def moment(self) -> float:
+        """This case's. If it names none: the end, or after a step at 0 the first of its times."""
+        if self.stated_time is not None:
+            return self.stated_time
+        return self.end or min(filter(None, self.moments), default=0.0)
+
+    @property
     def scalars(self) -> dict[str, Uncertain]:
         found = {"rise": self.rise, "infiltration": self.infiltration}
         found |= {"rain.intensity": self.rain.intensity, "rain.factor": self.rain.factor} if self.rain else {}
+        found |= {
+            f"seepage.heads.{i}.head": own.head for i, own in enumerate(self.heads) if isinstance(own.head, Uncertain)
+        }
         return {f"water.{key}": value for key, value in found.items() if value}
 
 
@@ -200,7 +302,8 @@ class SoilWater(Block):
 
     ru: Annotated[float | Uncertain, ReadBy(fraction_or_uncertain)] = 0.0
     water_table: Line | None = None
-    permeability: Annotated[Permeability, mean_within(*_PERMEABLE)] | None = None
+    permeability: Annotated[Permeability, mean_within(*_PERMEABLE, field=True)] | None = None
+    compressibility: Annotated[float, number(0, 0.01, "1/kPa", "0.1 m2/MN is 1e-4")] | None = None
     retention: Retention | None = None
     suction_angle: Annotated[float, number(0, 80, "degrees")] | None = None
     suction_cap: Annotated[float, number(0, 1e4, "kPa")] | None = None

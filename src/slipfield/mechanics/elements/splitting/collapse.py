@@ -57,7 +57,7 @@ class Collapse:
         system, (flow, _) = self.system, self._links
         stress = self.plastic[: self.shearing.size, 1].reshape(-1, 3) / system.scales[:, None]
         stretching = np.where(system.nails.two_way, np.abs(flow), np.maximum(flow, 0)) @ system.nails.capacities
-        work = self.table.work(self.given.loads, self.motion[:-2])
+        work = self.table.work(self.given, self.motion[:-2])
         found = Mechanism(self.shearing, system.equilibrium.corner_mix, stress, stretching, system.nails_reduced, work)
         return replace(found, other_work=found.margin(self.given, 1 / self.fos))
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from slipfield.common.arrays import Floats
 from slipfield.diagnostics import Diagnostic
-from slipfield.ground.realisation import Realisation
+from slipfield.ground.realisation import Derivatives, Realisation
 from slipfield.mechanics.elements import motion
 from slipfield.mechanics.elements.bars import loads_at_limits
 from slipfield.mechanics.elements.splitting import rivals
-from slipfield.mechanics.elements.splitting.collapse import Collapse
+from slipfield.mechanics.elements.splitting.collapse import Collapse, mechanisms_of
 from slipfield.mechanics.elements.splitting.meshes import Meshes, Sampling
 from slipfield.mechanics.protocol import Mechanics, MeshError, Outcome, Tally
 from slipfield.mechanics.surfaces import is_sliver
@@ -43,6 +43,11 @@ class FiniteElement(Mechanics):
 
     def margins(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
         return self.sampling.further(np.array([found.fos for found in self.collapses(realisation, count, tally)])) - 1
+
+    def derivatives(self, realisation: Realisation) -> Derivatives:
+        (found,) = self.collapses(realisation, 1)
+        fos = float(self.sampling.further(np.array([found.fos]))[0])
+        return self.sampling.meshed.on_mesh.derivatives(fos, mechanisms_of([found])[0], realisation)
 
     def collapses(self, realisation: Realisation, count: int, tally: Tally | None = None) -> list[Collapse]:
         meshed = self.sampling.meshed

@@ -1,16 +1,17 @@
 """A system's loads in any realisation, with the pore pressures among them.
 
 They are linear in `Properties.loads`, but for the water's quantities. For those they are tabulated as they are needed,
-and are linear in between.
+and are linear in between; unless each realisation has its own flow, and so its own table.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
 
-from slipfield.common.arrays import Floats
+from slipfield.common.arrays import BLOCK, Floats
 from slipfield.ground.heads import between
+from slipfield.mechanics.elements.body import Body, Properties
 from slipfield.mechanics.elements.splitting.system import System
 
 BETWEEN_KNOTS = 2  # intervals of the table; a pressure bends where the water table passes its point
@@ -26,12 +27,19 @@ class LoadTable:
             for i, (knots, _) in enumerate(section.water_knots)
             for parts in [BETWEEN_KNOTS if i < flowing else 1]
         ]
-        self._table = cache(self._tabulate)
+        self._has_own_flows = section.has_own_flows
+        self._table, self._own_table = cache(self._at_knots), lru_cache(BLOCK)(self._of_own_flow)
 
-    def _tabulate(self, places: tuple[int, ...]) -> Floats:
+    def _at_knots(self, places: tuple[int, ...]) -> Floats:
+        body, values = self.system.body, np.array([knots[i] for knots, i in zip(self._knots, places, strict=True)])
+        return self._tabulate(body.in_state(values) if places else body)
+
+    def _of_own_flow(self, values: bytes, permeability: bytes) -> Floats:
+        return self._tabulate(self.system.body.in_state(np.frombuffer(values), np.frombuffer(permeability)))
+
+    def _tabulate(self, body: Body) -> Floats:
         """(1 + loads, equations), without the loads that are water's."""
-        system, values = self.system, np.array([knots[i] for knots, i in zip(self._knots, places, strict=True)])
-        body, equilibrium = system.body.in_state(values) if places else system.body, system.equilibrium
+        system, equilibrium = self.system, self.system.equilibrium
         pore = equilibrium.corner_mix @ body.pore_pressure
         forces = body.loads(equilibrium, self.quake_direction)
         forces += equilibrium.stresses[:, ::3] @ pore.reshape(-1, forces.shape[1])
@@ -43,9 +51,11 @@ class LoadTable:
         whole[len(forces) : len(forces) + system.cracks : 2] = scaled.reshape(-1, forces.shape[1])
         return np.ascontiguousarray(whole[system.equations].T)
 
-    def _corners(self, loads: Floats) -> tuple[Floats, list[tuple[Floats, float, Floats]]]:
+    def _corners(self, given: Properties) -> tuple[Floats, list[tuple[Floats, float, Floats]]]:
         """The other loads after a 1; and each table around the water's values, its weight, and that's derivatives."""
-        others, values = np.split(np.append(1, loads), [1 + len(loads) - len(self._knots)])
+        others, values = np.split(np.append(1, given.loads), [1 + len(given.loads) - len(self._knots)])
+        if self._has_own_flows:
+            return others, [(self._own_table(values.tobytes(), given.permeability.tobytes()), 1.0, 0 * values)]
         sides = []
         for knots, value in zip(self._knots, values, strict=True):
             i, share = between(knots, np.clip(value, knots[0], knots[-1]))
@@ -58,14 +68,14 @@ class LoadTable:
             found.append((self._table(tuple(map(int, places))), shares.prod(), derivatives))
         return others, found
 
-    def forces(self, loads: Floats) -> Floats:
-        others, corners = self._corners(loads)
+    def forces(self, given: Properties) -> Floats:
+        others, corners = self._corners(given)
         return np.sum([weight * others @ table for table, weight, _ in corners], axis=0)
 
-    def work(self, loads: Floats, velocities: Floats) -> Floats:
+    def work(self, given: Properties, velocities: Floats) -> Floats:
         """The derivative of the work of the forces, by each of the loads."""
-        others, corners = self._corners(loads)
-        found = np.zeros(len(loads))
+        others, corners = self._corners(given)
+        found = np.zeros(len(given.loads))
         for table, weight, derivatives in corners:
             each = table @ velocities
             found += np.append(weight * each[1:], derivatives * (others @ each))

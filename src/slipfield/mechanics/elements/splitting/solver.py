@@ -83,7 +83,7 @@ class Solver:
         state.tan_phi[:, lane] = np.maximum(given.tan_phi, LEAST_FRICTION)
         greatest = system.nails.greatest(given.nails) * system.link_scales
         state.limits[: 2 * len(greatest), lane] = np.column_stack([-greatest * system.nails.two_way, greatest]).ravel()
-        state.loads[:-2, lane] = table.forces(given.loads)
+        state.loads[:-2, lane] = table.forces(given)
         state.trial[:, lane] = state.velocities[:, lane] = 0
         state.lanes[: steps.DISSIPATION + 1, lane] = 1, self._first_rate, 1, self._first_rate
 

@@ -15,7 +15,7 @@ from slipfield.kernel.jit import compiled, inlined, shared
 from slipfield.kernel.references import by_reference
 from slipfield.mechanics.slices.geometry.heights import EPS, ON_BOUNDARY, depths, height, strip_at
 from slipfield.mechanics.slices.geometry.layout import Layout
-from slipfield.mechanics.slices.geometry.pressures import State, level_at, level_in, press_base, state_of
+from slipfield.mechanics.slices.geometry.pressures import State, level_at, level_in, press_base, state_of, wet_above
 
 _equivalent_stress = inlined(equivalent_stress)
 
@@ -31,7 +31,9 @@ def _trapezium(floor0: float, floor1: float, top0: float, top1: float) -> tuple[
 
 
 @inlined
-def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float, rise: float, level: float) -> int:
+def weigh(
+    layout: Layout, scalars: Floats, state: State, strip: int, s: Records, width: float, rise: float, level: float
+) -> int:
     """Soil weight, earthquake, surcharges and ru, and the cell that the base lies in. Returns its soil.
 
     The water table is at `level` on the slice's left.
@@ -51,7 +53,12 @@ def weigh(layout: Layout, scalars: Floats, strip: int, s: Records, width: float,
         soil = own if soil < 0 else soil
         top0, top1 = max(top - lean, floor0), max(top + lean, floor1)
         area, across, up = _trapezium(floor0, floor1, top0, top1)
-        if soils[own].saturation != 1:
+        if soils[own].saturation != 1 and layout.water.has_wet:
+            below = wet_above(layout.water, state, s.x, s.y + (floor0 + floor1) / 2)
+            thickness = below - wet_above(layout.water, state, s.x, s.y + (top0 + top1) / 2)
+            heavier = 1 + (soils[own].saturation - 1) * thickness / max(area, EPS)
+            area, across, up = area * heavier, across * heavier, up * heavier
+        elif soils[own].saturation != 1:
             level0 = level_in(layout, strip, own, s.x - width / 2, level) - s.y
             level1 = level_in(layout, strip, own, s.x + width / 2, s.level) - s.y
             wet = _trapezium(floor0, floor1, min(max(level0, floor0), top0), min(max(level1, floor1), top1))
@@ -245,7 +252,7 @@ def cut(layout: Layout, points: Floats, scalars: Floats, slices: Records) -> int
                 s.length = (x1 - x0) * secant
                 level, ground = level_at(layout, state, strip, x0), height(edges, lines, strip, 0, x0)
                 s.level = level_at(layout, state, strip, x1)
-                soil = weigh(layout, scalars, strip, s, x1 - x0, y1 - y0, level)
+                soil = weigh(layout, scalars, state, strip, s, x1 - x0, y1 - y0, level)
                 if not layout.water.is_plain:
                     press_base(layout, state, strip, soil, s)
                 s.still_water = s.still_moment = 0.0

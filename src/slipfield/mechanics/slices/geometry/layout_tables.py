@@ -9,6 +9,7 @@ import numpy as np
 
 from slipfield.common.arrays import Floats, Records
 from slipfield.ground import geometry
+from slipfield.ground.heads import WaterState
 from slipfield.ground.reinforcement import Pieces, Row
 from slipfield.ground.section import Section
 from slipfield.kernel.references import by_reference
@@ -82,10 +83,12 @@ class WaterTables(NamedTuple):
     """Columns are those of the drawn copy of the section."""
 
     is_plain: bool  # the water table alone gives the pressures, and it does not move
+    moves: bool  # the lines have lifts
+    has_wet: bool  # `Heads.wet` gives the saturated weights
     corrected: bool  # for the slope of a phreatic line
     columns: Floats  # (2, columns): x, and the height of the ground
     depths: Floats  # none if there are no heads
-    states: Floats  # (states, columns, 1 + depths): the lift of the lines, and then the heads
+    states: Floats  # (states, columns, rows): the lift of the lines; then by depth the heads, and any `Heads.wet`
     # Of each quantity that varies, as in `Section.water_knots`:
     knots: Floats  # (quantities, most), padded with its last
     spans: Floats  # (quantities,): from its mean to the nearest other knot
@@ -95,17 +98,22 @@ class WaterTables(NamedTuple):
     def of(cls, section: Section) -> "WaterTables":
         heads, states = section.heads, section.states
         top, depths = heads.lattice if heads else (section.ground[[0, -1]], np.empty(0))
-        lifts = (states.lifts if states else np.zeros(len(top))).reshape(-1, len(top), 1)
-        table = np.empty((len(lifts), len(top), 1 + len(depths)))
-        table[..., :1] = lifts
-        if heads:
-            table[..., 1:] = (states.heads if states and states.heads is not None else heads.values).reshape(
-                table[..., 1:].shape
-            )
+        still = WaterState(np.zeros(len(top)), heads.values, heads.wet) if heads else WaterState(np.zeros(len(top)))
+        table = _side_by_side(states.tables if states else still)
         varying = section.water_knots
         most = max((len(own) for own, _ in varying), default=0)
         knots = np.reshape([np.pad(own, (0, most - len(own)), "edge") for own, _ in varying], (len(varying), most))
         spans = np.array([np.abs(own[own != mean] - mean).min() for own, mean in varying], float)
-        first, second, *_ = *map(len, states.knots if states else ()), 1, 1
-        plain, corrected = section.has_plain_water, section.phreatic_correction
-        return cls(plain, corrected, top.T.copy(), depths.copy(), table, knots, spans, (first, second))
+        first, second, *_ = *map(len, states.knots if states and not states.solve else ()), 1, 1
+        flags = section.has_plain_water, bool(states), still.wet is not None, section.phreatic_correction
+        return cls(*flags, top.T.copy(), depths.copy(), table, knots, spans, (first, second))
+
+    def in_state(self, state: WaterState) -> "WaterTables":
+        """For a realisation that has its own flow."""
+        return self._replace(states=_side_by_side(state))
+
+
+def _side_by_side(tables: WaterState) -> Floats:
+    lifts = tables.lifts.reshape(-1, tables.lifts.shape[-1], 1)
+    parts = [lifts, *(own.reshape(*lifts.shape[:2], -1) for own in tables[1:] if own is not None)]
+    return np.ascontiguousarray(np.concatenate(parts, axis=-1), float)

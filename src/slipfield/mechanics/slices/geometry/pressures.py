@@ -78,7 +78,7 @@ def _lift(water: WaterTables, state: State, x: float) -> float:
 def level_at(layout: Layout, state: State, strip: int, x: float) -> float:
     """Of the water table. At a step it is that on the strip's side."""
     level = height(layout.edges, layout.lines, strip, layout.lines.shape[1] - 1, x)
-    if layout.water.counts[0] == 1:
+    if not layout.water.moves:
         return level
     return level + _lift(layout.water, state, min(max(x, layout.edges[strip] + 1e-7), layout.edges[strip + 1] - 1e-7))
 
@@ -93,14 +93,18 @@ def level_in(layout: Layout, strip: int, soil: int, x: float, table: float) -> f
 
 
 @compiled
-def _lattice_head(water: WaterTables, state: State, x: float, y: float) -> float:
-    """`Heads.at`."""
+def _on_lattice(water: WaterTables, state: State, first_row: int, x: float, y: float) -> float:
     column, share = _column_at(water, x)
     depth = (1 - share) * water.columns[1, column] + share * water.columns[1, column + 1] - y
     row, down = _between(water.depths, len(water.depths), depth)
-    return (1 - down) * _across(water, state, column, share, row + 1) + down * _across(
-        water, state, column, share, row + 2
-    )
+    row += first_row
+    return (1 - down) * _across(water, state, column, share, row) + down * _across(water, state, column, share, row + 1)
+
+
+@inlined
+def wet_above(water: WaterTables, state: State, x: float, y: float) -> float:
+    """`Heads.wet_above`."""
+    return _on_lattice(water, state, 1 + len(water.depths), x, y)
 
 
 @inlined
@@ -108,10 +112,10 @@ def head_at(layout: Layout, state: State, strip: int, soil: int, x: float, y: fl
     """`Section.pressure_head`, in a given soil."""
     water, line = layout.water, layout.piezometric[strip, soil]
     if len(water.depths) and not layout.soils[soil].has_line:
-        return _lattice_head(water, state, x, y)
+        return _on_lattice(water, state, 1, x, y)
     if line[0] == NO_WATER:
         return 0.0
-    level = line[0] + line[1] * (x - layout.edges[strip]) + (_lift(water, state, x) if water.counts[0] > 1 else 0.0)
+    level = line[0] + line[1] * (x - layout.edges[strip]) + (_lift(water, state, x) if water.moves else 0.0)
     return (level - y) / (1 + line[1] ** 2 * water.corrected)
 
 

@@ -12,7 +12,7 @@ from slipfield.common.errors import BadValue
 from slipfield.ground import geometry
 from slipfield.ground.drawn import DrawnSurface
 from slipfield.ground.realisation import Ground, Realisation
-from slipfield.ground.section import Section
+from slipfield.ground.section import UNIFORM, Section
 from slipfield.mechanics.protocol import Outcome, Scatter
 from slipfield.mechanics.settings import Settings
 from slipfield.mechanics.slices.equilibrium.solving import admissible_ones, fos_table
@@ -21,6 +21,7 @@ from slipfield.mechanics.slices.geometry.layout import SPENCER, Layout, to_layou
 from slipfield.mechanics.slices.search.circles import trial_circles
 from slipfield.mechanics.slices.search.ends import Side, loaded, rising, sides
 from slipfield.mechanics.slices.search.noncircular import PolylineSearch
+from slipfield.mechanics.slices.search.own_flow import least_under
 from slipfield.mechanics.slices.search.settling import Winners
 from slipfield.mechanics.slices.search.trial_surfaces import TrialSurfaces
 from slipfield.mechanics.slices.search.wedges import trial_wedges
@@ -44,10 +45,12 @@ class SurfaceSearch:
         both = sides(section, settings, layout)
         self.sides = rising(both)
         scenarios, count = _scenarios(layout, mean)
+        in_rare_flows = _in_rare_flows(section, layout)[: BLOCK - count]
         surfaces, thetas = settings.surfaces, [theta for theta in ground.cells.thetas if theta]
 
         def rate(trials: Surfaces) -> Floats:
-            return fos_table(layout, trials, scenarios, count)
+            others = (fos_table(own, trials, mean) for own in in_rare_flows)
+            return np.hstack([fos_table(layout, trials, scenarios, count), *others])
 
         def rate_for_fields(trials: Surfaces) -> Floats:
             fos = rate(trials)
@@ -72,18 +75,23 @@ class SurfaceSearch:
 
     @cached_property
     def at_mean(self) -> Outcome:
-        return self._critical(self.trials.at_mean(), None)
+        return self._critical(self.trials.at_mean(), None, self.polylines)
 
     def critical(self, realisation: Realisation, count: int = BLOCK) -> Outcome:
-        return self._critical(self.trials.scan(realisation, count), realisation)
+        return self._critical(self.trials.scan(realisation, count), realisation, self.polylines)
 
-    def _critical(self, winners: Winners, realisation: Realisation | None) -> Outcome:
+    def critical_under(self, layout: Layout, realisation: Realisation, lost_cohesion: Floats) -> Outcome:
+        """Of a block's first, whose own flow the layout has."""
+        polylines = self.polylines and self.polylines.under(layout)
+        return self._critical(least_under(self.trials, layout, realisation, lost_cohesion), realisation, polylines)
+
+    def _critical(self, winners: Winners, realisation: Realisation | None, search: PolylineSearch | None) -> Outcome:
         """With no strengths, at mean values."""
         fos, index, unsolved, unsolved_fos = winners
-        if self.polylines is None:
+        if search is None:
             return Outcome(fos, self.trials.surfaces, index, unsolved, unsolved_fos)
         circles, count = self.trials.surfaces.take(index), len(fos)
-        lower, polylines = self.polylines.critical(realisation, circles)
+        lower, polylines = search.critical(realisation, circles)
         wins = (lower < fos) | (np.isnan(fos) & np.isfinite(lower))
         pool = joined([circles, polylines]).take(np.arange(count) + count * wins)
         return Outcome(np.where(wins, lower, fos), pool, np.arange(count), unsolved, unsolved_fos)
@@ -159,6 +167,14 @@ def _wet_and_dry(layout: Layout, mean: Realisation) -> Iterable[tuple[float, ...
         middle = int(np.abs(knots - mean.scalars[layout.scalar_rows.water + i, 0]).argmin())
         ends.append((knots[(middle + count) // 2], knots[middle // 2]))
     return product(*ends) if ends else ()
+
+
+def _in_rare_flows(section: Section, layout: Layout) -> list[Layout]:
+    """What stands for those, where each realisation has its own flow."""
+    if not (states := section.states) or not states.solve:
+        return []
+    rare = states.extremes([knots[[0, -1]] for knots in states.knots])
+    return [layout._replace(water=layout.water.in_state(states.at(values, UNIFORM))) for values in rare]
 
 
 def _exposure(surfaces: Surfaces, fos: Floats, theta: Floats) -> Floats:

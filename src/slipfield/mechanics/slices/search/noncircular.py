@@ -6,6 +6,7 @@ called precedents, and shows whether this section needs the thorough search or o
 
 import math
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -180,6 +181,12 @@ class PolylineSearch:
         plan, precedents = (LONG, self.seeds) if realisation is None else self.learnt
         shapes, found = self._search(plan, precedents, realisation or self.circles.mean, circles)
         return to_fos(found[0, :, 0]), polylines(shapes[0, :, :VERTICES])
+
+    def under(self, layout: Layout) -> "PolylineSearch":
+        """In other water, with what it has learnt in that of the mean."""
+        learnt, other = self.learnt, copy(self)
+        other.layout, other.learnt = layout, learnt
+        return other
 
     def _seeds(self, rated: list[tuple[Surfaces, Floats]], scenarios: Realisation) -> Precedents:
         """Each scenario's best few surfaces, unlike each other and refined in it. The mean gets half of the work."""
