@@ -34,6 +34,8 @@ STUDS = {"diameter": 0.013, "depth": 0.09, "spacing": 0.15}
 LOAD = {"from": 12, "to": 20, "pressure": 10}
 SHEET = {"kind": "geosynthetic", "elevations": [2], "length": 12, "tensile_capacity": 50, "interaction": 0.8}
 FLOW = {"soils.0.permeability": 1e-6, "soils.0.retention": {"alpha": 1, "n": 2, "saturated": 0.4}}
+DESIGN = {"design": {"vary": "nails.length", "range": [4, 12], "target_fos": 1.5, "temporary_target": 1.2}}
+DESIGN |= {"construction.overdig": 0.3}
 HEADS = {"water.seepage.heads": [{"along": [[30, -4], [30, 6]], "head": 3}]}
 WALL = {"slope.ground.2": [1, 6], "analysis": {"method": "spencer", "search": {"surfaces": 1000}}}
 WET = {"unit_weight": 19, "cohesion": 8, "friction_angle": 30, "ru": 0.5}
@@ -75,6 +77,14 @@ def with_lower(**keys):
         ("frictionless_soil", "soils.0.ru", CLAY | {"soils.0.ru": 0.3}),
         ("frictionless_ground", "water", CLAY | TABLE),
         ("steady_flow", "soils.0.retention.saturated", FLOW | HEADS),
+        ("steady_flow", "soils.0.compressibility", FLOW | HEADS | {"soils.0.compressibility": 1e-4}),
+        (
+            "certain_permeability",
+            "soils.0.permeability.field",
+            FLOW | HEADS | {"soils.0.permeability": {"mean": 1e-6, "field": True}},
+        ),
+        ("open_lifts", "design.target_fos", NAILS | DESIGN | {"construction.stage": 1}),
+        ("finished_wall", "design.temporary_target", NAILS | DESIGN | {"construction.stage": "final"}),
         ("flooded_crack", "tension_crack.water_depth", FLOOD | {"tension_crack": {"depth": 1, "water_depth": 1}}),
         ("flooded_ground", "water.rain", FLOW | FLOOD | {"water.rain": {"intensity": 9, "duration": 2, "time": 2}}),
         ("level_water", "water.phreatic_correction", TABLE | {"water.phreatic_correction": True}),

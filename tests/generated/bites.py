@@ -1,7 +1,7 @@
 """Every key bites: some change to it changes a result, or else a warning says that it has no effect.
 
 Some keys may be read and yet not govern: what a row can hold, the budget of an engine or a mesh, a partial factor,
-evidence, a design's FOS in a stage that has its own, and the values of a soil that no slip surface or rain reaches.
+evidence, a design's FOS that another stage's outweighs, and the values of a soil that no slip surface or rain reaches.
 They must still reach the mechanics, the flow or the engine, and the roam fails if a kind of key never bites.
 """
 
@@ -118,7 +118,11 @@ def _what_may_not_govern(data, key):
     if key[0] in ("reliability", "evidence") or join_key(key[:2]) in settings:
         return lambda study: [list(repr(value_at(case_of(study).as_data(), key[:2])).encode())]
     model, probe = model_of(data), _probe(data)
-    if key[0] == "soils" and key[2] == "retention" and key[1] not in _soils_open_to_rain(model.case):
+    if (
+        key[0] == "soils"
+        and key[2] in ("retention", "compressibility")
+        and key[1] not in _soils_open_to_rain(model.case)
+    ):
         # A storm may not soak so deep.
         return lambda study: [list(repr(flow_problems(case_of(study))[0].media).encode())]
     driven = np.isfinite(fos_table(_layout(model), probe, model.factored.mean)[:, 0])
@@ -227,7 +231,7 @@ def _verdict_in(data, key, drawing):
     results = [_quick_results, lambda study: _on_other_surfaces(study, _probe(data))]
     if kind_of(key).startswith(READ_BY_JOBS) and "model_factor" not in key:
         results = [_stored_results]
-    elif kind_of(key).startswith(("soils.permeability", "soils.retention", "water")):
+    elif kind_of(key).startswith(("soils.permeability", "soils.retention", "soils.compressibility", "water")):
         results.append(_stored_results)  # the flow is one
     for results_of in results:
         own = results_of(data)

@@ -80,6 +80,8 @@ def axis_of(key):
     name, is_item = kind.rpartition(".")[2], isinstance(key[-1], int)
     if kind == "water.grid.points":
         return min(key[-1], Y)  # the grids are of total head
+    if kind.startswith("water.seepage.heads.head"):
+        return None if key[-1] in (0, "sd") else Y  # a row's first number is its time
     if is_item and name in LINES | {"centre", "head"}:
         return key[-1]
     if name in ("x", "from", "to", "entry", "exit"):

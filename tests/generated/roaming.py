@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from unittest.mock import patch
 
 import numpy as np
@@ -105,6 +106,19 @@ def pairs_of(seed, found):
 
 def check_identities(seed, found):
     return [_compare(seed, name, pair) for name, pair in pairs_of(seed, found)]
+
+
+def check_one_move(seed, data, drawing):
+    """For a study from elsewhere that is dear to solve: one of the identities that move it, by turns."""
+    moves = (*whole_studies.MOVES, whole_studies.mirrored_and_moved)
+    data = data | {"analysis": {"method": "bishop", "search": {"surfaces": 1000}}}
+    pairs = (
+        (move.__name__, pair)
+        for turn in range(2)
+        for move in [moves[(seed + turn) % 3]]
+        for pair in move(data, drawing)
+    )
+    return [_compare(seed, *found) for found in islice(pairs, 1)]
 
 
 def check_scan(seed, found):

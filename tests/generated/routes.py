@@ -42,7 +42,7 @@ def _write_table(path, rows):
 
 
 def as_file(data, folder, sweep=None):
-    """With its grid, its readings and its storm in tables of their own."""
+    """With its grid, its readings, its levels and its storm in tables of their own."""
     water, changes = data.get("water", {}), {"sweep": sweep}
     if "grid" in water:
         changes["water.grid"] = {
@@ -51,6 +51,11 @@ def as_file(data, folder, sweep=None):
         }
     if storm := water.get("rain", {}).get("storm"):
         changes["water.rain.storm"] = _write_table(folder / "storm.csv", [["time", "intensity"], *storm])
+    for i, given in enumerate(water.get("seepage", {}).get("heads", ())):
+        if isinstance(rows := given["head"], list):
+            changes[f"water.seepage.heads.{i}.head"] = _write_table(
+                folder / f"levels{i}.csv", [["time", "level"], *rows]
+            )
     if readings := data.get("field", {}).get("observations"):
         columns = {"x": readings[0]["x"], "y": readings[0]["y"]} | {one["quantity"]: one["value"] for one in readings}
         changes["field.observations"] = _write_table(folder / "readings.csv", [columns, columns.values()])
@@ -68,6 +73,7 @@ def own_values(data, drawing):
         and not set(key) & {"grid", "observations", "storm"}  # these are in files
         and key[0] != "evidence"  # which is swept only as a whole
         and key[-1] != "rain"
+        and not (key[0] == "water" and any(isinstance(own, list) for at, own in leaves(value, key) if at[-1] == "head"))
     ]
     shorts = [(key, short) for key, value in offered if (short := _short_form(key, value)) is not None]
     for key, value in [drawing.pick(choices) for choices in (shorts, shorts, offered) if choices]:

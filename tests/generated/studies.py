@@ -20,7 +20,7 @@ from tests.generated.real_sections import RealDrawing, with_more
 
 ENGINES = ["form", "mcs", "arbis", "subset"]
 SOIL_WATER = ("permeability", "retention", "water_table", "suction_angle", "suction_cap")
-FLOW_VALUES = ("permeability", "rise", "infiltration", "intensity", "factor")
+FLOW_VALUES = ("permeability", "rise", "infiltration", "intensity", "factor", "head")
 
 
 def without(block, *keys):
@@ -43,7 +43,7 @@ def has_flow(data):
 
 def with_certain_flow(data, but=()):
     """An uncertain flow is solved many times. It stays so only if the key `but` is part of it."""
-    uncertain = [split_key(key) for key in knots_of(case_of(data))] if has_flow(data) else []
+    uncertain = [split_key(key) for key in case_of(data).flowing_keys] if has_flow(data) else []
     if not uncertain or any(but[: len(key)] == key for key in uncertain):
         return data
     if any(split_key(key) in uncertain for pair in data.get("correlations", ()) for key in pair["between"]):
@@ -221,7 +221,7 @@ class StudyDrawing(RealDrawing):
 
     def _scattered(self, value, kind):
         block, mean = value if isinstance(value, dict) else {"mean": value}, mean_of(value)
-        if kind == "water.rise":
+        if kind in ("water.rise", "water.seepage.heads.head"):
             return block | {"sd": 0.4, "distribution": "normal"}
         name, sd = self.pick([*DISTRIBUTIONS, *["lognormal"] * 4]), 0.15 * mean
         if block.get("gradient") or not mean or name == "lognormal":
@@ -393,6 +393,28 @@ def with_decisions(study, seed):
     return study
 
 
+def with_moving_water(study, drawing, seed):
+    """Levels that change; or flows that are solved in each realisation. A bound or a design would take minutes."""
+    if not has_flow(study):
+        return study
+    random, water, first = np.random.default_rng([seed, *b"water"]), study["water"], "water.seepage.heads.0.head"
+    level = mean_of(value_at(study, split_key(first)) or 0)
+    is_quick = "surface" in study["analysis"] and "design" not in study and not case_of(study).flowing_keys
+    soil = {"retention": retention(drawing), "compressibility": 2e-4}
+    rows = [[[0, level], [0, 0.3 * level]], [[0, level], [12, 0.2 * level]], [[0, level], [6, level + 0.4], [30, 0]]]
+    moving = {first: rows[random.integers(3)], "water.rain.time": None, "water.time": 12}
+    moving |= {} if "times" in water.get("rain", {}) else {"water.times": [6, 12]}
+    field = {"soils.0.permeability.cov": 0.8, "soils.0.permeability.field": True}
+    field |= {"field": study.get("field", {"theta": [3 * drawing.height, 0.6 * drawing.height], "mesh": [16, 12]})}
+    normal = {"sd": 0.3, "distribution": "normal"}
+    many = {first: normal | {"mean": level}, "water.rise": normal | {"mean": 0}, "soils.0.permeability.cov": 0.4}
+    offered = [
+        (0.25 * ("seepage" in water), changed(each_soil(study, lambda own: soil | own), moving) if level else study),
+        *((0.2 * (is_quick and "rain" not in water), changed(study, own) if level else study) for own in (field, many)),
+    ]
+    return next((other for share, other in offered if random.random() < share and is_accepted(other)), study)
+
+
 def drawn(seed):
     for attempt in range(20):
         drawing = StudyDrawing([seed, attempt])
@@ -404,5 +426,6 @@ def drawn(seed):
             if all(is_accepted(data | analysis, "analysis") for data in (plain, ground) for analysis in analyses):
                 study = drawing.whole_study(drawing.pick([plain, ground]), *surfaces)
                 study = with_decisions(with_codes(with_elements(study, seed), seed), seed)
+                study = with_moving_water(study, drawing, seed)
                 return Drawn(drawing, plain, ground, study, *surfaces)
     raise AssertionError(f"no surface fits section {seed}")

@@ -5,13 +5,12 @@ import pytest
 from slipfield import load_study
 from slipfield.common.errors import InputError
 from slipfield.pipeline.plan import Plan
-from slipfield.study.as_ground.as_water import wet_section
-from slipfield.study.diagnostics.water_diagnostics import of_water
-from tests.cases import build_case, changed, codes, write_study
-from tests.ground.seepage.known import COLUMN, GARDNER, rectangular_dam
+from tests.cases import build_case, changed, write_study
+from tests.ground.seepage.known import COLUMN, DRAWDOWN, GARDNER, rectangular_dam
 from tests.water.test_pressures import SLOPE, TABLE
 
 DAM = rectangular_dam(10, 10, 2)
+HEAD, FIELD = "water.seepage.heads.0.head", {"mean": 1e-6, "cov": 1, "field": True}
 RANDOM = {"mean": 1, "cov": 0.3}
 
 
@@ -47,7 +46,19 @@ RANDOM = {"mean": 1, "cov": 0.3}
         (COLUMN, {"water.rain.factor": 2}, "scales a `storm`"),
         (COLUMN, {"soils.0.retention.n": 2}, "gardner has no n"),
         (COLUMN, {"soils.0.retention.residual": 0.5}, "less than the saturated"),
-        (COLUMN, {"water.rise": RANDOM, "water.infiltration": RANDOM, "water.rain.intensity": RANDOM}, "only two"),
+        (COLUMN, {"water.times": [5]}, "water.rain.times is the same thing"),
+        (COLUMN, {"soils.0.permeability": FIELD, "field.theta": 2}, "goes with steady water.seepage"),
+        (DAM, {"soils.0.permeability": FIELD}, "add a `field` block"),
+        (DAM, {"soils.0.permeability": {"mean": 1e-6, "cov": 1, "mean_cov": 0.2}}, "only a random field"),
+        (DAM, {"water.times": [5]}, "nothing changes with time"),
+        (DAM, {HEAD: {"mean": 9, "cov": 0.1}}, "give sd"),
+        (DAM, {HEAD: {"mean": 9, "sd": 1}}, "depend on the datum"),
+        (DAM, {HEAD: [[0, 9], [5, 2]]}, "where a level changes, every soil needs one"),
+        (DRAWDOWN, {HEAD: [[5, 9], [0, 2]]}, "head.1: .* must not fall"),
+        (DRAWDOWN, {HEAD: [[0, 9], [0, 2], [0, 3]]}, "a third would never count"),
+        (DRAWDOWN, {HEAD: [0, 9]}, "rows as"),
+        (DRAWDOWN, {"water.times": None}, "say which hours"),
+        (DRAWDOWN, {"soils.0.compressibility": 0.1}, "0.1 m2/MN is 1e-4"),
     ],
 )
 def test_water_that_would_be_ignored_or_cannot_be_is_refused(data, changes, said):
@@ -94,17 +105,6 @@ def test_cases_share_a_flow_unless_they_differ_in_what_it_depends_on(tmp_path):
     plan.add_study(study)
     assert len(study.cases) == 2 * 2 * 4
     assert sum(step.rule == "seepage" for step in plan.steps.values()) == 2
-
-
-@pytest.mark.parametrize(("permeability", "warned"), [(1e-3, True), (1e-7, False)])
-def test_rain_that_would_have_drained_sideways_is_warned_of(permeability, warned):
-    soil = {"unit_weight": 19, "cohesion": 2, "friction_angle": 30, "permeability": permeability}
-    soil["retention"] = {"alpha": 0.8, "n": 1.5, "saturated": 0.42, "residual": 0.12}
-    water = {"table": [[-15, -2], [40, -2]], "rain": {"intensity": 20, "duration": 48, "times": 48}}
-    case = build_case(
-        {"slope": {"ground": [[-15, 0], [0, 0], [16, 8], [40, 8]], "base": -6}, "soils": [soil], "water": water}
-    )
-    assert ("trapped_rain" in codes(of_water(case, wet_section(case)))) == warned
 
 
 def test_suction_in_a_soil_without_friction_is_refused_even_beside_a_zone():

@@ -36,8 +36,8 @@ class Times(NamedTuple):
     kind: str  # elapsed, clock or dated
 
 
-def read_times(table: Table) -> Times:
-    """A date with no time stands for the end of that day."""
+def read_times(table: Table, hour_of_a_date: float = 24) -> Times:
+    """A date with no time stands for that hour of its day."""
     if table.has("date") and not table.is_said("time") and [own.name for own in table.candidates("time")] == ["t"]:
         table.release("time")  # a weather station's temperature
     has = {role for role in TIMES if table.has(role)}
@@ -63,7 +63,7 @@ def read_times(table: Table) -> Times:
         return Times(within + 24 * midnights, "clock" if by_clock else "elapsed")
     if not has_clock:
         has_time = any(map(table.has, ("time", "hour", "minute")))
-        hours = hours + (_within_day(table, dated=True)[0] if has_time else 24)
+        hours = hours + (_within_day(table, dated=True)[0] if has_time else hour_of_a_date)
     return Times(np.round(hours * 3600) / 3600, "dated")
 
 

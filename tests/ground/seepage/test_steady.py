@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from slipfield.ground.heads import Heads
-from slipfield.ground.seepage import steady
+from slipfield.ground.seepage import network
 from slipfield.ground.seepage.flow_problem import NoConvergence
 from tests.cases import changed, fos_of, transformed
 from tests.generated.flows import seeping
@@ -71,6 +71,6 @@ def test_mirrored_and_at_survey_coordinates_the_fos_is_the_same():
 
 
 def test_a_flow_that_does_not_converge_is_an_error_that_says_where(monkeypatch):
-    monkeypatch.setattr(steady, "MOST_STEPS", 2)
+    monkeypatch.setattr(network, "MOST_STEPS", 2)
     with pytest.raises(NoConvergence, match=r"did not converge: the head near \(.*\), in soils\.0"):
         fos_of(changed(rectangular_dam(11, 10, 2), {}))

@@ -20,9 +20,9 @@ LEVEL_STEP = 0.01  # of the slope's height, that a level may move in one step
 # Saturated soil stores too little for its pressures to show in that error. So after a level's sudden turn, a step is
 # also no more than a share of the time since; and at first, than a smaller share of the time to the next result.
 SINCE_A_TURN, AT_A_TURN = 0.08, 0.01
-BALANCE, SETTLED = 2e-4, 2e-3  # unbalanced flow as a share of all flow; and the last change of head, in m
+BALANCE, SETTLED = 2e-5, 2e-3  # unbalanced flow as a share of all flow; and the last change of head, in m
 MOST_ITERATIONS, HARD = 40, 15
-LEAST_SECONDS, MOST_STEPS = 1e-4, 50_000
+FIRST_SECONDS, LEAST_SECONDS, MOST_STEPS = 60.0, 1e-4, 50_000
 PATIENCE = 10  # s between reports of progress
 
 
@@ -84,7 +84,7 @@ class March:
 
     def run(self, discharge: float) -> Course:
         """`discharge` is that at the start."""
-        problem, found, steps, length = self.problem, {0.0: (self.heads, discharge)}, 0, 60.0
+        problem, found, steps, length = self.problem, {0.0: (self.heads, discharge)}, 0, FIRST_SECONDS
         last, told = problem.times[-1], clock.monotonic()
         turns = np.unique([0, *(time for series in problem.changes for time, _ in series)])
         stops = np.unique([*turns, *problem.times, *(problem.storm.ends if problem.storm else ())])

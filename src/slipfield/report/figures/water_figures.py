@@ -1,4 +1,4 @@
-"""Figures of water: its heads and flow in the section, a storm or a drawdown from hour to hour, and fragility curves."""
+"""Figures of water: its heads and flow in the section, a storm or a drawdown through time, and fragility curves."""
 
 from typing import Any
 

@@ -19,7 +19,7 @@ from slipfield.ground.section import Section
 from slipfield.mechanics.methods import Feature
 from slipfield.reliability.engines import ENGINES
 from slipfield.study.as_ground.as_section import section_of, soils_on_clay
-from slipfield.study.as_ground.rows import rows_in_place
+from slipfield.study.as_ground.rows import rows_in_place, stages_to_design
 from slipfield.study.keys.factors import SETS
 from slipfield.study.keys.schema import Analysis, CaseKeys
 
@@ -30,8 +30,8 @@ _READ_BY_DESIGN = ("target_cov", "max_evaluations", "seed")
 
 
 def idle_keys(case: CaseKeys) -> dict[str, str]:
-    kinds = _of_scatter, _of_fields, _of_soils, _of_places, _of_bond, _of_facing, _of_factors, _of_engines
-    return {key: why for kind in kinds for key, why in kind(case)}
+    of_ground = _of_scatter, _of_fields, _of_soils, _of_places, _of_bond, _of_facing
+    return {key: why for kind in (*of_ground, _of_factors, _of_engines, _of_design) for key, why in kind(case)}
 
 
 def as_diagnostics(idle: Idle) -> list[Diagnostic]:
@@ -264,6 +264,16 @@ def idle_in_analysis(analysis: Analysis) -> Idle:
         yield "analysis.external", "no_command"
     if analysis.elements and analysis.audit is False and not analysis.takes(Feature.ELEMENTS):
         yield "analysis.elements", "no_elements"
+
+
+def _of_design(case: CaseKeys) -> Idle:
+    if not case.design or case.design.temporary_target is None:
+        return
+    are_open = [isinstance(stage, int) for stage in stages_to_design(case)]
+    for name in _stated(case.design, "target_fos", "target_beta") if all(are_open) else ():
+        yield f"design.{name}", "open_lifts"
+    if not any(are_open):
+        yield "design.temporary_target", "finished_wall"
 
 
 def _of_engines(case: CaseKeys) -> Idle:

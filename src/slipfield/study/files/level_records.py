@@ -22,7 +22,7 @@ def read_levels(file: TableFile, notes: Notes) -> list[list[float]]:
     with read_table(file, _KIND, notes) as table:
         if len(table.rows) < 2:
             raise InputError(f"{file.path}: needs a header with time and level; then two rows or more")
-        (hours, kind), levels = read_times(table), table.numbers(table.need("level"))
+        (hours, kind), levels = read_times(table, hour_of_a_date=0), table.numbers(table.need("level"))
         for i in np.flatnonzero(levels <= VOID_LEVEL)[:1]:
             table.ask(
                 f"row {table.rows[i][0]} has a level of {levels[i]:g}", void=table.cells(table.column("level"))[i]
