@@ -153,7 +153,7 @@ def _finer(name):
     slope.model.variables.realise(usual.failures["u"].values[:BLOCK], slope.model.realisation)
     steps = round(np.mean([one.steps for one in slope.model.mechanics.collapses(slope.model.realisation, BLOCK)]))
     for attribute in ("precision", "finer_precision"):
-        drift, mismatch, _, most = getattr(model.mechanics.meshes, attribute)
+        drift, mismatch, _, most, _ = getattr(model.mechanics.meshes, attribute)
         setattr(model.mechanics.meshes, attribute, Precision(drift, mismatch, 4 * steps, 4 * most))
     finer = arbis(ModelLimitState(model), target_cov=0.07)
     return {"case": name, "steps": steps, "beta": usual.beta, "its mesh error": usual.beta_mesh_error} | {

@@ -1,7 +1,8 @@
 """Every key bites: some change to it changes a result, or else a warning says that it has no effect.
 
 Some keys may be read and yet not govern: what a row can hold, the budget of an engine or a mesh, a partial factor,
-evidence, a design's FOS that another stage's outweighs, and the values of a soil that no slip surface or rain reaches.
+evidence, a design's FOS that another stage's outweighs, its cheaper end if no value is enough, and the values of a soil
+that no slip surface or rain reaches.
 They must still reach the mechanics, the flow or the engine, and the roam fails if a kind of key never bites.
 """
 
@@ -115,6 +116,7 @@ def _what_may_not_govern(data, key):
     if any(name.startswith(("nails", "reinforcement")) or "bond" in name for name in about):
         return _held_by_rows
     settings = "analysis.partial_factors", "analysis.elements", "design.target_fos", "design.temporary_target"
+    settings += ("design.cheaper",)
     if key[0] in ("reliability", "evidence") or join_key(key[:2]) in settings:
         return lambda study: [list(repr(value_at(case_of(study).as_data(), key[:2])).encode())]
     model, probe = model_of(data), _probe(data)

@@ -339,7 +339,8 @@ class Drawn(NamedTuple):
 def with_elements(study, seed):
     """Now and then, finite elements take the place of a search. They and the bounds may get a dilation angle."""
     random, analysis = np.random.default_rng([seed, *b"elements"]), study["analysis"]
-    if "search" in analysis and random.random() < 0.12 and not has_flow(study):
+    is_slow = has_flow(study) or ("partial_factors" in analysis and study["soils"][0].get("cohesion") == 0)
+    if "search" in analysis and random.random() < 0.12 and not is_slow:
         search = without(analysis["search"], "surfaces", "shape")
         analysis = analysis | {"method": "finite_element", "search": search, "elements": 400, "audit": False}
     study = study | {"analysis": analysis}
@@ -404,10 +405,12 @@ def with_moving_water(study, drawing, seed):
     rows = [[[0, level], [0, 0.3 * level]], [[0, level], [12, 0.2 * level]], [[0, level], [6, level + 0.4], [30, 0]]]
     moving = {first: rows[random.integers(3)], "water.rain.time": None, "water.time": 12}
     moving |= {} if "times" in water.get("rain", {}) else {"water.times": [6, 12]}
-    field = {"soils.0.permeability.cov": 0.8, "soils.0.permeability.field": True}
+    given = case_of(study).soils[0].permeability
+    scattered = {"mean": given.mean, "cov": 0.6} | ({"vertical": given.vertical} if given.vertical else {})
+    field = {"soils.0.permeability": scattered | {"field": True}}
     field |= {"field": study.get("field", {"theta": [3 * drawing.height, 0.6 * drawing.height], "mesh": [16, 12]})}
     normal = {"sd": 0.3, "distribution": "normal"}
-    many = {first: normal | {"mean": level}, "water.rise": normal | {"mean": 0}, "soils.0.permeability.cov": 0.4}
+    many = {first: normal | {"mean": level}, "water.rise": normal | {"mean": 0}, "soils.0.permeability": scattered}
     offered = [
         (0.25 * ("seepage" in water), changed(each_soil(study, lambda own: soil | own), moving) if level else study),
         *((0.2 * (is_quick and "rain" not in water), changed(study, own) if level else study) for own in (field, many)),

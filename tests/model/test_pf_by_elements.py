@@ -55,3 +55,19 @@ def test_a_design_finds_the_exact_strength():
 def test_a_doubtful_pf_says_so(code, data, changes):
     slope = limit_state(data, COARSE | {"field.mesh": 30} | changes)
     assert code in codes(monte_carlo(slope, samples=64).diagnostics)
+
+
+def test_a_sample_stops_early_and_still_has_its_side_of_failure():
+    slope = limit_state(CHO, ELEMENTS | {"analysis.elements": 400})
+    u = 1.5 * normals(128, slope.dimension)
+    margins, fos = slope(u), slope.fos(u)
+    assert np.array_equal(margins < 0, fos < 1)
+    assert 5 < (fos < 1).sum() < 100
+    assert np.abs(margins - (fos - 1)).max() > 0.003
+
+
+def test_no_sample_stops_early_where_ravelling_is_slow_to_show():
+    sand = {"soils.0.cohesion": 0, "soils.0.friction_angle.mean": 42, "soils.0.correlation": None}
+    assert not limit_state(
+        CHO, ELEMENTS | sand | {"analysis.elements": 300, "analysis.search.min_depth": 1}
+    ).model.mechanics.meshes.may_stop_early

@@ -1,6 +1,6 @@
 from slipfield import open_results
 from tests.cases import changed, fos_of, write_study
-from tests.ground.seepage.known import GARDNER
+from tests.ground.seepage.known import DRAWDOWN, GARDNER
 from tests.running import rows, slipfield
 from tests.water.test_pressures import CIRCLE, SLOPE
 
@@ -28,5 +28,16 @@ def test_a_storm_is_solved_once_for_each_rain_and_reported_with_its_worst_moment
     last = rows(folder / "summary.csv")[-1]
     assert abs(float(last["fos"]) - fos_of(STORM, {"water.rain.intensity": 8, "water.rain.time": 24})) < 1e-4
     assert "The worst moment is 24 hours into the storm, in case 4" in (folder / "report.html").read_text()
-    for name in ("storm", "fragility_water.rain.intensity", "water_case4"):
+    assert float(rows(folder / "tables" / "water.csv")[-1]["discharge"]) > 0
+    for name in ("storm", "fragility_water.rain.intensity", "water_case4", "phreatic"):
         assert (folder / "figures" / f"{name}.png").exists()
+
+
+def test_the_findings_say_when_the_times_skip_the_lowest_level(tmp_path):
+    levels = {"water.seepage.heads.0.head": [[0, 8], [48, 1], [96, 8]], "water.times": [0, 24, 96]}
+    analysis = {"analysis": {"surface": {"centre": [10, 14], "radius": 13.9}, "audit": False}}
+    write_study(tmp_path / "dam.yaml", DRAWDOWN, levels | analysis)
+    slipfield(tmp_path, "run", "dam.yaml")
+    report = (tmp_path / "results" / "dam" / "report.html").read_text()
+    assert "The worst moment is 24 hours after the start" in report
+    assert "a level peaks at 48 hours, which is not among them" in report

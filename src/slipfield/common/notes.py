@@ -11,6 +11,7 @@ PROGRESS_LOGGER = "slipfield.progress"  # it is told now and then how far a long
 
 @dataclass
 class Notes:
+    starts: dict[object, str] = field(default_factory=dict)  # of each record that has dates: that of its hour 0
     lines: list[str] = field(default_factory=list)  # what was assumed or left out, and why
     taken: list[str] = field(default_factory=list)  # a summary of each file
 

@@ -5,8 +5,10 @@ from slipfield import load_study
 from slipfield.common.errors import InputError
 from slipfield.ground.heads import Heads
 from slipfield.ground.seepage.exits import flow_figures
+from slipfield.study.as_ground.as_section import section_of
 from slipfield.study.as_ground.as_water import wet_section
-from tests.cases import ELEMENTS, build_case, changed, fos_of, write_study
+from slipfield.study.diagnostics.water_diagnostics import of_water
+from tests.cases import ELEMENTS, build_case, changed, codes, fos_of, write_study
 from tests.generated.flows import changing
 from tests.ground.seepage import known
 from tests.ground.seepage.known import DRAWDOWN, DRAWDOWN_FOS, flow_of
@@ -107,7 +109,29 @@ def test_one_level_cannot_take_the_place_of_a_series():
         build_case(DRAWDOWN).replace({HEAD: 5})
 
 
-def test_a_record_with_dates_must_say_when_the_study_starts(tmp_path):
-    (tmp_path / "pool.csv").write_text("date,level (m)\n2024-03-01 06:00,9\n2024-03-03 00:00,7\n")
-    with pytest.raises(InputError, match="2024-03-01 06:00"):
-        load_study(write_study(tmp_path / "study.json", DRAWDOWN, {HEAD: "pool.csv"}))
+DATED = "date,level (m)\n2024-03-01 06:00,9\n2024-03-03 00:00,7\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "changes", "said"),
+    [
+        (DATED, {HEAD: "pool.csv"}, "2024-03-01 06:00"),
+        (DATED, {HEAD: {"file": "pool.csv", "from": "2023-03-01"}}, "over a day after `from`"),
+        (DATED, {HEAD: {"file": "pool.csv", "from": "2024-03-01 06:00"}, "water.rain": "rain.csv"}, "the same `from`"),
+        ("time,level\n08:00,5\n12:00,1\n", {HEAD: "pool.csv"}, "needs its date"),
+    ],
+)
+def test_records_must_share_the_studys_clock(tmp_path, text, changes, said):
+    (tmp_path / "pool.csv").write_text(text)
+    (tmp_path / "rain.csv").write_text("date,rainfall (mm)\n2024-03-02 01:00,4\n2024-03-02 02:00,6\n")
+    with pytest.raises(InputError, match=said):
+        load_study(write_study(tmp_path / "study.json", DRAWDOWN, changes))
+
+
+@pytest.mark.parametrize(("code", "heads"), [("head_far_above", [108]), ("overlapping_heads", [8, 1])])
+def test_heads_that_were_hardly_meant_are_warned_of(code, heads):
+    for levels in heads, [8]:
+        case = build_case(
+            changed(known.STEADY_DAM, {"water.seepage.heads": [known.DRAWDOWN_HEAD | {"head": own} for own in levels]})
+        )
+        assert (code in codes(of_water(case, section_of(case)))) == (levels is heads)

@@ -93,7 +93,7 @@ def solve_flow(problem: FlowProblem) -> Flow:
 
 def _balance(network: Network) -> dict[str, float]:
     supplies = network.supplies()
-    return {"inflow": float(supplies[supplies > 0].sum()), "outflow": float(-supplies[supplies < 0].sum())}
+    return {"inflow": float(supplies[supplies > 0].sum()), "outflow": abs(float(supplies[supplies < 0].sum()))}
 
 
 def _over_table(problem: FlowProblem, lattice: Lattice) -> Floats:

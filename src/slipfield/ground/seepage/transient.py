@@ -108,7 +108,7 @@ class March:
                         "the flow is at %.3g of %g hours", self.time / HOUR, last / HOUR
                     )
                     told = clock.monotonic()
-            found[stop] = self.heads, -np.minimum(self.network.supplies(), 0).sum()
+            found[stop] = self.heads, np.maximum(-self.network.supplies(), 0).sum()
         heads, discharges = map(np.array, zip(*map(found.get, problem.times), strict=True))
         stored = self.nodes["past_water"].sum() - self.first_water
         return Course(heads, discharges, self.fallen, self.entered, self.left, stored)

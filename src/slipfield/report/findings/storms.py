@@ -1,5 +1,6 @@
 """A study's storms and changes of level, each a run of cases through time, and their worst moments."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -39,6 +40,10 @@ def storms_of(results: StudyResults) -> list[list[CaseResult]]:
     return sorted(groups, key=lambda cases: worst(cases).safety)
 
 
+def _is_skipped(peak: float, cases: list[CaseResult]) -> bool:
+    return peak > 0 and not any(math.isclose(hour(case), peak, rel_tol=0.02) for case in cases)
+
+
 def _is_first_after_a_step(cases: list[CaseResult]) -> bool:
     steps = (a for given in water_of(cases[0]).heads for (a, _), (b, _) in pairwise(given.series) if a == b)
     return any(worst(cases) is next((case for case in cases if hour(case) > step), None) for step in steps)
@@ -57,6 +62,9 @@ def in_words(results: StudyResults) -> Iterator[str]:
     start = f" At {hour(first):g} hours {state(first)}." if first is not least else ""
     when = f"{hour(least):g} hours {'into the storm' if water_of(least).rain else 'after the start'}"
     yield f"The worst moment is {when}, in {named(least, others)}: {state(least)}.{start}"
+    if skipped := sorted({peak for cases in storms for peak in water_of(cases[0]).peaks if _is_skipped(peak, cases)}):
+        peaks = f"the rain or a level peaks at {skipped[0]:g} hours, which is not among them"
+        yield f"A worse moment may lie between those studied: {peaks}; add it to water.times."
     if any(_is_first_after_a_step(cases) for cases in storms):
         yield "The FOS is least at the first moment studied after a sudden change, and may be less still before that."
     if any(worst(cases) is cases[-1] and cases[-1].fos < (1 - STILL_FALLING) * cases[-2].fos for cases in storms):

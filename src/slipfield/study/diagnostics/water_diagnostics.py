@@ -12,6 +12,7 @@ from slipfield.ground.section import Section
 from slipfield.ground.seepage.flow_problem import FlowProblem
 from slipfield.study.as_ground.as_flow import at_highest, flow_edges, problem_of, rare_values, stated_outlet
 from slipfield.study.keys.schema import CaseKeys
+from slipfield.study.keys.values import Line
 
 STEEPEST_POND = 0.1  # the gradient of open water beyond which it was hardly meant as a pond
 SHALLOW = 5  # times the drawing error: water this thin over the ground weighs too little to matter
@@ -127,6 +128,11 @@ def _of_seepage(case: CaseKeys, section: Section) -> list[Diagnostic]:
         lowest, level = min(y for _, y in given.along), max(given.levels) + (rise.mean if rise else 0)
         if slack < lowest - level < NEAR_MISS * height and level > section.ground[:, 1].min():
             found.append(Diagnostic("head_below_line", head=f"water.seepage.heads.{i}", gap=lowest - level))
+        if (above := level - section.ground[:, 1].max()) > height:
+            found.append(Diagnostic("head_far_above", head=f"water.seepage.heads.{i}", above=above))
+        for j, other in enumerate(seepage.heads[:i]):
+            if other.head != given.head and _shared_length(given.along, other.along, slack) > NEAR_MISS * height:
+                found.append(Diagnostic("overlapping_heads", head=f"water.seepage.heads.{i}", other=f"heads.{j}"))
     problem = at_highest(problem_of(case)({}), case.water) if seepage.drains else None
     levels = (
         own[0] - case.scalars[key].mean for key, own in rare_values(case).items() if key.endswith(("rise", "head"))
@@ -137,6 +143,12 @@ def _of_seepage(case: CaseKeys, section: Section) -> list[Diagnostic]:
         said = _of_bare_drain(problem, i, further) if stated_outlet(drain) is None else _of_outlet(problem, i, section)
         found += [said] if said else []
     return found
+
+
+def _shared_length(line: Line, other: Line, slack: float) -> float:
+    import shapely
+
+    return float((shapely.LineString(line) & shapely.LineString(other).buffer(slack)).length)
 
 
 def _of_bare_drain(problem: FlowProblem, i: int, further: float) -> Diagnostic | None:

@@ -34,6 +34,8 @@ def read_levels(file: TableFile, notes: Notes) -> list[list[float]]:
         for i in known[1:][np.diff(hours[known]) < 0]:
             raise table.error(i, "the time falls here; keep one gauge, and its rows in their order")
         hours, levels = hours[known], levels[known]
+        if kind == "clock":
+            raise table.error(0, "a time of day needs its date; or give the hours since the study's start")
         ends = {"from": 0.0 if kind == "elapsed" else hours[0], "to": hours[-1]}
         for key in ends.keys() & file.said.keys():
             try:
@@ -41,9 +43,13 @@ def read_levels(file: TableFile, notes: Notes) -> list[list[float]]:
             except ValueError:
                 form = "a date such as 2024-03-01 14:30" if kind == "dated" else "a number of hours"
                 raise InputError(f"{file.path}: `{key}` is '{file.said[key]}', but this record needs {form}") from None
-        if kind != "elapsed" and "from" not in file.said:
-            first = date_at(hours[0]) if kind == "dated" else float(hours[0])
-            table.ask("a study's hours count from one moment, for its rain and all its levels", **{"from": first})
+        if kind == "dated" and "from" not in file.said:
+            table.ask(
+                "a study's hours count from one moment, for its rain and all its levels", **{"from": date_at(hours[0])}
+            )
+        if kind == "dated" and hours[0] > ends["from"] + 24:
+            raise InputError(f"{file.path}: the record starts at {date_at(hours[0])}, over a day after `from`")
+        notes.starts.update({file: date_at(ends["from"])} if kind == "dated" else {})
         start, end = ends["from"], min(ends["to"], hours[-1])
         if end <= max(start, hours[0]) and np.ptp(hours):
             raise InputError(f"{file.path}: no two rows lie between `from` and `to`")

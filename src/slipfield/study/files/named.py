@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
 from slipfield.common import fingerprint
-from slipfield.common.errors import BadValue, Key
+from slipfield.common.errors import BadValue, Key, join_key
 from slipfield.common.notes import Notes
 from slipfield.common.text import is_number
 from slipfield.study.as_ground.as_section import finished
@@ -43,7 +44,7 @@ class NamedFiles:
         self._source, self._contents = source, dict[tuple[TableFile, object], Any]()
 
     def case_of(self, data: Data) -> Case:
-        source = self._source
+        source, starts = self._source, dict[Key, str]()
         if names_a_file(storm := value_at(data, _RAIN)):
             data = with_value(with_value(data, _RAIN, None), _STORM, storm)
         if (grid := value_at(data, _GRID)) is not None and not names_a_file(grid):
@@ -54,6 +55,11 @@ class NamedFiles:
                 if (file, read) not in self._contents:
                     self._contents[file, read] = read(file, source.notes)
                 data = with_value(data, key, self._contents[file, read])
+                starts |= {key: source.notes.starts[file]} if file in source.notes.starts else {}
+        for (first, start), (key, other) in pairwise(starts.items()):
+            if start != other:
+                problem = f"its hours count from {other}, and those of {join_key(first)} from {start}"
+                raise BadValue(key, f"{problem}; give both records the same `from`")
         if isinstance(solver := value_at(data, _SOLVER), dict) and isinstance(solver.get("command"), list):
             data = with_value(data, _SOLVER, solver | self._found(solver))
         if given := value_at(data, OBSERVATIONS):

@@ -46,6 +46,7 @@ def read_storm(file: TableFile, notes: Notes) -> list[list[float]]:
         start, picked = _window(table, times, amounts)
         starts, ends, intensities = _spells(table, times, amounts, role, picked)
         start = starts[0] if start is None else start
+        notes.starts.update({file: date_at(start)} if times.kind == "dated" else {})
         storm = _joined(np.maximum(starts, start) - start, ends - start, intensities, merge=times.kind != "elapsed")
         hours = np.diff(storm[:, 0], prepend=0)
         table.took(

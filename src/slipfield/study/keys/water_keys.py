@@ -272,13 +272,17 @@ class Water(Block):
 
     @property
     def moments(self) -> tuple[float, ...]:
-        """Those of the axis `time`. Among them are the last at which each level is highest, and the first lowest."""
-        marked = [self.rain.end_of_hardest] if self.rain else []
+        """Those of the axis `time`. At the time of a step the level is yet to move, so one comes just after."""
+        steps = [a for given in self.heads for (a, _), (b, _) in pairwise(given.series) if a == b][:STORM_STEPS]
+        return self.stated_times or _moments(self.end, [*self.peaks, *(time + JUST_AFTER * self.end for time in steps)])
+
+    @property
+    def peaks(self) -> list[float]:
+        """The end of the hardest rain; and the last time at which each level is highest, and the first lowest."""
+        found = [self.rain.end_of_hardest] if self.rain else []
         for series in filter(None, (given.series for given in self.heads)):
-            marked += [max(series[::-1], key=lambda row: row[1])[0], min(series, key=lambda row: row[1])[0]]
-            # At the time of a step the level is yet to move.
-            marked += [a + JUST_AFTER * self.end for (a, _), (b, _) in pairwise(series) if a == b][:STORM_STEPS]
-        return self.stated_times or _moments(self.end, marked)
+            found += [max(series[::-1], key=lambda row: row[1])[0], min(series, key=lambda row: row[1])[0]]
+        return found
 
     @property
     def moment(self) -> float:

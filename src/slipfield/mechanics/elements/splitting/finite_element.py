@@ -42,16 +42,19 @@ class FiniteElement(Mechanics):
         return outcome._replace(fos=self.sampling.further(outcome.fos))
 
     def margins(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
-        return self.sampling.further(np.array([found.fos for found in self.collapses(realisation, count, tally)])) - 1
+        found = self.collapses(realisation, count, tally, side_is_enough=self.meshes.may_stop_early)
+        return self.sampling.further(np.array([one.fos for one in found])) - 1
 
     def derivatives(self, realisation: Realisation) -> Derivatives:
         (found,) = self.collapses(realisation, 1)
         fos = float(self.sampling.further(np.array([found.fos]))[0])
         return self.sampling.meshed.on_mesh.derivatives(fos, mechanisms_of([found])[0], realisation)
 
-    def collapses(self, realisation: Realisation, count: int, tally: Tally | None = None) -> list[Collapse]:
+    def collapses(
+        self, realisation: Realisation, count: int, tally: Tally | None = None, side_is_enough: bool = False
+    ) -> list[Collapse]:
         meshed = self.sampling.meshed
-        found = meshed.solve(realisation, count, self.meshes.precision)
+        found = meshed.solve(realisation, count, self.meshes.precision._replace(side_is_enough=side_is_enough))
         if tally:
             failed = [one for one in found if one.fos < 1]
             tally.add(

@@ -23,6 +23,7 @@ from slipfield.mechanics.protocol import Probes, Scatter
 from slipfield.mechanics.settings import Settings
 
 ORDINARY = 16  # realisations that shape the mesh beside the failing ones
+EARLY_ERROR = 0.5  # of the way to FOS = 1, that stopping early may be out in any of them
 RIVAL_SHARE = 0.4  # the weight of a small failure with the same FOS, over that of all the rest
 
 
@@ -50,6 +51,7 @@ class Sampling(NamedTuple):
     correction: Correction
     scatter: float  # of log FOS near failure, for a standard deviation in u
     further: Ramp = Ramp()  # the correction of ordinary realisations, beyond that of failing ones
+    known: tuple[Collapse, ...] = ()  # the realisations that measured those, solved in full
 
 
 class Meshes:
@@ -121,7 +123,20 @@ class Meshes:
         usual, for_usual = self._measured(meshed, self.scatter.examples(1), ORDINARY)
         scatter = _scatter_of(probes, meshed, failing)
         meshed.on_mesh.strength_factor = found.factor
-        return Sampling(meshed, found, scatter, Ramp.towards(usual, found.factor, for_usual.factor))
+        return Sampling(meshed, found, scatter, Ramp.towards(usual, found.factor, for_usual.factor), (*failing, *usual))
+
+    @cached_property
+    def may_stop_early(self) -> bool:
+        """Whether a realisation shows its side of FOS = 1 early. It may not where a small failure is slow to form."""
+        known = self.sampling.known
+        if self.settings.min_depth or not known or not all(one.has_mechanism and one.converged for one in known):
+            return False
+        early = self.sampling.meshed.solver.solve(
+            [one.given for one in known], self.precision._replace(side_is_enough=True)
+        )
+        with np.errstate(all="ignore"):
+            full, rough = np.log([[one.fos for one in own] for own in (known, early)])
+            return bool((np.abs(rough - full) <= EARLY_ERROR * np.abs(rough) + 1e-6).all())
 
     def _measured(self, meshed: Meshed, realisation: Realisation, count: int) -> tuple[list[Collapse], Correction]:
         coarse = meshed.solve(realisation, count, self.precision)

@@ -25,6 +25,9 @@ FLOW_OVER_STRESS = 1.3  # in the band, where the steps converge fastest
 STEERED = 200  # steps, after which the rate changes less and less
 LEAST_FRICTION = 1e-6
 UNLIMITED = 1e30
+# The error in log FOS is usually under the mismatch. So its sign is clear beyond so many times that, plus a little.
+CLEAR_OF_MISMATCH, CLEAR = 1.5, 0.003
+LATEST = 3  # steps, whose mean is the FOS of a realisation that stops early
 
 
 class Precision(NamedTuple):
@@ -32,6 +35,7 @@ class Precision(NamedTuple):
     mismatch: float  # between the strain and the plastic flow, as a share of that flow
     least_steps: int
     most_steps: int
+    side_is_enough: bool = False  # a realisation may stop as soon as it is clear on which side of 1 its FOS lies
 
 
 ROUGH = Precision(5e-3, 0.012, 40, 200)  # for the shape of a mechanism
@@ -66,8 +70,12 @@ class Solver:
             with np.errstate(all="ignore"):  # an idle lane may hold anything
                 history = np.vstack([history[1:], np.log(self.state.estimates.astype(float)).mean(axis=0)])
                 fos, converged = self._test(history, precision)
+                done = (converged & (taken >= precision.least_steps)) | (taken >= precision.most_steps)
+                if precision.side_is_enough:
+                    rough, is_clear = self._side()
+                    fos, converged, done = np.where(done, fos, rough), converged | is_clear, done | is_clear
                 self._steer(taken)
-            done = (working >= 0) & ((converged & (taken >= precision.least_steps)) | (taken >= precision.most_steps))
+            done &= working >= 0
             for lane in np.flatnonzero(done):
                 plastic, motion = self.state.plastic[:, lane].reshape(-1, 2), self.state.velocities[:, lane]
                 result = float(fos[lane]), bool(converged[lane]), int(taken[lane])
@@ -95,6 +103,12 @@ class Solver:
         undriven = (history.max(axis=0) < math.log(LEAST_K) + 0.05) & (lanes[steps.K] <= 1.001 * LEAST_K)
         fos = np.where(unresisted, 0, np.where(undriven, np.inf, np.exp(-history[-1])))
         return fos, unresisted | undriven | (matches & (np.ptp(history, axis=0) < precision.drift))
+
+    def _side(self) -> tuple[Floats, Flags]:
+        """Each lane's FOS so far, and whether it is clearly above or below 1."""
+        lanes, log_k = self.state.lanes, np.log(self.state.estimates[-LATEST:]).mean(axis=0)
+        mismatch = np.sqrt(lanes[steps.MISMATCH] / lanes[steps.FLOW])
+        return np.exp(-log_k), np.abs(log_k) > CLEAR_OF_MISMATCH * mismatch + CLEAR
 
     def _steer(self, taken: Ints) -> None:
         """The rate of the mechanism is ours to choose. The flow so far is rescaled with it."""
