@@ -1,11 +1,12 @@
 import math
 
+import numpy as np
 import pytest
 from scipy.special import ndtr
 
 from slipfield import arbis, form, monte_carlo, subset
 from slipfield.model.design import design
-from tests.cases import CHO, ELEMENTS, NAILED, OPEN_LIFT, build_case, changed, codes, limit_state
+from tests.cases import CHO, ELEMENTS, NAILED, OPEN_LIFT, build_case, changed, codes, limit_state, normals
 from tests.mechanics.elements.test_closed_forms import CUT
 
 COARSE = ELEMENTS | {"analysis.elements": 300}

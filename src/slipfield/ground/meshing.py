@@ -12,6 +12,7 @@ import shapely
 from slipfield.common.arrays import Flags, Floats, Ints
 
 FAN = math.radians(12)  # stresses turn round a singular point only from one triangle to the next, so those are narrow
+ROUNDING = 1e-14  # of a coordinate: a point as near to an edge is on it
 LONGEST_WALK = 500  # triangles, in the search for a point
 
 
@@ -105,10 +106,10 @@ class Mesh:
         editor.flip_to_delaunay(points, set(hubs), np.ones(self.regions.max() + 1) if stretches is None else stretches)
         return editor.mesh(points)
 
-    def with_points(self, more: Floats, near: float) -> "Mesh":
-        """Delaunay, with those that lie in it. One as `near` to an edge is on it. Each should follow a neighbour."""
+    def with_points(self, more: Floats) -> "Mesh":
+        """Delaunay, with those that lie in it. It is quickest if each follows a neighbour."""
         editor, points = _Editor(self), self.points.tolist()
-        z = (self.points @ [1, 1j]).tolist()
+        z, near = (self.points @ [1, 1j]).tolist(), ROUNDING * np.abs(self.points).max()
         by_region, side = [z] * (self.regions.max() + 1), next(iter(editor.sides))
         for x, y in more.tolist():
             if corners := editor.around(complex(x, y), z, side, near):

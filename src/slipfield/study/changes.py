@@ -149,10 +149,8 @@ def _in_place_of(old: Any, new: Any, key: Key) -> Any:
         return new
     if key[-1] == "head" and "seepage" in key and isinstance(old, list | tuple) and not is_list:
         if not isinstance(new, str) or is_number(new):
-            raise BadValue(
-                (),
-                "one level would drop the head's changes with time; give `{mean: LEVEL}` for a steady head, or change a row's, as `head.0.1`",
-            )
+            mend = "give `{mean: LEVEL}` for a steady head, or change a row's, as `head.0.1`"
+            raise BadValue((), f"one level would drop the head's changes with time; {mend}")
         return new
     if _is_uncertain(old) and is_list:
         kept = [name for name in (*SCATTER, "mean_cov") if old.get(name)]

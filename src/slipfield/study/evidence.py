@@ -84,5 +84,5 @@ def check_sharing(cases: list[CaseKeys]) -> None:
                 if first[0] != own[0]:
                     raise BadValue((), f"{key} is shared with the case, so it must keep its correlations")
                 if first[1] != own[1]:
-                    same = "it a field, with its theta, the ground's two ends in x, its highest level and the base's lowest"
-                    raise BadValue((), f"the field of {key} is shared with the case, so keep {same}")
+                    same = "its theta, the ground's two ends in x, its highest level and the base's lowest"
+                    raise BadValue((), f"the field of {key} is shared with the case, so keep it, {same}")

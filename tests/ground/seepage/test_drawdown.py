@@ -80,7 +80,7 @@ def test_the_exit_gradient_of_an_even_upward_flow():
     assert section.heads.at(np.array([10.0]), np.array([-0.1])) == pytest.approx(0.13, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", [0, 2, 4, 19])
+@pytest.mark.parametrize("seed", [0, 2, 4, 19, 2153])
 def test_generated_storms_and_drawdowns_balance_their_water(seed):
     balance = flow_of(changing(seed)).balance
     moved = max(balance["entered"], balance["left"])

@@ -38,14 +38,15 @@ def skinned_mesh(region: Region, in_rain: bool) -> Mesh:
 
     feet = _feet(region, size_at)
     points, steps = _along_rays(region, feet, first, RAYS * size_at(feet))
-    points = np.vstack([feet, _cleared(coarsest, points, steps)])
-    mesh = graded(coarsest.with_points(points, GRID * height), size_at)
+    points = _cleared(coarsest, np.vstack([feet, points]), np.append(np.full(len(feet), first), steps))
+    mesh = graded(coarsest.with_points(points), size_at)
     return mesh.split(np.empty(0, int), stretches=region.stretches)
 
 
 def _feet(region: Region, size_at: Callable[[Floats], Floats]) -> Floats:
     """Of the rays, in order along the ground. The mesh's own points there are among them."""
-    ground, points = region.ground, region.coarsest_mesh.points
+    ground, mesh = region.ground, region.coarsest_mesh
+    points = mesh.points[np.unique(mesh.edges[mesh.on_outline])]
     points = points[geometry.distance_to(ground, points) < 100 * GRID * region.problem.height]
     points = points[np.argsort(geometry.station_of(ground, points))]
     found = [points[:1]]
