@@ -116,7 +116,7 @@ class FiniteElement(Mechanics):
 
     @property
     def mesh_error(self) -> MeshError:
-        _, found, scatter, _ = self.sampling
+        found, scatter = self.sampling.correction, self.sampling.scatter
         return MeshError(found.factor - 1, found.error, found.error / scatter, found.spread)
 
     @property
