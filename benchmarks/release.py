@@ -1,4 +1,4 @@
-"""This checkout and the first release, each in processes of its own, so that one run can time them in turn."""
+"""This checkout and a release, each in processes of its own, so that one run can time them in turn."""
 
 import io
 import os
@@ -14,18 +14,21 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import measured
 from tests.cases import ROOT
 
-RELEASE = "6a1581b"
+FIRST, LATEST = "6a1581b", "39f5676"  # releases
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 
 # For each line, which names a study and a number of samples: Monte Carlo, by the public functions alone.
 _WORKER = """
 import sys
 from functools import cache
-from slipfield import SlopeLimitState, load_study, monte_carlo
+from slipfield import InputError, SlopeLimitState, load_study, monte_carlo
 slope = cache(lambda path: SlopeLimitState(load_study(path).cases[0]))
 for line in sys.stdin:
     samples, path = line.strip().split(" ", 1)
-    print(monte_carlo(slope(path), samples=int(samples)).pf, flush=True)
+    try:
+        print(monte_carlo(slope(path), samples=int(samples)).pf, flush=True)
+    except InputError:
+        print("nan", flush=True)
 """
 
 
@@ -45,7 +48,7 @@ class Version:
 
     @contextmanager
     def sampler(self, settings):
-        """A function from a study file and a number of samples to Pf."""
+        """A function from a study file and a number of samples to Pf, or NaN if the study is refused."""
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with subprocess.Popen([sys.executable, "-c", _WORKER], env=self.environment() | settings, **pipes) as worker:
 
@@ -57,9 +60,9 @@ class Version:
 
 
 @contextmanager
-def versions():
+def versions(release=FIRST):
     """The release, and this checkout."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
     with TemporaryDirectory() as old, TemporaryDirectory() as new:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(Path(old, "source"), filter="data")

@@ -1,23 +1,26 @@
 """Speed, as ratios to peers and to the first release in the same run."""
 
+import math
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from ruamel.yaml import YAML
 
 from benchmarks import peers
-from benchmarks.harness import interleaved, main
-from benchmarks.release import AVX2, Version, versions
+from benchmarks.harness import interleaved, main, timed
+from benchmarks.release import AVX2, LATEST, Version, versions
 from benchmarks.slopes import LAYERED, POLYLINES, SPENCER, TIMED_CHO, with_pf
 from slipfield import arbis, monte_carlo
 from slipfield.common.arrays import BLOCK
-from slipfield.ground.seepage.flow import solve_flow
 from slipfield.reliability.normals import Stream, normal_block
-from tests.cases import NAILED, ROOT, fos_of, limit_state, write_study
-from tests.ground.seepage import known
+from tests.cases import NAILED, ROOT, changed, fos_of, limit_state, write_study
+from tests.generated.models import case_of, is_accepted
+from tests.generated.routes import as_file
+from tests.generated.studies import drawn, without
 
 
 def realisations(data, count, changes=None):
@@ -73,6 +76,39 @@ def searches():
             }
 
 
+def _generated_studies():
+    """Those of the roam's generator that search circles in random fields, in keys that the latest release has too."""
+    for seed in range(2000):
+        data = without(drawn(seed).study, "design", "evidence", "reliability")
+        data["analysis"] = {"method": ("bishop", "spencer")[seed % 2]}
+        if "field" in data and "rain" not in data.get("water", {}) and is_accepted(data) and case_of(data).uncertain:
+            yield seed, changed(data, {"field.mesh": [60, 30]})
+
+
+def generated():
+    """One core: a realisation by slices in 30 generated studies, now and in the latest release, without the set-up."""
+    rows = []
+    with versions(LATEST) as (old, new), old.sampler({}) as before, new.sampler({}) as now:
+        for seed, data in _generated_studies():
+            (folder := new.scratch / str(seed)).mkdir()
+            if math.isnan(before(study := as_file(data, folder), BLOCK)):
+                continue  # it has a key that the release has not
+            now(study, BLOCK)
+            samples = BLOCK * int(np.clip(0.15 / timed(partial(before, study, BLOCK))[0], 1, 30))
+            found = interleaved({"release": partial(before, study, samples), "now": partial(now, study, samples)}, 3)
+            (then, its_pf), (seconds, pf) = found.values()
+            row = {"study": seed, "method": data["analysis"]["method"], "release (ms)": 1e3 * then / samples}
+            rows.append(
+                row | {"now (ms)": 1e3 * seconds / samples, "times as fast": then / seconds, "same Pf": pf == its_pf}
+            )
+            if len(rows) == 30:
+                break
+    yield from sorted(rows, key=lambda row: row["release (ms)"])
+    for name, summary in ("median", np.median), ("worst", np.max):
+        then, now_ = (summary([row[column] for row in rows]) for column in ("release (ms)", "now (ms)"))
+        yield dict(zip(rows[0], (name, "", then, now_, then / now_, ""), strict=True))
+
+
 def release():
     """One core: a realisation in the first release and now, as compiled for this processor and for AVX2 alone."""
     with versions() as (old, new):
@@ -94,19 +130,12 @@ def release():
                     }
 
 
-def bounds_and_seepage():
+def bounds():
     """One core, from the case to the answer."""
-
-    def flow_anew(data):
-        solve_flow.cache_clear()
-        return known.flow_of(data).balance
-
     tasks = {
         "pyslope": peers.pyslope_search(),
         "Cho, lower bound": lambda: fos_of(TIMED_CHO, {"analysis": {"method": "lower_bound"}}),
         "Cho, upper bound": lambda: fos_of(TIMED_CHO, {"analysis": {"method": "upper_bound"}}),
-        "steady flow through a dam": lambda: flow_anew(known.rectangular_dam(10, 10, 2))["inflow"],
-        "rain on a column": lambda: flow_anew(known.COLUMN)["entered"],
     }
     interleaved(tasks, rounds=1)
     found = interleaved(tasks, rounds=3)
@@ -212,4 +241,4 @@ def cores():
 
 
 if __name__ == "__main__":
-    main(searches, release, bounds_and_seepage, scaling, profile, small_pf, commands, cores)
+    main(searches, release, generated, bounds, scaling, profile, small_pf, commands, cores)
