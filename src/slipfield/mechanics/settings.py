@@ -9,6 +9,7 @@ from slipfield.ground.drawn import DrawnSurface
 
 USUAL_SURFACES = 5000  # the effort that the search's other counts are given for
 MOST_KNOTS = 14  # of one quantity of the water, in the scan; with 7 it missed the critical surface by up to 5%
+MOST_REMEMBERED_LOADS = 40  # that vary; with more, keeping the slices under each costs more than it saves
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from slipfield.common.arrays import BLOCK
 from slipfield.ground.seepage.flow_problem import FlowProblem
 from slipfield.mechanics.methods import Feature
-from slipfield.mechanics.settings import MOST_KNOTS
+from slipfield.mechanics.settings import MOST_KNOTS, MOST_REMEMBERED_LOADS
 from slipfield.study.as_ground.as_flow import knots_of
 from slipfield.study.case import Case
 from slipfield.study.keys.schema import DEFAULT_SURFACES
@@ -48,8 +48,8 @@ class Cost:
         loads = sum(value.random for key, value in case.scalars.items() if not key.startswith(_NO_LOADS))
         loads += math.prod(min(len(knots), MOST_KNOTS) for knots in knots_of(case).values()) - 1
         readings = min(len(case.field.observations), values) if case.field else 0
-        is_rigorous = case.analysis.takes(Feature.INTERSLICE_FORCES)
-        search, set_up = 7e-11 * terms * (1 + loads / 3) * (1 + is_rigorous * (30 if loads else 10)), 0.0
+        balancing = case.analysis.takes(Feature.INTERSLICE_FORCES) * (30 if loads > MOST_REMEMBERED_LOADS else 10)
+        search, set_up = 7e-11 * terms * (1 + loads / 3) * (1 + balancing), 0.0
         if case.analysis.noncircular:
             moves = 1e-4 if case.active_nails or len(case.soils) > 1 else 2.5e-5  # a plain slope gets the quick search
             search += moves * resolution.slices * resolution.surfaces / DEFAULT_SURFACES
@@ -75,7 +75,7 @@ class Cost:
         return cls(
             realisation_seconds=seconds * (SOLVES_A_REALISATION if case.analysis.is_bound else 1),
             set_up_seconds=set_up,
-            search_mb=((1 + len(case.evidence)) * terms * (130 + 4 * loads) + values * (BLOCK * 40 + 40 * readings))
+            search_mb=((1 + len(case.evidence)) * terms * (130 + 8 * loads) + values * (BLOCK * 40 + 40 * readings))
             / 1e6
             + by_elements * MB_AN_ELEMENT * resolution.elements,
             modes_mb=(min(values * 700, 4e7) * 20 + values * 6000) / 1e6,

@@ -5,6 +5,7 @@ import pytest
 
 from slipfield.mechanics.slices.equilibrium.solving import fos_table
 from slipfield.mechanics.slices.search.noncircular import QUICK, THOROUGH
+from slipfield.mechanics.slices.search.remembered import KEPT, UNFIT
 from tests.cases import CHO, NAILED, limit_state, normals
 from tests.generated.sections import generated
 from tests.generated.textbook import with_fields
@@ -38,6 +39,32 @@ def test_a_coarse_mesh_is_scanned_with_far_fewer_terms_for_the_same_fos(method):
     errors, family = excess(NAILED, changes, 1.5)
     assert len(family.bounds[0].terms) < len(family.table.terms) / 2
     assert np.abs(errors).max() < 1e-4
+
+
+WEIGHT = {"soils.0.unit_weight": {"mean": 19, "cov": 0.1}}
+QUAKE = {"seismic.kh": {"mean": 0.1, "cov": 0.4}}
+TABLE = {"water.table": [[0, 4], [10, 5], [30, 9]]}
+RISE = {"water.rise": {"mean": 0, "sd": 0.7, "distribution": "normal"}, "soils.0.saturated_unit_weight": 22}
+
+
+LOADS = pytest.mark.parametrize("loads", [WEIGHT | QUAKE | TABLE, WEIGHT | TABLE | RISE], ids=["exact", "by knots"])
+
+
+@LOADS
+def test_the_bound_loses_nothing_under_loads_that_vary(loads):
+    errors, family = excess(CHO, loads | {"analysis.search.surfaces": 600}, 1.5)
+    assert len(family.bounds[0].terms) > 0
+    assert np.abs(errors).max() < 2e-5
+
+
+@LOADS
+@pytest.mark.parametrize("method", ["spencer", "morgenstern_price"])
+def test_under_loads_that_vary_the_lanes_rule_out_no_surface_that_would_win(method, loads):
+    slope = limit_state(CHO, loads | {"analysis.method": method, "analysis.search.surfaces": 600})
+    found, states = slope.fos(u := 1.5 * normals(40, slope.dimension)), slope.model.mechanics.search.trials.kept.states
+    assert (states == KEPT).sum() > 20
+    states[:] = UNFIT
+    assert found.tolist() == slope.fos(u).tolist()
 
 
 def test_the_polyline_search_is_quick_where_that_loses_little_and_thorough_on_a_nailed_wall():

@@ -39,6 +39,13 @@ class InLanes(NamedTuple):
     realisation: Realisation
     group: Group
     nails: Floats  # three rows for each slice: `nail_along`, `nail_across` and `nail_moment`
+    loads: Floats  # likewise `normal`, `driving` and `couple`; no rows if the slices hold those
+
+
+@inlined
+def lifting(pore: Lanes, most: Lanes) -> Lanes:
+    """The pore force on a base, up to the `most` at which the slice would float."""
+    return if_less(0.0, pore * pore, min(pore, most), 0.0)
 
 
 @compiled
@@ -49,7 +56,7 @@ def set_terms(method: int, slices: Records, n: int) -> None:
         s = slices[i]
         water = (slices[i + 1].still_water if i < n - 1 else 0.0) - s.still_water
         push = s.push + water
-        s.normal = s.down * s.cos - push * s.sin - (min(s.pore, s.down / s.cos) if s.pore else 0.0)
+        s.normal = s.down * s.cos - push * s.sin - lifting(s.pore, s.down / s.cos)
         s.driving = s.down * s.sin + push * s.cos
         s.couple = s.moment - (s.y - slices[0].y) * water
         s.shape = 1.0 if method == SPENCER else math.sin(math.pi * (s.x + s.length * s.cos / 2 - start) / width)
@@ -85,14 +92,18 @@ def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: I
     for i in range(n):
         s = slices[i]
         right, cohesion, t = s.shape, zero + s.cohesion, zero + s.tan_phi
+        normal, driving, couple = zero + s.normal, zero + s.driving, zero + s.couple
         if lanes is not None:
+            if len(lanes.loads):
+                normal, driving = read(lanes.loads, 3 * i, lanes.group), read(lanes.loads, 3 * i + 1, lanes.group)
+                couple = read(lanes.loads, 3 * i + 2, lanes.group)
             cohesion = s.bond * read(lanes.realisation.cohesion, s.row, lanes.group)
             t = read(lanes.realisation.tan_phi, s.row, lanes.group)
         (first, second), tilt = _factors(s, k * t), lam * right
         m, facing = first + tilt * second, s.cos + tilt * s.sin  # negative where the thrust leans past the normal
         margin, least_facing = min(margin, m - max(FLOOR * facing, 0.01)), min(least_facing, facing)
-        r_k = cohesion + s.normal * t
-        r = k * r_k - s.driving
+        r_k = cohesion + normal * t
+        r = k * r_k - driving
         if s.nail_across:
             along, across, turning = zero + s.nail_along, zero + s.nail_across, zero + s.nail_moment
             if lanes is not None:
@@ -118,7 +129,7 @@ def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: I
             (r_lam - right * second * step) * inverse,
         )
         thrust, thrust_k, thrust_lam, left = thrust + step, thrust_k + step_k, thrust_lam + step_lam, right
-        moment, moment_k = moment + s.couple + arm * step, moment_k + arm * step_k
+        moment, moment_k = moment + couple + arm * step, moment_k + arm * step_k
         moment_lam += arm * step_lam + x * right * step
         if lanes is None:
             s.thrust, s.moment_so_far = plain(thrust), plain(moment)

@@ -56,7 +56,8 @@ def _rate(
         if n:
             interslice.set_terms(layout.method, work.slices, n)
         for first in range(0, count if n else 0, WIDTH):
-            lanes, k, lam = InLanes(realisation, Group(first), nails), spread(solutions[i, 0]), spread(solutions[i, 1])
+            lanes = InLanes(realisation, Group(first), nails, nails[:0])
+            k, lam = spread(solutions[i, 0]), spread(solutions[i, 1])
             gather_nails(layout, work.slices[:n], work.crossings[:crossings], lanes)
             for _ in range(2):
                 at = balance(layout.action, work.slices, n, k, lam, lanes)
@@ -169,7 +170,7 @@ class PolylineSearch:
         wedge_fos[np.isnan(plausible_fos(layout, wedges, scenarios)) & np.isfinite(wedge_fos[:, 0])] = np.nan
         kept = best_first(wedge_fos)[: math.ceil(WEDGES * self.effort)]
         kept = kept[~np.isnan(wedge_fos[kept, 0]) & np.isfinite(wedge_fos[kept]).any(axis=1)]
-        self.wedges = [TrialSurfaces(layout, wedges.take(kept), scenarios, circles.varying_loads)] if kept.size else []
+        self.wedges = [TrialSurfaces(layout, wedges.take(kept), scenarios, circles.loads.rows)] if kept.size else []
         self.seeds = self._seeds([(wedges, wedge_fos), (circles.surfaces, rate(circles.surfaces))], scenarios)
 
     @property

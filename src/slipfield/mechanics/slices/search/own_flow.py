@@ -39,9 +39,8 @@ def least_under(trials: TrialSurfaces, layout: Layout, realisation: Realisation,
     screened, usual = np.empty(trials.surfaces.size), float(np.clip(np.nan_to_num(trials.mean_fos[0], nan=1), 0.3, 3))
     own = realisation.cohesion[:, 0].copy()
     realisation.cohesion[:, 0] -= lost_cohesion
-    _resistances(
-        trials.layout, trials.table, trials.knots.with_weights(realisation), 1 / usual, block_array(2), screened
-    )
+    table = trials.table.under(trials.loads, realisation)
+    _resistances(trials.layout, table, realisation, 1 / usual, block_array(2), screened)
     realisation.cohesion[:, 0] = own
     screened = np.maximum(screened * trials.screen.scale, 1e-3)
     order, fos, waiting = np.argsort(screened), np.full(len(screened), np.inf), np.ones(len(screened), bool)

@@ -14,7 +14,7 @@ from slipfield.kernel.lanes import WIDTH, Group, Lanes, any_less, if_less, read,
 from slipfield.mechanics.slices.equilibrium.simplified import FLOOR, MOST_STEPS, denominator, nail_support, next_k
 from slipfield.mechanics.slices.geometry.crossings import mobilised, nail_force
 from slipfield.mechanics.slices.geometry.layout import Layout
-from slipfield.mechanics.slices.search.slice_table import SliceTable
+from slipfield.mechanics.slices.search.slice_table import SliceTable, loaded
 from slipfield.mechanics.slices.search.tangents import TangentBound, mobilise, with_soil
 from slipfield.mechanics.status import without_limits
 
@@ -39,10 +39,9 @@ def _loaded_soil(table: SliceTable, i: int, realisation: Realisation, group: Gro
     total = spread(0.0)
     for j in range(table.starts[i, 0], table.starts[i + 1, 0]):
         term = table.terms[j]
-        normal, t = spread(term.normal), read(realisation.tan_phi, term.row, group)
-        for part in range(len(table.loads)):
-            normal += table.normal_by_load[j, part] * read(realisation.scalars, table.loads[part], group)
+        normal = loaded(table, term.normal, table.normal_by_load, j, 0, group)
         cohesion = term.bond * read(realisation.cohesion, term.row, group)
+        t = read(realisation.tan_phi, term.row, group)
         total += (cohesion + max(normal, 0.0) * t) / denominator(term.tilt, t, k)
     return total * k
 
@@ -51,10 +50,7 @@ def _loaded_soil(table: SliceTable, i: int, realisation: Realisation, group: Gro
 def _without_soil(
     layout: Layout, table: SliceTable, i: int, realisation: Realisation, group: Group, k: Lanes
 ) -> tuple[Lanes, Lanes]:
-    at_0 = spread(-table.driving[i, 0])
-    for part in range(len(table.loads)):
-        at_0 -= table.driving[i, part + 1] * read(realisation.scalars, table.loads[part], group)
-    at_k = at_0
+    at_k = at_0 = 0.0 - loaded(table, table.driving[i, 0], table.driving, i, 1, group)
     for j in range(table.starts[i, 1], table.starts[i + 1, 1]):
         nail = table.nail_terms[j]
         force, t = nail_force(layout, realisation.bars, nail, group), read(realisation.tan_phi, nail.row, group)
@@ -69,7 +65,7 @@ def surplus(
 ) -> tuple[Lanes, Lanes]:
     """`simplified.surplus` of surface i, at k and at 0."""
     at_k, at_0 = _without_soil(layout, table, i, realisation, group, k)
-    if len(table.loads):
+    if len(table.weights):
         return at_k + _loaded_soil(table, i, realisation, group, k), at_0
     return at_k + _soil(table, i, realisation, group, k), at_0
 
@@ -79,7 +75,7 @@ def least_surplus(
     layout: Layout, table: SliceTable, bound: TangentBound, i: int, realisation: Realisation, group: Group, k: Lanes
 ) -> Lanes:
     """No more than the `surplus` at k, if the bound is mobilised at no more than k."""
-    return with_soil(bound, i, _without_soil(layout, table, i, realisation, group, k)[0])
+    return with_soil(table, bound, i, group, _without_soil(layout, table, i, realisation, group, k)[0])
 
 
 @compiled

@@ -13,10 +13,12 @@ from slipfield.ground.realisation import Realisation
 from slipfield.mechanics.slices.equilibrium.solving import fos_and_counts, fos_table, to_fos
 from slipfield.mechanics.slices.geometry.cutting import workspace
 from slipfield.mechanics.slices.geometry.layout import BISHOP, JANBU, SPENCER, Layout
+from slipfield.mechanics.slices.search.remembered import Remembered
 from slipfield.mechanics.slices.search.scan import LEADERS, WINNER, K, scan
-from slipfield.mechanics.slices.search.settling import ROWS, Remembered, ScreenFactors, Winners, settle
-from slipfield.mechanics.slices.search.slice_table import Knots, SliceTable, tabulate
+from slipfield.mechanics.slices.search.settling import ROWS, ScreenFactors, Winners, settle
+from slipfield.mechanics.slices.search.slice_table import SliceTable, tabulate
 from slipfield.mechanics.slices.search.tangents import TangentBound, bounds_of
+from slipfield.mechanics.slices.search.varying_loads import VaryingLoads
 from slipfield.mechanics.surfaces import Surfaces
 
 SPENCER_MARGIN, HALF_SINE_MARGIN = 0.02, 0.06  # Morgenstern-Price strays further from the screen
@@ -29,8 +31,8 @@ class TrialSurfaces:
     """All circles or all polylines, led by those with the least FOS at mean values."""
 
     def __init__(self, layout: Layout, surfaces: Surfaces, mean: Realisation, varying_loads: Ints) -> None:
-        self.layout, self.mean, self.varying_loads, self.knots = layout, mean, varying_loads, Knots(layout, mean)
-        self.is_screened = layout.method >= SPENCER or len(self.knots.rows) > 0
+        self.layout, self.mean, self.loads = layout, mean, VaryingLoads(layout, mean, varying_loads)
+        self.is_screened = layout.method >= SPENCER or not self.loads.are_exact
         self.screen_layout = layout
         if layout.method >= SPENCER:
             self.screen_layout = layout._replace(method=JANBU if np.isnan(surfaces.centres).any() else BISHOP)
@@ -42,7 +44,6 @@ class TrialSurfaces:
         order = np.append(order[leads], order[~leads][np.lexsort((rest[:, -1, 0], rest[:, 0, 1], rest[:, 0, 0]))])
         self.surfaces, self.mean_fos, self.counts = surfaces.take(order), fos[order, 0], counts[order]
         self.work, self.rows = workspace(layout, surfaces.points.shape[1]), block_array(ROWS)
-        self.nails = block_array(3 * int(counts[:, 0].max(initial=0)))
 
     @cached_property
     def screen(self) -> ScreenFactors:
@@ -58,7 +59,7 @@ class TrialSurfaces:
 
     @cached_property
     def table(self) -> SliceTable:
-        return tabulate(self.screen_layout, self.surfaces, self.counts, self.mean, self.varying_loads, self.knots)
+        return tabulate(self.screen_layout, self.surfaces, self.counts, self.loads)
 
     @cached_property
     def bounds(self) -> list[TangentBound]:
@@ -69,14 +70,13 @@ class TrialSurfaces:
 
     @cached_property
     def kept(self) -> Remembered:
-        """Under loads that vary, each realisation has slices of its own."""
-        return Remembered.room_for(self.table.starts, wanted=not len(self.table.loads))
+        return Remembered.room_for(self.table, self.layout.method >= SPENCER)
 
-    def _screened(self, realisation: Realisation, count: int) -> Realisation:
-        """Leave the scan's result in the rows. Returns the strengths with the weights of the water's knots."""
-        realisation = self.knots.with_weights(realisation)
-        scan(self.layout, self.table, self.bounds[0], self.screen.scale, realisation, count, self.rows)
-        return realisation
+    def _screened(self, realisation: Realisation, count: int) -> SliceTable:
+        """Leave the scan's result in the rows. Returns the table under the block's loads."""
+        table = self.table.under(self.loads, realisation)
+        scan(self.layout, table, self.bounds[0], self.screen.scale, realisation, count, self.rows)
+        return table
 
     def likeliest(self, realisation: Realisation, count: int) -> Surfaces:
         """By the screen alone."""
@@ -90,23 +90,11 @@ class TrialSurfaces:
 
     def scan(self, realisation: Realisation, count: int = BLOCK) -> Winners:
         """The critical surface in each of the first `count` realisations."""
-        realisation, winners = self._screened(realisation, count), Winners.room_for(count)
-        layout, table, rows = self.layout, self.table, self.rows
+        table, winners = self._screened(realisation, count), Winners.room_for(count)
+        rows = self.rows
         if self.is_screened:
-            screen, bound = self.screen, self.bounds[1]
-            settle(
-                layout,
-                table,
-                bound,
-                screen,
-                self.surfaces,
-                realisation,
-                self.work,
-                rows,
-                self.nails,
-                self.kept,
-                winners,
-            )
+            screen = self.screen_layout, table, self.bounds[1], self.screen
+            settle(self.layout, *screen, self.surfaces, realisation, self.work, rows, self.kept, winners)
         else:
             winners.fos[:], winners.surface_index[:] = rows[K, :count], rows[WINNER, :count]
         return winners._replace(fos=to_fos(winners.fos))
