@@ -33,8 +33,8 @@ class OnMesh:
         self._dilation = np.radians([90 if angle is None else angle for angle in angles])[body.soils]
         self._dilates_less = any(angle is not None for angle in angles)
 
-    def _soil(self, realisation: Realisation, lane: int) -> tuple[Floats, Floats]:
-        cohesion, tan_phi = (self._mean @ array[:, lane].astype(float) for array in realisation[:2])
+    def _soil(self, realisation: Realisation, lanes: int | slice) -> tuple[Floats, Floats]:
+        cohesion, tan_phi = ((self._mean @ array[:, lanes].astype(float)).T.copy() for array in realisation[:2])
         return cohesion, tan_phi
 
     def _davis(self, tan_phi: Floats) -> tuple[Floats, Floats]:
@@ -47,7 +47,13 @@ class OnMesh:
         return factor, factor**2 * (np.sin(psi) - tan_phi / secant) / np.cos(psi)
 
     def properties(self, realisation: Realisation, lane: int) -> Properties:
-        cohesion, tan_phi = self._soil(realisation, lane)
+        return self._properties(realisation, lane, *self._soil(realisation, lane))
+
+    def of_block(self, realisation: Realisation, count: int) -> list[Properties]:
+        soils = zip(*self._soil(realisation, slice(count)), strict=True)
+        return [self._properties(realisation, lane, *soil) for lane, soil in enumerate(soils)]
+
+    def _properties(self, realisation: Realisation, lane: int, cohesion: Floats, tan_phi: Floats) -> Properties:
         factor = self.strength_factor * (self._davis(tan_phi)[0] if self._dilates_less else 1)
         loads, nails = realisation.scalars[: self._loads, lane], realisation.bars[: self._bars, lane].astype(float)
         nails *= self.strength_factor**self._nails_reduced

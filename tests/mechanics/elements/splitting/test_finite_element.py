@@ -118,7 +118,9 @@ def test_a_result_does_not_depend_on_its_neighbours_in_the_lanes(loaded):
     together = loaded.fos(u)
     assert np.array_equal(loaded.fos(u[::-1])[::-1], together)
     assert loaded.fos(u[[37]])[0] == together[37]
-    assert np.array_equal(loaded(u), together - 1)
+    margins = loaded(u)  # which may stop early
+    assert np.array_equal(loaded(u[::-1])[::-1], margins)
+    assert np.array_equal(margins < 0, together < 1)
 
 
 def test_the_mechanism_gives_the_gradient_by_every_quantity(loaded):

@@ -4,7 +4,7 @@ They are linear in `Properties.loads`, but for the water's quantities. For those
 and are linear in between; unless each realisation has its own flow, and so its own table.
 """
 
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import product
 
 import numpy as np
@@ -53,9 +53,12 @@ class LoadTable:
 
     def _corners(self, given: Properties) -> tuple[Floats, list[tuple[Floats, float, Floats]]]:
         """The other loads after a 1; and each table around the water's values, its weight, and that's derivatives."""
-        others, values = np.split(np.append(1, given.loads), [1 + len(given.loads) - len(self._knots)])
+        count = len(given.loads) - len(self._knots)
+        others, values = np.append(1, given.loads[:count]), given.loads[count:]
         if self._has_own_flows:
             return others, [(self._own_table(values.tobytes(), given.permeability.tobytes()), 1.0, 0 * values)]
+        if not self._knots:
+            return others, [(self._table(()), 1.0, values)]
         sides = []
         for knots, value in zip(self._knots, values, strict=True):
             i, share = between(knots, np.clip(value, knots[0], knots[-1]))
@@ -70,7 +73,7 @@ class LoadTable:
 
     def forces(self, given: Properties) -> Floats:
         others, corners = self._corners(given)
-        return np.sum([weight * others @ table for table, weight, _ in corners], axis=0)
+        return reduce(np.add, (weight * others @ table for table, weight, _ in corners))
 
     def work(self, given: Properties, velocities: Floats) -> Floats:
         """The derivative of the work of the forces, by each of the loads."""

@@ -36,7 +36,7 @@ class Meshed:
         self.solver = RestrictedSolver(self.body, self.on_mesh.properties(case.mean, 0), case.settings.min_depth)
 
     def solve(self, realisation: Realisation, count: int, precision: Precision) -> list[Collapse]:
-        return self.solver.solve([self.on_mesh.properties(realisation, lane) for lane in range(count)], precision)
+        return self.solver.solve(self.on_mesh.of_block(realisation, count), precision)
 
 
 class Mean(NamedTuple):

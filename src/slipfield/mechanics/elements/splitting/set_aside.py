@@ -90,7 +90,7 @@ def _stronger(given: Properties, cohesion: Floats) -> Properties:
 def _without(crust: Floats | None, given: Properties, found: Collapse) -> Collapse:
     """The same mechanism, in the soil as it is."""
     if crust is None or not found.has_mechanism:
-        return replace(found, given=given)
+        return found if found.given is given else replace(found, given=given)
     mechanism = replace(found, given=_stronger(given, crust)).mechanism
     fos = 1 / mechanism.balancing_k(given, 1 / found.fos)
     return replace(found, given=given, fos=fos, crust_share=1 - fos / found.fos)
