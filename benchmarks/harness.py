@@ -1,3 +1,4 @@
+import resource
 import subprocess
 import sys
 import time
@@ -20,6 +21,13 @@ def timed(task):
     start = time.perf_counter()
     result = task()
     return time.perf_counter() - start, result
+
+
+def processor_seconds(task):
+    """Of all the processes that it starts."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    task()
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def interleaved(tasks, rounds=5):

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import measured
 from tests.cases import ROOT
 
-FIRST, LATEST = "6a1581b", "39f5676"  # releases
+RELEASE = "39f5676"
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 
 # For each line, which names a study and a number of samples: Monte Carlo, by the public functions alone.
@@ -60,9 +60,9 @@ class Version:
 
 
 @contextmanager
-def versions(release=FIRST):
+def versions():
     """The release, and this checkout."""
-    archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
     with TemporaryDirectory() as old, TemporaryDirectory() as new:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(Path(old, "source"), filter="data")

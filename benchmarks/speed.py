@@ -1,4 +1,4 @@
-"""Speed, as ratios to peers and to the first release in the same run."""
+"""Speed, as ratios to peers and to the latest release in the same run."""
 
 import math
 import shutil
@@ -8,16 +8,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from ruamel.yaml import YAML
 
 from benchmarks import peers
-from benchmarks.harness import interleaved, main, timed
-from benchmarks.release import AVX2, LATEST, Version, versions
+from benchmarks.harness import interleaved, main, processor_seconds, timed
+from benchmarks.release import AVX2, Version, versions
 from benchmarks.slopes import LAYERED, POLYLINES, SPENCER, TIMED_CHO, with_pf
 from slipfield import arbis, monte_carlo
 from slipfield.common.arrays import BLOCK
 from slipfield.reliability.normals import Stream, normal_block
-from tests.cases import NAILED, ROOT, changed, fos_of, limit_state, write_study
+from tests.cases import ELEMENTS, NAILED, ROOT, changed, fos_of, limit_state, normals, write_study
 from tests.generated.models import case_of, is_accepted
 from tests.generated.routes import as_file
 from tests.generated.studies import drawn, without
@@ -88,7 +87,7 @@ def _generated_studies():
 def generated():
     """One core: a realisation by slices in 30 generated studies, now and in the latest release, without the set-up."""
     rows = []
-    with versions(LATEST) as (old, new), old.sampler({}) as before, new.sampler({}) as now:
+    with versions() as (old, new), old.sampler({}) as before, new.sampler({}) as now:
         for seed, data in _generated_studies():
             (folder := new.scratch / str(seed)).mkdir()
             if math.isnan(before(study := as_file(data, folder), BLOCK)):
@@ -104,13 +103,31 @@ def generated():
             if len(rows) == 30:
                 break
     yield from sorted(rows, key=lambda row: row["release (ms)"])
-    for name, summary in ("median", np.median), ("worst", np.max):
-        then, now_ = (summary([row[column] for row in rows]) for column in ("release (ms)", "now (ms)"))
-        yield dict(zip(rows[0], (name, "", then, now_, then / now_, ""), strict=True))
+    times = np.array(sorted((row["release (ms)"], row["now (ms)"]) for row in rows))
+    summaries = {"median": np.median(times, 0), "worst": times.max(0), "the release's slowest five": times[-5:].mean(0)}
+    for name, (then, seconds) in summaries.items():
+        yield dict(zip(rows[0], (name, "", then, seconds, then / seconds, ""), strict=True))
+
+
+def elements():
+    """One core, on Cho's slope: finite elements now, beside Bishop's method in the latest release."""
+    slope, count = limit_state(TIMED_CHO, ELEMENTS), 20 * BLOCK
+    u = normals(10 * count, slope.dimension).astype(np.float32)
+    early, full = slope(u) < 0, slope.fos(u) < 1
+    with versions() as (old, _), old.sampler({}) as before:
+        before(study := write_study(old.scratch / "cho.yaml", TIMED_CHO), BLOCK)
+        tasks = {"a sample's side": partial(monte_carlo, slope, samples=count), "a FOS": partial(slope.fos, u[:count])}
+        found = interleaved(tasks | {"Bishop": partial(before, study, 20 * count)})
+    for name, failed in zip(tasks, (early, full), strict=True):
+        yield {
+            "what": name,
+            "ms": 1e3 * found[name][0] / count,
+            "Bishop's": 20 * found[name][0] / found["Bishop"][0],
+        } | {f"failures in {len(u):,}": int(failed.sum())}
 
 
 def release():
-    """One core: a realisation in the first release and now, as compiled for this processor and for AVX2 alone."""
+    """One core: a realisation in the latest release and now, as compiled for this processor and for AVX2 alone."""
     with versions() as (old, new):
         for target, settings, problems in (
             ("this processor", {}, PROBLEMS | FURTHER_PROBLEMS),
@@ -189,16 +206,20 @@ def small_pf():
     }
 
 
+FIVE_LINES = {
+    "slope": {"ground": [[-10, 0], [0, 0], [10, 10], [20, 10]], "base": -5},
+    "soils": [{"unit_weight": 20, "cohesion": {"mean": 10, "cov": 0.3}, "friction_angle": 30}],
+}
+
+
 def commands():
-    """Whole commands with no results cached, on the release's `init` study and its default one without the audit."""
+    """Whole commands with no results cached, on a five-line study and on each version's default one."""
     with versions() as (old, new):
-        old.command("init")
-        default = YAML(typ="safe").load(old.root / "config/studies/nailed_slope.yaml")
-        write_study(old.scratch / "default.yaml", default)
-        write_study(new.scratch / "default.yaml", default, NO_AUDIT)
-        shutil.copy(old.scratch / "study.yaml", new.scratch)
+        for version in old, new:
+            write_study(version.scratch / "study.yaml", FIVE_LINES)
+            shutil.copy(version.root / "config/studies/nailed_slope.yaml", version.scratch / "default.yaml")
         for name, arguments, cold, rounds in (
-            ("fos, nothing compiled", ["fos", "study.yaml"], True, 3),
+            ("fos, nothing compiled", ["fos", "study.yaml"], True, 1),
             ("fos", ["fos", "study.yaml"], False, 5),
             ("check", ["check", "study.yaml"], False, 5),
             ("the default study on 2 cores, nothing compiled", ["run", "default.yaml", "--cores", 2], True, 1),
@@ -209,6 +230,21 @@ def commands():
             yield {"command": name, "release (s)": then, "now (s)": seconds, "share": seconds / then} | {
                 "largest job (MB)": megabytes
             }
+
+
+def sweep():
+    """The processor's time for 1,000 cases that have next to nothing to compute, with their tables and report."""
+    small = {
+        "analysis": {"audit": False, "search": {"surfaces": 200}},
+        "reliability": {"engines": "mcs", "samples": 64},
+    }
+    with versions() as both:
+        for name, version in zip(("release", "now"), both, strict=True):
+            for count in 2, 1000:  # the first compiles
+                means = {"sweep": {"soils.0.cohesion.mean": [10 + i / 100 for i in range(count)]}}
+                write_study(version.scratch / "study.yaml", FIVE_LINES | small | means)
+                seconds = processor_seconds(partial(version.command, "run", "study.yaml", "--cores", 2))
+            yield {"version": name, "s": seconds}
 
 
 def cores():
@@ -241,4 +277,4 @@ def cores():
 
 
 if __name__ == "__main__":
-    main(searches, release, generated, bounds, scaling, profile, small_pf, commands, cores)
+    main(searches, release, generated, elements, bounds, scaling, profile, small_pf, commands, sweep, cores)

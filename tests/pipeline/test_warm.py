@@ -5,22 +5,24 @@ from pathlib import Path
 
 import pytest
 
+from slipfield.pipeline import hand_over
 from tests.running import run, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the warm process is for Linux")
 
+HAND_OVER = sys.executable, "-IS", hand_over.__file__, "job.py"
 LAUNCHER = """
 import subprocess, sys
-from slipfield.pipeline import warm
+from slipfield.pipeline import hand_over, warm
 warm.start()
 for line in sys.stdin:
-    print("exit", subprocess.call([sys.executable, "job.py", line.strip()], stderr=sys.stdout), flush=True)
+    job = subprocess.Popen([sys.executable, "-IS", hand_over.__file__, "job.py", line.strip()], stderr=sys.stdout)
+    print(job.pid, file=open("script.pid", "w"), flush=True)
+    print("exit", job.wait(), flush=True)
 """
 JOB = """
 import os, sys, time
 from slipfield.pipeline import warm
-os.environ.get("SLIPFIELD_WARM_PROCESS") and print(os.getpid(), file=open("script.pid", "w"))
-warm.hand_over()
 print("warm" if "xarray" in sys.modules else "cold")
 exec(sys.argv[1])
 """
@@ -49,12 +51,10 @@ def test_a_worker_goes_on_to_the_next_job_unless_its_last_one_failed_or_was_larg
 
 
 def test_a_job_that_comes_while_another_runs_gets_a_worker_of_its_own(folder):
-    inner = "[sys.executable, 'job.py', 'print(os.getpid())']"
+    inner = [*HAND_OVER, "print(os.getpid())"]
     address = "os.environ | {'SLIPFIELD_WARM_PROCESS': open('address').read()}"
     job = f"import subprocess; subprocess.run({inner}, env={address}, timeout=100); print(os.getpid())\n"
-    launcher = LAUNCHER.replace(
-        "for line", "import os; open('address', 'w').write(os.environ[warm._ADDRESS])\nfor line"
-    )
+    launcher = LAUNCHER.replace("for line", "import os; open('address', 'w').write(os.environ[warm.ADDRESS])\nfor line")
     printed = run([sys.executable, "-c", launcher], folder, input=job).split()
     assert (printed.count("warm"), len({word for word in printed[:-1] if word.isdigit()})) == (2, 2)
 
@@ -70,4 +70,4 @@ def test_a_job_ends_when_its_script_is_killed(folder):
 
 def test_a_script_does_the_work_itself_if_the_warm_process_is_gone(folder):
     environment = os.environ | {"SLIPFIELD_WARM_PROCESS": "gone"}
-    assert run([sys.executable, "job.py", "pass"], folder, env=environment) == "cold\n"
+    assert run([*HAND_OVER, "pass"], folder, env=environment) == "cold\n"

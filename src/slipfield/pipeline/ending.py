@@ -11,6 +11,7 @@ from typing import Any
 from slipfield.common.stopping import PARENT
 from slipfield.pipeline import warm
 from slipfield.pipeline.folder import PAPER_STUDIES, ResultsFolder
+from slipfield.pipeline.hand_over import CORES
 from slipfield.pipeline.home import command_of
 from slipfield.pipeline.plan import Step, results_of
 from slipfield.report import console
@@ -71,7 +72,7 @@ class Ending:
 
     def _do(self, name: str, job: str, cores: int) -> None:
         outputs = [str(self._folder.path / name / output) for output in OUTPUTS[job]]
-        environment = os.environ | warm.ONE_THREAD | {warm.CORES: str(cores), PARENT: str(os.getpid())}
+        environment = os.environ | warm.ONE_THREAD | {CORES: str(cores), PARENT: str(os.getpid())}
         (path := self._folder.report_log(name, job)).parent.mkdir(parents=True, exist_ok=True)
         with path.open("w") as log:
             command = [*command_of(job, self._folder.frozen_study(name)), *outputs]

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from slipfield.common.fingerprint import PACKAGE
+from slipfield.pipeline import hand_over
 
 # The wheel carries the workflow inside the package; in a clone it is at the top.
 HOME = PACKAGE / "_workflow" if (PACKAGE / "_workflow").exists() else PACKAGE.parents[1]
@@ -16,4 +17,4 @@ def script_of(job: str) -> Path:
 
 def command_of(job: str, frozen: Path) -> list[str]:
     """Up to its outputs."""
-    return [sys.executable, "-P", str(script_of(job)), str(frozen)]
+    return [sys.executable, "-IS", hand_over.__file__, str(script_of(job)), str(frozen)]

@@ -1,28 +1,26 @@
 """Workers that do the local jobs one after another, so that libraries and compiled code are loaded once.
 
-Loading takes longer than many jobs do. A job's script hands its command line and its log to a server and waits. That
-passes them to an idle worker, or forks a new one. Where there is no server, as on a cluster node, the script does the
-work itself.
+Loading takes longer than many jobs do. `hand_over.py` gives a job's command line and its log to a server and waits.
+That passes them to an idle worker, or forks a new one.
 """
 
 import atexit
 import gc
-import json
 import os
 import signal
 import socket
 import struct
 import subprocess
 import sys
+import time
 from contextlib import suppress
-from pathlib import Path
 
-_ADDRESS = "SLIPFIELD_WARM_PROCESS"
-CORES = "OMP_NUM_THREADS"  # Snakemake sets it to the threads that a job is given
+from slipfield.pipeline.hand_over import ADDRESS, CORES, SUCCEEDED
+
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PRELOADED = ("netCDF4", "slipfield.pipeline.jobs.estimates_job", "slipfield.pipeline.jobs.design_job")
-_SUCCEEDED = b"ok"
 _MOST_IDLE_MB = 700  # a worker that has needed more ends, and so gives it back
+_TIDY_SECONDS = 2  # between collections of garbage, which take as long as a small job
 
 
 def start() -> None:
@@ -39,18 +37,8 @@ def start() -> None:
             env=os.environ | ONE_THREAD,
         )
         atexit.register(process.communicate)
-        atexit.register(os.environ.pop, _ADDRESS, None)
-        os.environ[_ADDRESS] = listener.getsockname()[1:].decode()
-
-
-def hand_over() -> None:
-    """Have the running script run in a worker, and exit as that does. Return if there is none."""
-    if address := os.environ.pop(_ADDRESS, ""):
-        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as connection:
-            connection.connect(f"\0{address}")
-            request = [str(Path.cwd()), os.environ.get(CORES, "1"), *sys.argv]
-            socket.send_fds(connection, [json.dumps(request).encode()], [1, 2])
-            sys.exit(b"".join(iter(lambda: connection.recv(16), b"")) != _SUCCEEDED)
+        atexit.register(os.environ.pop, ADDRESS, None)
+        os.environ[ADDRESS] = listener.getsockname()[1:].decode()
 
 
 def _serve(listener: socket.socket) -> None:
@@ -59,7 +47,7 @@ def _serve(listener: socket.socket) -> None:
     from select import select
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C ends a job's script, and its worker ends with that
-    os.environ.pop(_ADDRESS, None)
+    os.environ.pop(ADDRESS, None)
     gc.disable()  # importing makes many objects and little garbage
     for name in _PRELOADED:
         import_module(name)
@@ -102,17 +90,20 @@ def _work(server: socket.socket, inherited: list[socket.socket]) -> None:
 
     for other in inherited:
         other.close()
+    tidied = time.monotonic()
     while script := _next_script(server):
         _run(script)  # if it fails, the socket stays open until the log has the cause
         stays = getrusage(RUSAGE_SELF).ru_maxrss < 1024 * _MOST_IDLE_MB
         with suppress(OSError), script:
             if stays:
                 server.send(b"idle")  # before the script ends, and the next one asks
-            script.send(_SUCCEEDED)
+            script.send(SUCCEEDED)
             script.shutdown(socket.SHUT_RDWR)
         if not stays:
             return
-        gc.collect()
+        if time.monotonic() > tidied + _TIDY_SECONDS:
+            gc.collect()
+            tidied = time.monotonic()
 
 
 def _next_script(server: socket.socket) -> socket.socket | None:
@@ -140,7 +131,7 @@ def _run(script: socket.socket) -> None:
         os.close(stream)
     finished = Event()
     Thread(target=end_with_the_script, daemon=True).start()
-    folder, os.environ[CORES], *sys.argv = json.loads(request)
+    folder, os.environ[CORES], *sys.argv = map(os.fsdecode, request.split(b"\0"))
     os.chdir(folder)
     run_path(sys.argv[0], run_name="__main__")
     sys.stdout.flush()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from slipfield.common.errors import DamagedFile, InputError
 from slipfield.common.stopping import RUN_STOPPED, when_orphaned
-from slipfield.pipeline import warm
+from slipfield.pipeline.hand_over import CORES
 from slipfield.results.job import Job
 
 
@@ -19,10 +19,9 @@ from slipfield.results.job import Job
 def this_job() -> Iterator[Job]:
     """The job that the command line names. A script imports its work inside, where start-up is quicker."""
     when_orphaned(lambda: os._exit(1))
-    warm.hand_over()
     gc.set_threshold(200_000)  # importing makes many objects and little garbage
     atexit.register(gc.freeze)  # or the interpreter would search them all again as it exits
-    cores = os.environ.get(warm.CORES, "1")
+    cores = os.environ.get(CORES, "1")
     frozen, *outputs = map(Path, sys.argv[1:])
     try:
         yield Job(
