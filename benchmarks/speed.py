@@ -213,7 +213,7 @@ FIVE_LINES = {
 
 
 def commands():
-    """Whole commands with no results cached, on a five-line study and on each version's default one."""
+    """One core: whole commands with no results cached, on a five-line study and on each version's default one."""
     with versions() as (old, new):
         for version in old, new:
             write_study(version.scratch / "study.yaml", FIVE_LINES)
@@ -222,8 +222,8 @@ def commands():
             ("fos, nothing compiled", ["fos", "study.yaml"], True, 1),
             ("fos", ["fos", "study.yaml"], False, 5),
             ("check", ["check", "study.yaml"], False, 5),
-            ("the default study on 2 cores, nothing compiled", ["run", "default.yaml", "--cores", 2], True, 1),
-            ("the default study on 2 cores", ["run", "default.yaml", "--cores", 2], False, 1),
+            ("the default study, nothing compiled", ["run", "default.yaml", "--cores", 1], True, 1),
+            ("the default study", ["run", "default.yaml", "--cores", 1], False, 1),
         ):
             tasks = {i: partial(version.command, *arguments, cold=cold) for i, version in enumerate((old, new))}
             (then, _), (seconds, (_, megabytes)) = interleaved(tasks, rounds).values()

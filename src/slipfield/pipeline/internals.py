@@ -1,5 +1,6 @@
 """The parts of Snakemake that a run leans on, and that Snakemake does not promise to keep."""
 
+import heapq
 import time
 from collections.abc import Iterable
 from importlib.metadata import version
@@ -11,6 +12,7 @@ from slipfield.common.errors import InputError
 from slipfield.common.stopping import WATCH_SECONDS
 
 USUAL_JOBS_A_SECOND = 100  # Snakemake's default limit; a user's stricter one stays
+QUEUED_A_CORE = 4
 # Attributes of the workflow, by when they are first there.
 AT_ONCE = (
     *("is_main_process", "basedir", "executor_plugin", "dryrun", "touch", "local_exec", "cores", "scheduler", "dag"),
@@ -43,6 +45,20 @@ def lift_rate_limit(workflow: Any) -> None:
     limit = getattr(getattr(workflow, "scheduling_settings", None), "max_jobs_per_timespan", None)
     if limit and limit.max_jobs >= USUAL_JOBS_A_SECOND * limit.timespan:
         workflow.scheduler.job_rate_limiter = None
+
+
+def shorten_queue(workflow: Any) -> None:
+    """Snakemake works out every ready job's resources whenever a job ends, so its time grows as the square of a sweep.
+
+    Here it sees only the most urgent. If it comes to find its jobs otherwise, that only costs the time.
+    """
+    scheduler: Any = type(workflow.scheduler)
+
+    def open_jobs(self: Any) -> list[Any]:
+        most = QUEUED_A_CORE * workflow.cores
+        return heapq.nlargest(most, scheduler.open_jobs.fget(self), key=lambda job: job.priority)
+
+    workflow.scheduler.__class__ = type(scheduler.__name__, (scheduler,), {"open_jobs": property(open_jobs)})
 
 
 def keep_killing(jobs: list[Any]) -> None:

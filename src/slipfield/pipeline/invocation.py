@@ -172,6 +172,8 @@ class Run:
             on_stop(self._stop)
         if self._workflow.local_exec:
             warm.start()
+        if self._workflow.local_exec and not self._is_module:
+            internals.shorten_queue(self._workflow)
         internals.lift_rate_limit(self._workflow)
         tasks = {job.jobid: self._task(job) for job in self._workflow.dag.needrun_jobs() if job.output}
         cases = [self._cached(results) for study in self._studies.values() for results in results_of(study)]

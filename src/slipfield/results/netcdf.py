@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from slipfield import __version__
 from slipfield.common.errors import DamagedFile, InputError
@@ -41,11 +42,21 @@ def described(dataset: xr.Dataset, case: Any, seed: Any) -> xr.Dataset:
     return dataset
 
 
+class _Held(list[tuple[Any, Any]]):
+    """Values that wait until every variable is defined. Taking turns, as `to_netcdf` does, is twice as slow."""
+
+    def add(self, values: Any, target: Any) -> None:
+        self.append((values, target))
+
+
 def write(dataset: xr.Dataset, path: Path, case: Any, seed: Any) -> None:
     described(dataset, case, seed)
     with replacing(path) as partial:
         try:
-            dataset.to_netcdf(partial, engine="netcdf4")
+            with NetCDF4DataStore.open(str(partial.absolute()), mode="w") as store:
+                dataset.dump_to_store(store, writer=(held := _Held()))
+                for values, target in held:
+                    target[...] = values
         except (RuntimeError, PermissionError) as error:  # how the NetCDF library reports a failed write
             raise OSError(f"cannot write {path} ({error}); is the disk full?") from error
 
