@@ -31,6 +31,11 @@ class Basis:
     def terms(self) -> int:
         return len(self.kept)
 
+    @property
+    def has_every_product(self) -> bool:
+        """Of the two sets of modes, in order and with no weight."""
+        return self.terms == self.up.shape[1] * self.across.shape[1] and self.weights is None
+
     @cached_property
     def variances(self) -> Floats:
         """The share of the field's variance in each kept term."""
@@ -54,9 +59,9 @@ class Basis:
 
     def to_products(self, coefficients: Floats) -> Floats:
         """(n, terms) to the factor on every product of the two sets of modes."""
-        if self.terms == (size := self.up.shape[1] * self.across.shape[1]) and self.weights is None:
+        if self.has_every_product:
             return coefficients
-        full = np.zeros_like(coefficients, shape=(len(coefficients), size))
+        full = np.zeros_like(coefficients, shape=(len(coefficients), self.up.shape[1] * self.across.shape[1]))
         full[:, self.kept] = coefficients if self.weights is None else coefficients * self.weights
         return full
 

@@ -22,11 +22,14 @@ class Conditioner:
 
     def apply(self, u: Floats) -> Floats:
         """u is (samples, terms)."""
-        return self.pull_back(u) + self.shift
+        found = self.pull_back(u)
+        return np.add(found, self.shift, out=found)
 
     def pull_back(self, values: Floats) -> Floats:
         """The linear part of `apply`, which is its own transpose."""
-        return values - (values @ self.directions * self.shrinkage) @ self.directions.T
+        informed = values @ self.directions * self.shrinkage
+        lost = np.matmul(informed, self.directions.T, out=np.empty_like(values, informed.dtype))  # laid out alike
+        return np.subtract(values, lost, out=lost)
 
 
 def condition(design: Floats, readings: Floats, noise: Floats) -> Conditioner:

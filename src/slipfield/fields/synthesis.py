@@ -45,12 +45,22 @@ def _synthesise(modes: Floats, source: Floats, targets: Ints, out: Floats) -> No
                     _store_mirrored(out, rows, other, group, other_even, other_odd)
 
 
+@kernel
+def _place(coefficients: Floats, kept: Ints, weights: Floats, full: Floats) -> None:
+    """`Basis.to_products`, into rows that are otherwise zero."""
+    for term in range(len(kept)):
+        for first in range(0, BLOCK, WIDTH):
+            store(full, kept[term], Group(first), weights[term] * read(coefficients, term, Group(first)))
+
+
 class Synthesiser:
     """Computes a basis's fields in the given cells (iy * nx + ix) only."""
 
     def __init__(self, basis: Basis, cells: Ints) -> None:
         nx, (ny, up_modes) = len(basis.across), basis.up.shape
         self.basis, self.halfway = basis, block_array(nx * up_modes)
+        self.full = block_array(0 if basis.has_every_product else up_modes * basis.across.shape[1])
+        self.weights = np.ones(basis.terms, np.float32) if basis.weights is None else basis.weights.astype(np.float32)
         self.by_column = np.arange(nx * up_modes, dtype=np.int32).reshape(nx, up_modes).T.copy()
         self.shared: tuple[Floats, Ints] | None = None
         if basis.turned is not None:  # several cells may lie in one of the turned grid's
@@ -61,8 +71,12 @@ class Synthesiser:
 
     def __call__(self, coefficients: Floats, out: Floats) -> Floats:
         """(BLOCK, terms) standard normal coefficients to (cells, BLOCK) values."""
-        full = np.require(self.basis.to_products(coefficients).T, np.float32, ["C", "W"])
-        assert full.shape[1] == BLOCK == out.shape[1]
+        full = np.require(coefficients.T, np.float32, ["C", "W"])
+        assert full.shape == (self.basis.terms, BLOCK)
+        assert out.shape[1] == BLOCK
+        if len(self.full):
+            _place(full, self.basis.kept, self.weights, self.full)
+            full = self.full
         across, up = self.basis.single
         _synthesise(across, full, self.by_column, self.halfway)
         _synthesise(up, self.halfway, self.targets, self.shared[0] if self.shared else out)
