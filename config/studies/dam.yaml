@@ -1,7 +1,7 @@
 # An earth dam with a toe drain: with its reservoir full, through a drawdown, and full in an earthquake.
 title: An earth dam, steady, drawn down and shaken
 slope:
-  ground: [[0, 0], [30, 10], [35, 10], [60, 0]]
+  ground: [[-5, 0], [0, 0], [30, 10], [35, 10], [60, 0], [65, 0]]
   base: 0
 soils:
   - name: fill

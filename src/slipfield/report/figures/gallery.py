@@ -70,14 +70,15 @@ class Picture:
 
 
 def detailed(results: StudyResults) -> list[CaseResult]:
-    """Every case of a small study. Of a larger one, the two ends of the ranking, and a finished wall."""
+    """Every case of a small study. Of a larger one, the two ends of the ranking, a finished wall and a worst moment."""
     if len(results.cases) <= MOST_DETAILED:
         return results.solved
     cases = [case for case in results.featured if case.is_solved] or results.solved
     ranked = sorted((case for case in cases if math.isfinite(case.beta)), key=lambda case: case.beta)
     ranked = ranked or sorted(cases, key=lambda case: np.nan_to_num(case.fos))
     finished = sorted((case for case in results.solved if case.stage == FINAL), key=lambda case: case.safety)
-    return list(dict.fromkeys([ranked[0], *finished[:1], ranked[-1]]))
+    moments = [storms.worst(storm) for storm in storms.storms_of(results)[:1]]
+    return list(dict.fromkeys([ranked[0], *finished[:1], *moments, ranked[-1]]))
 
 
 class Gallery:
