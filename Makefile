@@ -34,7 +34,7 @@ lint: .venv/test
 test-long: .venv/test  ## the notebook, the tutorial, the papers and other whole runs
 	$(BIN)/pytest -m long $(TESTS)
 
-bench: .venv/bench  ## speed, as ratios to peers and to the first release
+bench: .venv/bench  ## speed, as ratios to peers and to the latest release
 	$(BIN)/python -m benchmarks.speed
 
 statistics: .venv/bench  ## the long runs behind docs/accuracy.md

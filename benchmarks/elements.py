@@ -1,17 +1,22 @@
 """Finite elements beside the bounds and the slices, a finer mesh, plain sampling, and other solvers."""
 
+import copy
 import math
 from functools import partial
 
+import numba
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import in_parallel, interleaved, main, timed
 from slipfield import SlopeLimitState, arbis, load_study, monte_carlo
 from slipfield.common.arrays import BLOCK
+from slipfield.kernel.packs import PACK, filled, get, put
 from slipfield.mechanics.elements.adaptation import bracket
 from slipfield.mechanics.elements.domain import Domain
 from slipfield.mechanics.elements.on_mesh import scenario_of
 from slipfield.mechanics.elements.reduction import Bound
+from slipfield.mechanics.elements.splitting import steps
 from slipfield.mechanics.elements.splitting.solver import Precision
 from slipfield.mechanics.protocol import Tally
 from slipfield.model.case_diagnostics import of_case
@@ -151,12 +156,12 @@ def _finer(name):
     usual = arbis(slope := ModelLimitState(Model(build_case(data))), target_cov=0.07)
     model = Model(build_case(changed(data, {"analysis.elements": 4 * slope.model.mechanics.effort["elements"]})))
     slope.model.variables.realise(usual.failures["u"].values[:BLOCK], slope.model.realisation)
-    steps = round(np.mean([one.steps for one in slope.model.mechanics.collapses(slope.model.realisation, BLOCK)]))
+    taken = round(np.mean([one.steps for one in slope.model.mechanics.collapses(slope.model.realisation, BLOCK)]))
     for attribute in ("precision", "finer_precision"):
         drift, mismatch, _, most, _ = getattr(model.mechanics.meshes, attribute)
-        setattr(model.mechanics.meshes, attribute, Precision(drift, mismatch, 4 * steps, 4 * most))
+        setattr(model.mechanics.meshes, attribute, Precision(drift, mismatch, 4 * taken, 4 * most))
     finer = arbis(ModelLimitState(model), target_cov=0.07)
-    return {"case": name, "steps": steps, "beta": usual.beta, "its mesh error": usual.beta_mesh_error} | {
+    return {"case": name, "steps": taken, "beta": usual.beta, "its mesh error": usual.beta_mesh_error} | {
         "finer": finer.beta,
         "moved": finer.beta - usual.beta,
         "warnings": " ".join(one.code for one in usual.diagnostics),
@@ -238,5 +243,28 @@ def speed():
         yield row
 
 
+@numba.njit(_nrt=False, fastmath={"contract", "nsz"}, error_model="numpy")
+def _substitute(matrices, state):
+    for _ in range(len(state.estimates)):
+        for i in range(len(state.loads)):
+            put(state.unbalanced, i, get(state.loads, i))
+        steps._solve(matrices, state, filled(0))
+
+
+def limit():
+    """One core, on Cho's slope: the steps' substitutions, beside OpenBLAS's rate on large single-precision matrices."""
+    model = limit_state(CHO, ELEMENTS).model
+    model.critical(normals(PACK, model.variables.dimension))
+    solver = model.mechanics.sampling.meshed.solver._solver
+    matrices, square = solver.system.matrices, np.ones((1000, 1000), np.float32)
+    tasks = {"steps": partial(steps.take_steps, matrices, solver.state)}
+    tasks |= {"substitutions": partial(_substitute, matrices, copy.deepcopy(solver.state))}
+    with threadpool_limits(1):
+        found = interleaved(tasks | {"OpenBLAS": partial(np.matmul, square, square)}, rounds=50)
+    whole, part, peak = (seconds for seconds, _ in found.values())
+    rate = 8 * len(matrices.blocks) * PACK * len(solver.state.estimates) / part  # multiply-adds a second
+    yield {"share of a step": part / whole, "share of OpenBLAS's rate": rate / (len(square) ** 3 / peak)}
+
+
 if __name__ == "__main__":
-    main(studies, finer, sampling, papers, speed)
+    main(studies, finer, sampling, papers, speed, limit)

@@ -5,7 +5,7 @@ import pytest
 
 from slipfield import load_study, open_results
 from slipfield.model.model import Model
-from slipfield.results.cases import StudyResults
+from slipfield.results.study_results import StudyResults
 from tests.cases import UNDRAINED, write_study
 from tests.running import rows, slipfield
 

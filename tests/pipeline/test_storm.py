@@ -36,8 +36,11 @@ def test_a_storm_is_solved_once_for_each_rain_and_reported_with_its_worst_moment
 def test_the_findings_say_when_the_times_skip_the_lowest_level(tmp_path):
     levels = {"water.seepage.heads.0.head": [[0, 8], [48, 1], [96, 8]], "water.times": [0, 24, 96]}
     analysis = {"analysis": {"surface": {"centre": [10, 14], "radius": 13.9}, "audit": False}}
-    write_study(tmp_path / "dam.yaml", DRAWDOWN, levels | analysis)
+    held = {"water.seepage.heads.0.head": {"mean": 8}, "water.times": None}
+    options = {"options": {"falls": {}, "held": held, "shaken": held | {"seismic.kh": 0.4}}}
+    write_study(tmp_path / "dam.yaml", DRAWDOWN, levels | analysis | options)
     slipfield(tmp_path, "run", "dam.yaml")
     report = (tmp_path / "results" / "dam" / "report.html").read_text()
     assert "The worst moment is 24 hours after the start" in report
     assert "a level peaks at 48 hours, which is not among them" in report
+    assert (tmp_path / "results/dam/figures/water_case2.png").exists()  # though the earthquake is worse

@@ -14,8 +14,9 @@ from slipfield.diagnostics import as_json
 from slipfield.report.page.page import write_page
 from slipfield.report.summary import write_summary
 from slipfield.results.axes import column_of
-from slipfield.results.cases import SAMPLING_FIGURES, CaseResult, StudyResults
+from slipfield.results.cases import SAMPLING_FIGURES, CaseResult
 from slipfield.results.job import Job
+from slipfield.results.study_results import StudyResults
 from tests.cases import ROOT, write_study
 
 STORED = ROOT / "tests/formats/1"

@@ -8,8 +8,9 @@ import xarray as xr
 from slipfield.report.findings import trust
 from slipfield.results import netcdf
 from slipfield.results.audits import Audit, against_elements
-from slipfield.results.cases import DESIGN_COLUMNS, StudyResults
+from slipfield.results.cases import DESIGN_COLUMNS
 from slipfield.results.pf_audits import PfAudit
+from slipfield.results.study_results import StudyResults
 from tests.cases import CHO, build_case, codes
 from tests.report import made_up
 

@@ -20,7 +20,8 @@ from slipfield.report.merging import line
 from slipfield.report.summary import summary_dataset
 from slipfield.results import netcdf
 from slipfield.results.betas import beta_text, pf_text
-from slipfield.results.cases import CaseResult, StudyResults, with_codes
+from slipfield.results.cases import CaseResult, with_codes
+from slipfield.results.study_results import StudyResults
 from slipfield.study.audited import at_mean_values, audited, by_elements, pf_audited
 from slipfield.study.case import Case
 

@@ -6,8 +6,8 @@ from slipfield.paper import claims, comparisons, diagrams, field_figures
 from slipfield.paper.studies import Studies
 from slipfield.report.figures import sections
 from slipfield.report.figures.style import ours, save
-from slipfield.results.cases import StudyResults
 from slipfield.results.job import Job
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import write_all_formats
 
 

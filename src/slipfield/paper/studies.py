@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row
 
 

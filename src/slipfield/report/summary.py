@@ -17,19 +17,12 @@ from slipfield.report.findings.findings import findings_of
 from slipfield.report.findings.phrases import NO_RESULT, fos_text, short
 from slipfield.results import netcdf
 from slipfield.results.betas import beta_text, pf_text
-from slipfield.results.cases import (
-    COLUMNS,
-    OF_ELEMENTS,
-    SAMPLING_FIGURES,
-    SURFACE_SIZES,
-    CaseResult,
-    StudyResults,
-    with_codes,
-)
+from slipfield.results.cases import COLUMNS, OF_ELEMENTS, SAMPLING_FIGURES, SURFACE_SIZES, CaseResult, with_codes
 from slipfield.results.checks import OVERALL, governing
 from slipfield.results.job import Job, each_grid_once
 from slipfield.results.manifest import DESIGNS
 from slipfield.results.risk import OF_EVIDENCE
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row, write_csv
 from slipfield.study.as_ground.rows import quantities_of
 

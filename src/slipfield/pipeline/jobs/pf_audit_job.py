@@ -16,9 +16,9 @@ from slipfield.pipeline.jobs.estimates_job import likeliest_of
 from slipfield.pipeline.jobs.realisations_job import model_of
 from slipfield.reliability.arbis import arbis
 from slipfield.results import netcdf
-from slipfield.results.cases import StudyResults
 from slipfield.results.job import Job
 from slipfield.results.pf_audits import NUMBERS
+from slipfield.results.study_results import StudyResults
 from slipfield.study.audited import by_elements, ranks_among
 
 TARGET_COV, MOST_EVALUATIONS = 0.1, 4000

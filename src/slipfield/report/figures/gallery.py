@@ -20,9 +20,10 @@ from slipfield.report.findings.effects import Effects
 from slipfield.results import netcdf
 from slipfield.results.audits import NOT_AUDITED, PASSED, STATES
 from slipfield.results.betas import beta_interval, beta_text
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
 from slipfield.results.flows import read_whole_flows
 from slipfield.results.pf_audits import DIFFERS
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row, write_csv
 from slipfield.study.as_ground.as_flow import mean_state
 from slipfield.study.keys.nail_keys import FINAL

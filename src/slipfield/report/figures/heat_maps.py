@@ -17,7 +17,8 @@ from slipfield.report.figures.style import new_figure, wrapped
 from slipfield.report.findings.phrases import short
 from slipfield.results.axes import Axis
 from slipfield.results.betas import beta_text
-from slipfield.results.cases import CaseResult, StudyResults, matched
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults, matched
 from slipfield.results.tables import Row
 
 USUAL_TARGET = 3.0  # the least beta that the US Army Corps of Engineers rates above average

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from slipfield.report.figures import sections
 from slipfield.report.figures.style import wrapped
 from slipfield.report.findings.phrases import rated
-from slipfield.results.cases import StudyResults
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row
 
 MOST_DRAWN = 8

@@ -14,7 +14,8 @@ from slipfield.report.figures.points import BETA_LABEL, add_pf_scale, draw_estim
 from slipfield.report.figures.style import COLOURS, ENGINE_STYLES, MARKERS, new_figure, wrapped
 from slipfield.report.findings.phrases import short
 from slipfield.results.axes import Axis
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row
 
 MOST_PANELS, MOST_LINES = 5, 6  # the lines are those of one colour

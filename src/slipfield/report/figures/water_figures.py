@@ -20,7 +20,8 @@ from slipfield.report.figures.style import BLUE, COLOURS, MARKERS, RED, SKY, new
 from slipfield.report.findings import storms
 from slipfield.report.findings.phrases import short
 from slipfield.results.axes import Axis
-from slipfield.results.cases import CaseResult, StudyResults, matched
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults, matched
 from slipfield.results.tables import Row
 from slipfield.study.as_ground.as_section import section_of
 from slipfield.study.case import Case

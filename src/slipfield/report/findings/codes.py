@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from slipfield.report.findings.phrases import fos_text, joined, named, rated, short, span, which
 from slipfield.results.betas import beta_text
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
 from slipfield.results.checks import OVERALL, governing
+from slipfield.results.study_results import StudyResults
 from slipfield.study.keys.schema import Design
 from slipfield.study.options import OPTION
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from slipfield.report.findings.phrases import joined, named
 from slipfield.results.betas import pf_text, probability
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
 from slipfield.results.risk import WAY_NAMES
+from slipfield.results.study_results import StudyResults
 from slipfield.study.keys.key_units import unit_of
 
 MOST_SAID = 4

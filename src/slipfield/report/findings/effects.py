@@ -20,7 +20,8 @@ import numpy as np
 from slipfield.common.arrays import Floats
 from slipfield.results.axes import Axis
 from slipfield.results.betas import beta_error
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row
 
 HIGHEST_DEGREE = 9

@@ -10,7 +10,8 @@ from slipfield.report.findings import codes, decisions, ranking, storms, trust
 from slipfield.report.findings.effects import Effects, effects_of
 from slipfield.report.findings.phrases import fos_text, joined, named, rated, selectors, setting, span, which
 from slipfield.results.betas import beta_text, performance, pf_text, probability
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 from slipfield.study.keys.nail_keys import FINAL
 
 STAGE = "stage"

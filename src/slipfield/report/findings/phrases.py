@@ -6,7 +6,8 @@ from typing import Any
 
 from slipfield.report.merging import listed
 from slipfield.results.betas import beta_text
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 
 LONGEST_VALUE = 40
 NO_RESULT = "no result"  # in place of the FOS of a case whose job failed

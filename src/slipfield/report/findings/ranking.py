@@ -10,7 +10,8 @@ import numpy as np
 from slipfield.report.findings.effects import Effects
 from slipfield.report.findings.phrases import joined, percent, selectors, setting, short
 from slipfield.results.betas import beta_error
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 
 STRONG_INTERACTION = 0.05  # of the variance
 CLOSE_SHARES = 0.05

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from slipfield.report.findings.phrases import fos_text, named
 from slipfield.results.betas import beta_text, pf_text
-from slipfield.results.cases import CaseResult, StudyResults, matched
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults, matched
 from slipfield.study.keys.water_keys import Water
 
 TIME_AXES = ("time", "water.time", "water.rain.time")

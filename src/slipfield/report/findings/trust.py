@@ -9,8 +9,9 @@ from slipfield.report.findings.phrases import joined, short, span, which
 from slipfield.report.merging import listed, merged
 from slipfield.results.audits import ABOVE, BELOW, INCONCLUSIVE, NOT_AUDITED, TOO_HIGH, TOO_LOW
 from slipfield.results.betas import at_odds_with, beta_error, beta_text, pf_text
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
 from slipfield.results.pf_audits import DIFFERS
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row
 
 _AUDIT_SAYS = {TOO_HIGH: "is too high", TOO_LOW: "is too low", INCONCLUSIVE: "could not be tested"}

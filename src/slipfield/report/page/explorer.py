@@ -17,7 +17,8 @@ from slipfield.report.page import listing
 from slipfield.results import netcdf
 from slipfield.results.axes import axis_label
 from slipfield.results.betas import beta_interval, beta_text
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
+from slipfield.results.study_results import StudyResults
 from slipfield.study.as_ground.as_section import ground_of, section_of
 from slipfield.study.case import Case
 

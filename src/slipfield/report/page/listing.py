@@ -8,9 +8,10 @@ from slipfield.report.findings.phrases import fos_text
 from slipfield.report.summary import audit_rows, nail_rows, option_rows, share_rows
 from slipfield.results.audits import STATES
 from slipfield.results.betas import beta_text, performance, pf_text, probability
-from slipfield.results.cases import CaseResult, StudyResults
+from slipfield.results.cases import CaseResult
 from slipfield.results.checks import OVERALL, Check, governing
 from slipfield.results.risk import WAY_NAMES
+from slipfield.results.study_results import StudyResults
 from slipfield.results.tables import Row, shown
 from slipfield.study.as_ground.rows import rows_in_place
 from slipfield.study.keys.key_units import unit_of

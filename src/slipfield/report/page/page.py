@@ -14,8 +14,8 @@ from slipfield.report.page import explorer, listing
 from slipfield.report.page.inputs import input_rows
 from slipfield.report.page.templates import template
 from slipfield.results.axes import MEANINGS
-from slipfield.results.cases import StudyResults
 from slipfield.results.job import Job
+from slipfield.results.study_results import StudyResults
 
 MOST_LISTED = 500  # rows that the page holds without its scripts
 
