@@ -83,6 +83,11 @@ def with_lower(**keys):
             "soils.0.permeability.field",
             FLOW | HEADS | {"soils.0.permeability": {"mean": 1e-6, "field": True}},
         ),
+        (
+            "one_permeability",
+            "soils.0.permeability.cov",
+            FLOW | HEADS | {"soils.0.permeability": {"mean": 1e-6, "cov": 0.5}},
+        ),
         ("open_lifts", "design.target_fos", NAILS | DESIGN | {"construction.stage": 1}),
         ("finished_wall", "design.temporary_target", NAILS | DESIGN | {"construction.stage": "final"}),
         ("flooded_crack", "tension_crack.water_depth", FLOOD | {"tension_crack": {"depth": 1, "water_depth": 1}}),

@@ -44,6 +44,15 @@ def test_the_service_loads_are_those_of_coulombs_wedge():
     assert found[5.182, "pullout"].capacity == pytest.approx(47.87 * (5.486 - inside), rel=1e-3)
 
 
+def test_rounding_does_not_say_whether_a_head_at_the_exit_slides():
+    def exiting(rise):
+        points = [[0, 3.658 + rise], [2, 2.6], [9, 7.62]]
+        return fos_of(FACED, {"analysis": {"method": "janbu", "surface": {"points": points}}})
+
+    assert exiting(-1e-7) == pytest.approx(exiting(1e-7), rel=1e-4)
+    assert exiting(-1e-3) != pytest.approx(exiting(1e-7), rel=1e-2)
+
+
 def test_without_a_facing_the_sliver_is_named_local():
     model = limit_state(GEC7).model
     assert model.at_mean.fos[0] == pytest.approx(1.04, abs=0.01)

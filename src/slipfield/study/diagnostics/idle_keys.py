@@ -146,9 +146,23 @@ def _of_bond(case: CaseKeys) -> Idle:
         yield from ((f"soils.{i}.bond_strength", "no_row_in_soil") for i in np.flatnonzero(has_bond) if i not in passed)
 
 
+def _of_one_permeability(case: CaseKeys) -> Idle:
+    """Between given heads, only the ratios of permeabilities shape a steady flow."""
+    water = case.water
+    if not water or not water.seepage or water.infiltration or water.is_transient or case.evidence:
+        return
+    present = sorted(set(range(len(case.soils))) - set(_absent_soils(case)))
+    key, given = f"soils.{present[0]}.permeability", case.soils[present[0]].permeability
+    if len(present) == 1 and given and given.random and not given.field:
+        yield from ((f"{key}.{name}", "one_permeability") for name in _stated(given, "cov", "sd"))
+        pairs = enumerate(case.correlations)
+        yield from ((f"correlations.{i}", "one_permeability") for i, pair in pairs if key in pair.between)
+
+
 def idle_in_water(case: CaseKeys, section: Section) -> Idle:
     """Those that depend on where the water stands, in any of its states."""
     water = case.water
+    yield from _of_one_permeability(case)
     for i, soil in enumerate(case.soils):
         if soil.ru and not (soil.friction_angle.mean or soil.shansep):
             yield f"soils.{i}.ru", "frictionless_soil"

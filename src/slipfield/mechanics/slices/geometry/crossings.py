@@ -10,6 +10,7 @@ from slipfield.mechanics.slices.geometry.heights import ON_BOUNDARY, rides_on
 from slipfield.mechanics.slices.geometry.layout import ACTIVE, PASSIVE, Layout
 
 NOWHERE = -1
+AT_HEAD = 1e-6  # of a panel: a surface that ends so near a head leaves it behind, whatever the rounding
 
 _capacities = inlined(capacities)
 
@@ -130,7 +131,8 @@ def cross(layout: Layout, exit_point: Floats, slices: Records, n: int, crossings
         s, inside = slices[i], distance
         if nail.is_faced:
             if high - low < 1:
-                inside = max(_passage(nail, nail.x, nail.y, slices, n)[1], 0.0) if low < nail.place < high else 0.0
+                head_slides = low + AT_HEAD < nail.place < high - AT_HEAD
+                inside = max(_passage(nail, nail.x, nail.y, slices, n)[1], 0.0) if head_slides else 0.0
             last = slices[n - 1]
             inside = min(inside, max(last.x + last.cos * last.length / 2 - nail.x, 0.0) / nail.cos)
         if inside >= nail.length:
