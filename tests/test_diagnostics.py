@@ -23,6 +23,9 @@ PLAIN = {
     "slope": {"ground": [[-15, 0], [0, 0], [10, 6], [30, 6]], "base": -4},
     "soils": [{"unit_weight": 19, "cohesion": 8, "friction_angle": 28}],
 }
+CONSOLIDATED = {"soils": [{"unit_weight": 18, "shansep": {"ratio": 0.3, "exponent": 0.8, "pop": 80}}]}
+LOW_TABLE = {"water.table": [[-15, -2], [30, -2]]}
+SLIGHT_RISE = {"mean": 0, "sd": 0.1, "distribution": "normal"}
 CLAY = {"soils.0.cohesion": 40, "soils.0.friction_angle": 0}
 SAND = {"soils.0.cohesion": 0, "soils.0.friction_angle": {"mean": 36, "cov": 0.1}}
 SCATTERED = {"soils.0.cohesion": {"mean": 8, "cov": 0.3}}
@@ -88,6 +91,8 @@ def with_lower(**keys):
             "soils.0.permeability.cov",
             FLOW | HEADS | {"soils.0.permeability": {"mean": 1e-6, "cov": 0.5}},
         ),
+        ("mean_stress", "soils.0.ru.cov", CONSOLIDATED | {"soils.0.ru": {"mean": 0.3, "cov": 0.2}}),
+        ("mean_stress", "water.rise.sd", CONSOLIDATED | LOW_TABLE | {"water.rise": SLIGHT_RISE}),
         ("open_lifts", "design.target_fos", NAILS | DESIGN | {"construction.stage": 1}),
         ("finished_wall", "design.temporary_target", NAILS | DESIGN | {"construction.stage": "final"}),
         ("flooded_crack", "tension_crack.water_depth", FLOOD | {"tension_crack": {"depth": 1, "water_depth": 1}}),

@@ -146,17 +146,21 @@ def _of_bond(case: CaseKeys) -> Idle:
         yield from ((f"soils.{i}.bond_strength", "no_row_in_soil") for i in np.flatnonzero(has_bond) if i not in passed)
 
 
+def _scatter_of(case: CaseKeys, key: str, cause: str) -> Idle:
+    """The keys that make a single quantity uncertain, where its mean still counts."""
+    if key in case.scalars and case.scalars[key].random:
+        yield from ((f"{key}.{name}", cause) for name in _stated(case.scalars[key], "cov", "sd", "distribution"))
+        yield from ((f"correlations.{i}", cause) for i, pair in enumerate(case.correlations) if key in pair.between)
+
+
 def _of_one_permeability(case: CaseKeys) -> Idle:
     """Between given heads, only the ratios of permeabilities shape a steady flow."""
     water = case.water
     if not water or not water.seepage or water.infiltration or water.is_transient or case.evidence:
         return
     present = sorted(set(range(len(case.soils))) - set(_absent_soils(case)))
-    key, given = f"soils.{present[0]}.permeability", case.soils[present[0]].permeability
-    if len(present) == 1 and given and given.random and not given.field:
-        yield from ((f"{key}.{name}", "one_permeability") for name in _stated(given, "cov", "sd"))
-        pairs = enumerate(case.correlations)
-        yield from ((f"correlations.{i}", "one_permeability") for i, pair in pairs if key in pair.between)
+    if len(present) == 1:
+        yield from _scatter_of(case, f"soils.{present[0]}.permeability", "one_permeability")
 
 
 def idle_in_water(case: CaseKeys, section: Section) -> Idle:
@@ -166,6 +170,8 @@ def idle_in_water(case: CaseKeys, section: Section) -> Idle:
     for i, soil in enumerate(case.soils):
         if soil.ru and not (soil.friction_angle.mean or soil.shansep):
             yield f"soils.{i}.ru", "frictionless_soil"
+        elif not soil.friction_angle.mean:
+            yield from _scatter_of(case, f"soils.{i}.ru", "mean_stress")
         for name in () if water and water.is_transient else _stated(soil.retention, "saturated", "residual"):
             yield f"soils.{i}.retention.{name}", "steady_flow"
         if soil.compressibility and not (water and water.is_transient):
@@ -202,10 +208,15 @@ def idle_in_water(case: CaseKeys, section: Section) -> Idle:
     if section.crack_water and ponds.min() > geometry.slack(section.ground):
         yield "tension_crack.water_depth", "flooded_crack"
     wetted = set(soils[under | (heads > 0).any(axis=0)].tolist())
-    reached = (soil for i, soil in enumerate(case.soils) if soil.suction_angle or i in wetted)
-    counts = (soil.friction_angle.mean or soil.shansep or soil.saturated_unit_weight for soil in reached)
-    if water and not any(counts) and not section.crack_water and ponds.max() <= geometry.TOLERANCE:
+    reached = [soil for i, soil in enumerate(case.soils) if soil.suction_angle or i in wetted]
+    counts = (soil.friction_angle.mean or soil.saturated_unit_weight for soil in reached)
+    if not water or any(counts) or section.crack_water or ponds.max() > geometry.TOLERANCE:
+        return
+    if not any(soil.shansep for soil in reached):
         yield "water", "frictionless_ground" if wetted else "deep_water"
+        return
+    for key in case.flowing_keys:
+        yield from _scatter_of(case, key, "mean_stress")
 
 
 def _points_in(section: Section) -> tuple[Floats, Floats, Floats]:
