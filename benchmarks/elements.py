@@ -211,7 +211,7 @@ def _by_clarabel(slope, u):
 
 
 def speed():
-    """One core. A realisation includes its fields, and a line under its mechanism."""
+    """One core. A realisation includes its fields."""
     from benchmarks import peers
 
     limit_state(CHO, ELEMENTS)  # compiles

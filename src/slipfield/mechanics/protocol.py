@@ -136,9 +136,13 @@ class Mechanics(ABC):
     def solve(self, realisation: Realisation, count: int, tally: Tally | None = None) -> Outcome:
         """The first `count` of a block. What may make a failure untrustworthy is added to the tally."""
 
+    def fos(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
+        """Without the surfaces, where that is quicker."""
+        return self.solve(realisation, count, tally).fos
+
     def margins(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
         """FOS - 1, or anything quicker that has its sign and is close to it near 0."""
-        return self.solve(realisation, count, tally).fos - 1
+        return self.fos(realisation, count, tally) - 1
 
     def derivatives(self, realisation: Realisation) -> Derivatives:
         """Of the least FOS of a block's first, with its water as it is. Only a search for design points asks."""

@@ -119,7 +119,7 @@ class ModelLimitState(LimitState):
 
     def fos(self, u: Floats) -> Floats:
         """The critical FOS for each row of u, which is (samples, dimension)."""
-        return self._by_block(lambda block: self.model.critical(block).fos, u)
+        return self._by_block(self.model.fos, u)
 
     def __call__(self, u: Floats) -> Floats:
         return self._by_block(self.model.margins, u)

@@ -92,6 +92,10 @@ class Model:
         self.variables.realise(u, self.realisation)
         return self.mechanics.solve(self.realisation, len(u), self.tally)
 
+    def fos(self, u: Floats) -> Floats:
+        self.variables.realise(u, self.realisation)
+        return self.mechanics.fos(self.realisation, len(u), self.tally)
+
     def margins(self, u: Floats) -> Floats:
         self.variables.realise(u, self.realisation)
         return self.mechanics.margins(self.realisation, len(u), self.tally)

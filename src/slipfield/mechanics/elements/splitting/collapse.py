@@ -43,7 +43,7 @@ class Collapse:
     @property
     def velocities(self) -> Floats:
         """(elements, 2)."""
-        return self.motion.reshape(-1, 2)[self.system.matrices.nodes[:, :6]].mean(axis=1)
+        return self.motion.reshape(-1, 2).take(self.system.matrices.nodes[:, :6].T, axis=0).mean(axis=0)
 
     @property
     def _links(self) -> tuple[Floats, Floats]:

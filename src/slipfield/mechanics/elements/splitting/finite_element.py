@@ -41,13 +41,18 @@ class FiniteElement(Mechanics):
         outcome = self._outcome(self.collapses(realisation, count, tally))
         return outcome._replace(fos=self.sampling.further(outcome.fos))
 
+    def fos(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
+        return self._corrected(self.collapses(realisation, count, tally))
+
     def margins(self, realisation: Realisation, count: int, tally: Tally) -> Floats:
-        found = self.collapses(realisation, count, tally, side_is_enough=self.meshes.may_stop_early)
-        return self.sampling.further(np.array([one.fos for one in found])) - 1
+        return self._corrected(self.collapses(realisation, count, tally, self.meshes.may_stop_early)) - 1
+
+    def _corrected(self, found: Sequence[Collapse]) -> Floats:
+        return self.sampling.further(np.array([one.fos for one in found]))
 
     def derivatives(self, realisation: Realisation) -> Derivatives:
         (found,) = self.collapses(realisation, 1)
-        fos = float(self.sampling.further(np.array([found.fos]))[0])
+        fos = float(self._corrected([found])[0])
         return self.sampling.meshed.on_mesh.derivatives(fos, mechanisms_of([found])[0], realisation)
 
     def collapses(

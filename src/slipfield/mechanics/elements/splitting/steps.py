@@ -10,6 +10,8 @@ Stresses are effective, as (p, a, b) of `equilibrium`, and each triangle's are s
 
 from typing import NamedTuple
 
+import numpy as np
+
 from slipfield.common.arrays import Floats, Ints
 from slipfield.kernel.jit import compiled, inlined, kernel
 from slipfield.kernel.lanes import Lanes, if_less
@@ -37,6 +39,7 @@ class Matrices(NamedTuple):
     link_equations: Ints
     link_values: Floats
     link_reduced: Floats  # 1 if its limits are multiplied by k, or else 0
+    groups: Ints  # the first node of each, and the end; two nodes share one if their columns reach the same rows
     starts: Ints  # the factor L of L D L', by columns of 2 by 2 blocks
     below: Ints
     blocks: Floats  # (blocks, 2, 2)
@@ -79,6 +82,8 @@ class Strength(NamedTuple):
 
 
 Triple = tuple[Lanes, Lanes, Lanes]
+Pair = tuple[Lanes, Lanes]
+Halves = tuple[Lanes, Lanes, Lanes, Lanes]  # of a pair's sums, kept apart so that none waits for another
 
 
 @kernel
@@ -252,21 +257,78 @@ def _return_links(matrices: Matrices, state: State, k: Lanes, rescale: Lanes, la
 @compiled
 def _solve(matrices: Matrices, state: State, rescale: Lanes) -> None:
     """For the change in the velocities, which keeps the rounding of single precision from adding up."""
-    rest, starts, blocks, pivots = state.unbalanced, matrices.starts, matrices.blocks, matrices.pivots
-    for node in range(len(pivots)):
-        x, y = get(rest, 2 * node), get(rest, 2 * node + 1)
-        for i in range(starts[node], starts[node + 1]):
-            row = 2 * matrices.below[i]
-            put(rest, row, get(rest, row) - x * blocks[i, 0, 0] - y * blocks[i, 0, 1])
-            put(rest, row + 1, get(rest, row + 1) - x * blocks[i, 1, 0] - y * blocks[i, 1, 1])
-    for node in range(len(pivots) - 1, -1, -1):
-        x, y, more_x, more_y = get(rest, 2 * node), get(rest, 2 * node + 1), filled(0), filled(0)
-        x, y = x * pivots[node, 0] + y * pivots[node, 1], x * pivots[node, 1] + y * pivots[node, 2]
-        for j in range(starts[node + 1] - starts[node]):
-            i = starts[node + 1] - 1 - j
-            below_x, below_y = get(rest, 2 * matrices.below[i]), get(rest, 2 * matrices.below[i] + 1)
-            x, more_x = x - below_x * blocks[i, 0, 0], more_x - below_y * blocks[i, 1, 0]
-            y, more_y = y - below_x * blocks[i, 0, 1], more_y - below_y * blocks[i, 1, 1]
-        for row, change in ((2 * node, x + more_x), (2 * node + 1, y + more_y)):
-            put(rest, row, change)
-            put(state.velocities, row, rescale * get(state.velocities, row) + change)
+    groups = matrices.groups
+    for group in range(len(groups) - 1):
+        _forwards(matrices, state.unbalanced, groups[group], groups[group + 1] - 1)
+    for group in range(len(groups) - 2, -1, -1):
+        _backwards(matrices, state, groups[group], groups[group + 1] - 1, rescale)
+
+
+@inlined
+def _node(array: Floats, node: int) -> Pair:
+    return get(array, 2 * node), get(array, 2 * node + 1)
+
+
+@inlined
+def _set_node(array: Floats, node: int, values: Pair) -> None:
+    put(array, 2 * node, values[0])
+    put(array, 2 * node + 1, values[1])
+
+
+@inlined
+def _less_block(values: Pair, blocks: Floats, i: int, by: Pair) -> Pair:
+    (x, y), block = by, blocks[np.uint64(i)]
+    return values[0] - x * block[0, 0] - y * block[0, 1], values[1] - x * block[1, 0] - y * block[1, 1]
+
+
+@inlined
+def _forwards(matrices: Matrices, rest: Floats, first: int, last: int) -> None:
+    """Take a group's columns from the rows below. Two at once halve the loads and the stores."""
+    starts, below, blocks, upper = matrices.starts, matrices.below, matrices.blocks, _node(rest, first)
+    if first == last:
+        for i in range(starts[last], starts[last + 1]):
+            row = below[np.uint64(i)]
+            _set_node(rest, row, _less_block(_node(rest, row), blocks, i, upper))
+        return
+    lower, back = _less_block(_node(rest, last), blocks, starts[first], upper), starts[last + 1] - starts[last]
+    _set_node(rest, last, lower)
+    for i in range(starts[last], starts[last + 1]):
+        row = below[np.uint64(i)]
+        _set_node(rest, row, _less_block(_less_block(_node(rest, row), blocks, i - back, upper), blocks, i, lower))
+
+
+@inlined
+def _pivoted(matrices: Matrices, rest: Floats, node: int) -> Halves:
+    (x, y), pivot = _node(rest, node), matrices.pivots[node]
+    return x * pivot[0] + y * pivot[1], x * pivot[1] + y * pivot[2], filled(0), filled(0)
+
+
+@inlined
+def _less_transposed(sums: Halves, blocks: Floats, i: int, by: Pair) -> Halves:
+    (x, y), block = by, blocks[np.uint64(i)]
+    return sums[0] - x * block[0, 0], sums[1] - x * block[0, 1], sums[2] - y * block[1, 0], sums[3] - y * block[1, 1]
+
+
+@inlined
+def _move(state: State, node: int, sums: Halves, rescale: Lanes) -> Pair:
+    (x, y), change = _node(state.velocities, node), (sums[0] + sums[2], sums[1] + sums[3])
+    _set_node(state.unbalanced, node, change)
+    _set_node(state.velocities, node, (rescale * x + change[0], rescale * y + change[1]))
+    return change
+
+
+@inlined
+def _backwards(matrices: Matrices, state: State, first: int, last: int, rescale: Lanes) -> None:
+    starts, below, blocks, rest = matrices.starts, matrices.below, matrices.blocks, state.unbalanced
+    lower, end, back = _pivoted(matrices, rest, last), starts[last + 1] - 1, starts[last + 1] - starts[last]
+    if first == last:
+        for j in range(back):
+            lower = _less_transposed(lower, blocks, end - j, _node(rest, below[np.uint64(end - j)]))
+        _move(state, last, lower, rescale)
+        return
+    upper = _pivoted(matrices, rest, first)
+    for j in range(back):
+        known = _node(rest, below[np.uint64(end - j)])
+        lower = _less_transposed(lower, blocks, end - j, known)
+        upper = _less_transposed(upper, blocks, end - j - back, known)
+    _move(state, first, _less_transposed(upper, blocks, starts[first], _move(state, last, lower, rescale)), rescale)

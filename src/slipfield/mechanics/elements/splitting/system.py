@@ -1,5 +1,6 @@
 """A mesh's equations, scaled and factorised once for all of its realisations."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _WITHOUT_PIVOTING = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
 
 
 class Factors(NamedTuple):
+    groups: Ints
     starts: Ints
     below: Ints
     blocks: Floats
@@ -102,4 +104,14 @@ def _factorised(stiffness: sparse.csr_array) -> Factors:
     by_columns = strict.tobsr((2, 2))
     by_columns.sort_indices()
     pivots = np.column_stack([1 / first + within**2 / second, -within / second, 1 / second])
-    return Factors(by_columns.indptr, by_columns.indices, by_columns.data.transpose(0, 2, 1), pivots)
+    starts, below = by_columns.indptr, by_columns.indices
+    return Factors(_groups(starts, below), starts, below, by_columns.data.transpose(0, 2, 1), pivots)
+
+
+def _groups(starts: Ints, below: Ints) -> Ints:
+    """A node joins the next if its column reaches that one, and then just the rows that the next one's does."""
+    found, rows = [0], below.tolist()
+    columns = [rows[start:end] for start, end in pairwise(starts.tolist())]
+    while (node := found[-1]) < len(columns):
+        found.append(node + 1 + (node + 1 < len(columns) and columns[node] == [node + 1, *columns[node + 1]]))
+    return np.array(found)
