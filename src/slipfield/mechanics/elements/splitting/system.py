@@ -1,6 +1,5 @@
 """A mesh's equations, scaled and factorised once for all of its realisations."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -110,8 +109,11 @@ def _factorised(stiffness: sparse.csr_array) -> Factors:
 
 def _groups(starts: Ints, below: Ints) -> Ints:
     """A node joins the next if its column reaches that one, and then just the rows that the next one's does."""
-    found, rows = [0], below.tolist()
-    columns = [rows[start:end] for start, end in pairwise(starts.tolist())]
-    while (node := found[-1]) < len(columns):
-        found.append(node + 1 + (node + 1 < len(columns) and columns[node] == [node + 1, *columns[node + 1]]))
+    counts = np.diff(starts)
+    node, entries = np.arange(len(counts)).repeat(counts), np.arange(len(below))
+    wanted = np.where(entries == starts[node], node + 1, below.take(entries + counts[node] - 1, mode="clip"))
+    differing = np.bincount(node, wanted != below, len(counts))
+    found, joins = [0], np.append((np.diff(counts) == -1) & (differing[:-1] == 0), False).tolist()
+    while found[-1] < len(joins):
+        found.append(found[-1] + 1 + joins[found[-1]])
     return np.array(found)
