@@ -73,6 +73,8 @@ def load_study(path: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     if sweep.is_grid:
         _refuse_repeats(source, sweep, labels)
     stated = expander.with_stages_to_design(stated)
+    if any(case.water and case.water.stated_times and case.water.stated_time is not None for case in stated):
+        source.notes.add("where the water has a `time`, only that moment is studied, and not its `times`")
     implied = list(map(_implied_labels, stated))
     if (count := sum(map(len, implied))) > limits.CASES:
         raise source.error(

@@ -135,3 +135,14 @@ def test_heads_that_were_hardly_meant_are_warned_of(code, heads):
             changed(known.STEADY_DAM, {"water.seepage.heads": [known.DRAWDOWN_HEAD | {"head": own} for own in levels]})
         )
         assert (code in codes(of_water(case, section_of(case)))) == (levels is heads)
+
+
+@pytest.mark.parametrize("rest", [[[24, 1]], [[2400, 1]]])
+def test_the_moment_after_a_step_does_not_depend_on_how_long_the_record_is(rest):
+    data = changed(DRAWDOWN, {"water.times": None, "water.seepage.heads.0.head": [[0, 8], [0, 1], *rest]})
+    assert [labels["time"] for labels in load_study(data).labels[:2]] == [0, 0.01]
+
+
+def test_times_that_one_time_replaces_are_named(caplog):
+    assert len(load_study(changed(DRAWDOWN, {"water.time": 6})).cases) == 1
+    assert "only that moment is studied" in caplog.text

@@ -26,7 +26,7 @@ WATER_WEIGHT = 9.81
 SUCTION_CAP = 100.0  # kPa: about where water cavitates, and so the most that a tensiometer could confirm
 LEAST_RAIN = 1e-3  # mm/h; the heaviest rain is less than this in m/s
 STORM_STEPS, STEPS_AFTER = 8, 4  # the moments that are studied unless others are asked for
-JUST_AFTER = 1e-3  # of the whole time
+JUST_AFTER = 0.01  # hours; or the last of the six figures that a moment has
 FREE = "free"  # the outlet of a drain that is pumped or piped away
 
 Hours = Annotated[float, number(0, 1e5, "hours")]
@@ -274,7 +274,8 @@ class Water(Block):
     def moments(self) -> tuple[float, ...]:
         """Those of the axis `time`. At the time of a step the level is yet to move, so one comes just after."""
         steps = [a for given in self.heads for (a, _), (b, _) in pairwise(given.series) if a == b][:STORM_STEPS]
-        return self.stated_times or _moments(self.end, [*self.peaks, *(time + JUST_AFTER * self.end for time in steps)])
+        after = [time + max(JUST_AFTER, 1e-5 * time) for time in steps]
+        return self.stated_times or _moments(self.end, [*self.peaks, *after])
 
     @property
     def peaks(self) -> list[float]:
