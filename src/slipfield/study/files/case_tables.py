@@ -39,7 +39,7 @@ def read_cases(file: TableFile, starts: Sequence[str], notes: Notes) -> tuple[di
             elif axes.setdefault(column.name, column) != column:
                 raise InputError(f"{file.path}: two columns are named '{column.name}'; keep one")
         values = {axis: _values(table, axis, column) for axis, column in sorted(axes.items(), key=lambda own: own[1])}
-        table.took(f"the axes {', '.join(values)}")
+        table.took(f"the axes {', '.join(axis for axis in values if axis != TITLE)}")
     return values, [f"{file.path}, row {number}" for number, _ in table.rows]
 
 
