@@ -93,6 +93,7 @@ def with_lower(**keys):
         ),
         ("mean_stress", "soils.0.ru.cov", CONSOLIDATED | {"soils.0.ru": {"mean": 0.3, "cov": 0.2}}),
         ("mean_stress", "water.rise.sd", CONSOLIDATED | LOW_TABLE | {"water.rise": SLIGHT_RISE}),
+        ("earthquake", "analysis.gec7.critical", NAILS | {"seismic.kh": 0.1, "analysis.gec7.critical": False}),
         ("open_lifts", "design.target_fos", NAILS | DESIGN | {"construction.stage": 1}),
         ("finished_wall", "design.temporary_target", NAILS | DESIGN | {"construction.stage": "final"}),
         ("flooded_crack", "tension_crack.water_depth", FLOOD | {"tension_crack": {"depth": 1, "water_depth": 1}}),

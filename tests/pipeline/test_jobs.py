@@ -9,6 +9,7 @@ from slipfield.pipeline.jobs.estimates_job import write_estimates
 from slipfield.pipeline.jobs.realisations_job import model_of, write_realisations
 from slipfield.pipeline.plan import Plan
 from slipfield.results.job import Job
+from slipfield.study.case import Case
 from tests.cases import write_study
 from tests.running import SMALL
 
@@ -47,3 +48,9 @@ def test_jobs_in_a_row_share_a_search_only_if_they_share_a_model(tmp_path, key, 
         else:
             found.append(model_of(job).mechanics)
     assert (len(found), len(set(found))) == (4, searches)
+
+
+def test_a_code_for_nails_does_not_fail_the_case_that_has_them_off(tmp_path):
+    study = write_study(tmp_path / "study.yaml", SMALL, {"analysis.gec7.tmax": 90, "nails.enabled": False})
+    (case,) = load_study(study).cases
+    assert Case(**case.essential_data()).analysis.gec7.tmax == 90

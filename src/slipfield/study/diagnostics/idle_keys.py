@@ -22,6 +22,7 @@ from slipfield.study.as_ground.as_section import section_of, soils_on_clay
 from slipfield.study.as_ground.rows import rows_in_place, stages_to_design
 from slipfield.study.keys.factors import SETS
 from slipfield.study.keys.schema import Analysis, CaseKeys
+from slipfield.study.keys.uncertain import as_uncertain
 
 Idle = Iterator[tuple[str, str]]  # a key, and the cause by its name in diagnostics.toml
 
@@ -31,7 +32,8 @@ _READ_BY_DESIGN = ("target_cov", "max_evaluations", "seed")
 
 def idle_keys(case: CaseKeys) -> dict[str, str]:
     of_ground = _of_scatter, _of_fields, _of_soils, _of_places, _of_bond, _of_facing
-    return {key: why for kind in (*of_ground, _of_factors, _of_engines, _of_design) for key, why in kind(case)}
+    of_analysis = _of_factors, _of_code, _of_engines, _of_design
+    return {key: why for kind in (*of_ground, *of_analysis) for key, why in kind(case)}
 
 
 def as_diagnostics(idle: Idle) -> list[Diagnostic]:
@@ -275,6 +277,11 @@ def _of_factors(case: CaseKeys) -> Idle:
             factors and any(one.surcharge > 1 or one.permanent > 1 for one in factors.combinations)
         ):
             yield f"surcharges.{i}.kind", "no_load_factor"
+
+
+def _of_code(case: CaseKeys) -> Idle:
+    if case.seismic and as_uncertain(case.seismic.kh).mean:
+        yield from ((f"analysis.gec7.{name}", "earthquake") for name in _stated(case.analysis.gec7, "critical"))
 
 
 def idle_in_analysis(analysis: Analysis) -> Idle:

@@ -271,7 +271,7 @@ class CaseKeys(Block):
         for soil in () if self.evidence else data["soils"]:  # its states know a soil by its name
             del soil["name"]
         leaning = self.reinforcement, self.construction, self.correlations, self.design, self.evidence
-        if not self.active_nails and not any(leaning) and not any(soil.bond_strength for soil in self.soils):
+        if not (self.active_nails or any(leaning) or self.analysis.gec7 or any(s.bond_strength for s in self.soils)):
             data.pop("nails", None)
         return data
 
