@@ -40,10 +40,13 @@ def slipfield(folder, *arguments, expect=0):
 def with_failing_jobs(folder, outputs, killed=()):
     """An environment in which the jobs of these cached files end with an error, or with no word at all."""
     (folder / "sitecustomize.py").write_text(
-        "import os, sys\n"
-        "output = sys.orig_argv[-1] if any('scripts/' in word for word in sys.orig_argv[:3]) else ''\n"
-        f"output.endswith({tuple(outputs)}) and (os.write(2, b'out of luck'), os._exit(1))\n"
-        f"output.endswith({tuple(killed)}) and os.kill(os.getpid(), 9)\n"
+        "import os, runpy, sys\n"
+        "def fail(output):\n"
+        f"    output.endswith({tuple(outputs)}) and (os.write(2, b'out of luck'), os._exit(1))\n"
+        f"    output.endswith({tuple(killed)}) and os.kill(os.getpid(), 9)\n"
+        "any('scripts/' in word for word in sys.orig_argv[:3]) and fail(sys.orig_argv[-1])\n"
+        "run_path = runpy.run_path\n"  # which is how a worker starts a script
+        "runpy.run_path = lambda *given, **named: fail(sys.argv[-1]) or run_path(*given, **named)\n"
     )
     return os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])}
 
