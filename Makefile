@@ -76,5 +76,5 @@ verification: .venv/test  ## rewrite docs/verification.md
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\([^,]*\).*",/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
 	.venv-lowest/bin/python -m pip install --quiet --requirement .venv-lowest/lowest.txt --editable . \
-		gstools hatchling ipykernel nbclient pytest pytest-xdist
+		gstools hatchling ipykernel nbclient playwright pytest pytest-xdist
 	touch $@
