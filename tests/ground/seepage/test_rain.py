@@ -116,3 +116,15 @@ def test_a_long_solve_tells_how_far_it_is(monkeypatch, caplog):
     with caplog.at_level("INFO"):
         flow_of(changed(COLUMN, {"water.rain.intensity": 7}))
     assert "the flow is at 20 of 40 hours" in caplog.messages
+
+
+def test_ground_in_which_nothing_moves_settles_at_any_altitude(monkeypatch):
+    monkeypatch.setattr(transient, "MOST_STEPS", 100)
+
+    def fos_at(level):
+        ground = [[-35, level - 0.2], [0, level], [20, level + 10], [55, level + 10]]
+        water = {"table": ground, "rain": {"intensity": 20, "duration": 12, "time": 24}}
+        soil = SOIL | {"permeability": 2e-6, "retention": LOAM | {"alpha": 5, "n": 2.75}}
+        return fos_of({"slope": {"ground": ground, "base": level - 3}, "soils": [soil], "water": water})
+
+    assert fos_at(4321.1234) == pytest.approx(fos_at(0), rel=1e-4)

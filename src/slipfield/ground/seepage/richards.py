@@ -15,6 +15,7 @@ from slipfield.ground.seepage.retention import ENTRIES, FINEST, STEP, SUCTIONS, 
 from slipfield.kernel.jit import compiled, inlined, kernel
 
 LEAST_TRUST, PATIENCE = 0.02, 20  # after that many steps, trust comes back slowly
+ROUNDING = 2e-15  # of an elevation; where next to nothing flows, a high site could never balance better
 STRIDE = 0.7  # the most that one step may change log(1 + suction / reach)
 
 NODE = np.dtype(
@@ -120,7 +121,7 @@ def _hold(equations: Equations, aim: Aim) -> tuple[float, float]:
     for node in nodes:
         error = node.head * node.is_open * (node.given != node.given) if node.is_held else node.shortfall
         equations.errors[node.place] = error
-        unbalanced += abs(error) * (node.scale if node.is_held else 1.0)
+        unbalanced += max(abs(error) * (node.scale if node.is_held else 1.0) - ROUNDING * node.scale * abs(node.y), 0.0)
         through += abs(node.shortfall) * node.is_held
     return unbalanced, through
 
