@@ -23,7 +23,7 @@ dependencies:
   - rich >=13
   - ruamel.yaml >=0.18
   - scikit-fem >=10
-  - scipy >=1.14
+  - scipy >=1.15
   - shapely >=2.1
   - snakemake >=9.27,<10
   - snakemake-executor-plugin-slurm >=2.8
