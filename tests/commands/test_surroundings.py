@@ -2,7 +2,6 @@
 
 import os
 import signal
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -86,20 +85,6 @@ def test_stopping_the_command_ends_its_jobs_with_one_sentence(copy, send, number
     printed = (copy / "started.log").read_text()
     assert printed.endswith(f"{RUN_STOPPED}\n")
     assert [word for word in ("Traceback", "failed", "rror") if word in printed] == []
-
-
-def test_a_stop_waits_until_the_event_loops_own_code_is_left(tmp_path):
-    script = """
-import signal, sys, time
-from slipfield.common.stopping import on_stop
-seen = []
-on_stop(lambda _: seen.append(sys._getframe(2).f_globals["__name__"]))
-exec("signal.raise_signal(15)", {"__name__": "asyncio.base_events", "signal": signal})
-while not seen:
-    time.sleep(0.01)
-print(seen[0].startswith("asyncio"), len(seen))
-"""
-    assert run([sys.executable, "-c", script], tmp_path) == "False 1\n"
 
 
 def test_ctrl_c_in_another_command_gets_one_sentence(tmp_path):

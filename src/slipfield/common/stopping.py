@@ -5,8 +5,7 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from threading import Thread, Timer
-from types import FrameType
+from threading import Thread
 from typing import NoReturn
 
 PARENT = "SLIPFIELD_PARENT"  # the id of the process that this one must not outlive
@@ -16,16 +15,9 @@ WATCH_SECONDS = 0.1
 
 def on_stop(handler: Callable[[int], None]) -> None:
     """For TERM, and for Ctrl-C unless that is ignored, as it is in a script's background job."""
-
-    def handle(received: int, frame: FrameType | None) -> None:
-        if frame and frame.f_globals.get("__name__", "").startswith("asyncio."):
-            Timer(0.001, os.kill, (os.getpid(), received)).start()  # an exception here would break Snakemake's loop
-        else:
-            handler(received)
-
     for number in (signal.SIGINT, signal.SIGTERM):
         if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, handle)
+            signal.signal(number, lambda received, _: handler(received))
 
 
 def exit_saying(sentence: str, number: int) -> NoReturn:

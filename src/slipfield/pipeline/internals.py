@@ -2,8 +2,9 @@
 
 import heapq
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
+from threading import Thread
 from typing import Any
 
 from snakemake.shell import shell
@@ -25,7 +26,10 @@ TO_PLAN = (
     "dag_settings.forcerun",
     "dag_settings.forcetargets",
 )
-TO_RUN = ("scheduler.running", "scheduler.failed", "execution_settings.attempt", "execution_settings.keep_going")
+TO_RUN = (
+    *("scheduler.running", "scheduler.failed", "scheduler._open_jobs"),
+    *("execution_settings.attempt", "execution_settings.keep_going"),
+)
 
 
 def require(workflow: Any, names: Iterable[str]) -> None:
@@ -61,9 +65,26 @@ def shorten_queue(workflow: Any) -> None:
     workflow.scheduler.__class__ = type(scheduler.__name__, (scheduler,), {"open_jobs": property(open_jobs)})
 
 
-def keep_killing(jobs: list[Any]) -> None:
+def stop_when(workflow: Any, is_stopped: Callable[[], bool]) -> None:
+    """End the run as Snakemake does at Ctrl-C, which cancels the jobs on a cluster. At TERM it would let them finish.
+
+    That is done while its scheduler waits. An exception from a signal's handler could land anywhere, and be lost.
+    """
+    wait = workflow.scheduler._open_jobs.acquire
+
+    def wait_or_stop() -> None:
+        while not (wait(timeout=WATCH_SECONDS) or is_stopped()):
+            pass
+        if is_stopped():
+            Thread(target=_keep_killing, args=(list(workflow.scheduler.running),), daemon=True).start()
+            raise KeyboardInterrupt
+
+    workflow.scheduler._open_jobs.acquire = wait_or_stop
+
+
+def _keep_killing(jobs: list[Any]) -> None:
     """Snakemake would wait for its local jobs. One that it has just handed to a thread has no process yet."""
     while True:
+        time.sleep(WATCH_SECONDS)  # first, so that the log says "stopping" before any job is seen to fail
         for job in jobs:
             shell.kill(job.jobid)
-        time.sleep(WATCH_SECONDS)

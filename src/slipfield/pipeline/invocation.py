@@ -18,7 +18,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from snakemake.ioflags import update
@@ -170,6 +169,7 @@ class Run:
             internals.require(self._workflow, internals.TO_RUN)
         if not self._is_module:
             on_stop(self._stop)
+            internals.stop_when(self._workflow, lambda: self._is_stopped)
         if self._workflow.local_exec:
             warm.start()
         if self._workflow.local_exec and not self._is_module:
@@ -185,11 +185,7 @@ class Run:
             self._ending.failed = True
 
     def _stop(self, _: int) -> None:
-        """As Snakemake does at Ctrl-C, it cancels the jobs on a cluster. At TERM it would let them finish."""
-        if not self._is_stopped:
-            self._is_stopped = True
-            Thread(target=internals.keep_killing, args=(list(self._workflow.scheduler.running),), daemon=True).start()
-            raise KeyboardInterrupt
+        self._is_stopped = True
 
     def _end(self, ending: Ending) -> None:
         """At exit: Snakemake calls no hook of a module, nor if there is nothing to do, and logs after the last one."""

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Field,
     SerializerFunctionWrapHandler,
     TypeAdapter,
@@ -144,6 +145,7 @@ def _level_or_free(value: Any) -> Any:
 class Drain(Block):
     """It reads as its line of points, as a bare drain does."""
 
+    model_config = ConfigDict(defer_build=False)  # or pydantic before 2.14 cannot write one that `ReadBy` made
     along: Line
     outlet: Annotated[float | str, ReadBy(_level_or_free)] | None = None
 
