@@ -5,7 +5,7 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python >=3.11
   - clarabel >=0.10
-  - defusedxml >=0.7
+  - defusedxml >=0.7.1
   - ezdxf >=1.4.4
   - filelock >=3.30
   - jinja2 >=3.1
@@ -14,7 +14,7 @@ dependencies:
   - netcdf4 >=1.7.2
   - numba >=0.63,<0.69
   - numpy >=2.0.1
-  - openpyxl >=3.1
+  - openpyxl >=3.1.3
   - pandas >=2.2.2
   - pip
   - platformdirs >=4
