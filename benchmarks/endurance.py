@@ -1,6 +1,5 @@
 """Killed runs, large runs and oversized input, through the command line."""
 
-import json
 import os
 import resource
 import shutil
@@ -8,14 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.harness import in_parallel, main, measured
+from benchmarks.harness import main, measured
 from benchmarks.slopes import TIMED_CHO
-from slipfield import load_study
-from slipfield.pipeline.jobs.basis_job import write_basis
-from slipfield.pipeline.jobs.estimates_job import write_estimates
-from slipfield.pipeline.jobs.realisations_job import write_realisations
-from slipfield.pipeline.plan import Plan
-from slipfield.results.job import Job
 from tests.cases import write_study
 from tests.running import SLIPFIELD, SMALL, rows, started
 
@@ -47,22 +40,8 @@ def thousand_cases(folder):
     sweep = {"cov": [0.15 + i / 200 for i in range(25)], "nails.length": [5 + i / 10 for i in range(40)]}
     write_study(folder / "study.yaml", SMALL, {"sweep": sweep, "reliability": {"engines": "mcs", "samples": 640}})
     yield {"step": "plan", "time (s)": measured([*SLIPFIELD, *RUN, "--", "--dry-run"], folder)[0]}
-    cache, plan = folder / "results/_cache", Plan()
-    plan.add_study(load_study(folder / "study.yaml"))
-    for kind in ("bases", "realisations", "estimates"):  # in two processes, which saves starting 2,000
-        in_parallel(_do, [(cache, Path(path)) for path in plan.steps if path.startswith(kind)])
-    for step in ("tables, figures and report", "nothing to do"):
+    for step in ("the whole run", "nothing to do"):
         yield {"step": step, "time (s)": measured([*SLIPFIELD, *RUN], folder)[0]}
-
-
-def _do(cache, output):
-    kind, write = {
-        "bases": ("basis", write_basis),
-        "realisations": ("realisations", write_realisations),
-        "estimates": ("estimates", write_estimates),
-    }[output.parts[0]]
-    frozen = cache / "frozen" / f"{kind}-{Path(output.parts[1]).stem}.json"
-    write(Job(json.loads(frozen.read_bytes()), cache, [cache / output]))
 
 
 def limits(folder):

@@ -81,6 +81,12 @@ def spread(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def like(_: Any, other: Any, value: Any) -> Any:
+    """The value, in lanes if the other is."""
+    return operation(None, (other, value), lambda builder, _, same: same)
+
+
+@intrinsic
 def plain(_: Any, value: Any) -> Any:
     """A float as it is, or the first of the lanes."""
 

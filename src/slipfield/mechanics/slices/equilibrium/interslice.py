@@ -15,7 +15,7 @@ from typing import NamedTuple
 from slipfield.common.arrays import Floats, Records
 from slipfield.ground.realisation import Realisation
 from slipfield.kernel.jit import compiled, inlined, shared
-from slipfield.kernel.lanes import Group, Lanes, if_less, plain, read, spread, store
+from slipfield.kernel.lanes import Group, Lanes, if_less, like, plain, read, spread, store
 from slipfield.mechanics.slices.equilibrium.simplified import FLOOR
 from slipfield.mechanics.slices.geometry.crossings import mobilised, nail_force, pull
 from slipfield.mechanics.slices.geometry.layout import ACTIVE, PASSIVE, SPENCER, Layout
@@ -91,8 +91,8 @@ def balance(action: int, slices: Records, n: int, k: Lanes, lam: Lanes, lanes: I
     left = slices[n - 1].shape  # f is the same at both ends
     for i in range(n):
         s = slices[i]
-        right, cohesion, t = s.shape, zero + s.cohesion, zero + s.tan_phi
-        normal, driving, couple = zero + s.normal, zero + s.driving, zero + s.couple
+        right, cohesion, t = s.shape, like(k, s.cohesion), like(k, s.tan_phi)
+        normal, driving, couple = like(k, s.normal), like(k, s.driving), like(k, s.couple)
         if lanes is not None:
             if len(lanes.loads):
                 normal, driving = read(lanes.loads, 3 * i, lanes.group), read(lanes.loads, 3 * i + 1, lanes.group)
