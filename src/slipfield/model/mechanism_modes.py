@@ -91,7 +91,7 @@ class BoundModes(MechanismModes):
         self.bound = mechanics.bound
 
     def _solve(self, count: int) -> tuple[list[float], list[Mechanism | None], int]:
-        before, givens = self.bound.trials, (self.on_mesh.properties(self.realisation, i) for i in range(count))
+        before, givens = self.bound.trials, self.on_mesh.of_block(self.realisation, count)
         found = [self.bound.solve(given, 1, self.ROUGHLY) for given in givens]
         mechanisms = [one.trial.mechanism if one.trial and not math.isnan(one.fos) else None for one in found]
         return [one.fos for one in found], mechanisms, self.bound.trials - before

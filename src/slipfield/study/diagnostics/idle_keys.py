@@ -160,9 +160,10 @@ def _of_one_permeability(case: CaseKeys) -> Idle:
     water = case.water
     if not water or not water.seepage or water.infiltration or water.is_transient or case.evidence:
         return
-    present = sorted(set(range(len(case.soils))) - set(_absent_soils(case)))
-    if len(present) == 1:
-        yield from _scatter_of(case, f"soils.{present[0]}.permeability", "one_permeability")
+    for i, soil in enumerate(case.soils):
+        others = set(range(len(case.soils))) - {i}
+        if soil.permeability and soil.permeability.random and others == set(_absent_soils(case)):
+            yield from _scatter_of(case, f"soils.{i}.permeability", "one_permeability")
 
 
 def idle_in_water(case: CaseKeys, section: Section) -> Idle:
